@@ -1,0 +1,67 @@
+//! Small pieces of English, and the cleaning of users' text, shared by all messages.
+
+use std::borrow::Cow;
+
+/// Users' text longer than this is cut where a message quotes it.
+const QUOTE_LIMIT: usize = 40;
+
+/// `text` in backticks, cut if it is long.
+pub fn quote(text: &str) -> String {
+    format!("`{}`", shorten(text, QUOTE_LIMIT))
+}
+
+/// At most `limit` characters of `text`, with an ellipsis if any were cut.
+pub fn shorten(text: &str, limit: usize) -> Cow<'_, str> {
+    match text.char_indices().nth(limit) {
+        Some((cut, _)) => format!("{}…", &text[..cut]).into(),
+        None => text.into(),
+    }
+}
+
+/// "a, b or c", with the given last word.
+pub fn list(items: &[impl AsRef<str>], conjunction: &str) -> String {
+    let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
+    match items.split_last() {
+        None => String::new(),
+        Some((only, [])) => only.to_string(),
+        Some((last, rest)) => format!("{} {conjunction} {last}", rest.join(", ")),
+    }
+}
+
+/// "1 item" or "2 items".
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// Whether a terminal would obey `c`, break a line at it, or reorder text around it.
+pub fn is_unprintable(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{61C}' | '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
+
+/// `text` with each unprintable character, line breaks too, replaced by a visible stand-in.
+pub fn printable(text: &str) -> String {
+    text.chars().map(stand_in).collect()
+}
+
+pub(crate) fn stand_in(c: char) -> char {
+    const CONTROL_PICTURES: u32 = 0x2400;
+    match c {
+        '\0'..='\x1f' => char::from_u32(CONTROL_PICTURES + c as u32).unwrap_or(c),
+        _ if is_unprintable(c) => char::REPLACEMENT_CHARACTER,
+        _ => c,
+    }
+}
+
+/// Serialised JSON with the unprintable characters that JSON allows raw written as escapes.
+pub fn printable_json(json: &str) -> String {
+    let mut result = String::with_capacity(json.len());
+    for c in json.chars() {
+        if c > '~' && is_unprintable(c) {
+            result += &format!("\\u{:04x}", c as u32);
+        } else {
+            result.push(c);
+        }
+    }
+    result
+}

@@ -1,0 +1,96 @@
+//! Ellone's text to tokens.
+//!
+//! Lexing never stops: a bad character or a malformed literal becomes a token and a diagnostic.
+//! Line breaks are not tokens. Each token says whether it starts a line, and the parser decides
+//! what that means.
+
+mod kind;
+mod number;
+mod string;
+
+use std::borrow::Cow;
+
+use ellone_diagnostics::{Code, Diagnostic, Source, Span, words};
+use logos::Logos;
+use unicode_normalization::UnicodeNormalization;
+
+pub use kind::TokenKind;
+pub use number::Number;
+pub use string::{requote, unescape};
+
+/// One word or sign of a script.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Token {
+    /// What it is.
+    pub kind: TokenKind,
+    /// Where it is.
+    pub span: Span,
+    /// Whether it is the first token on its line.
+    pub starts_line: bool,
+}
+
+/// The tokens of a text, comments included.
+pub struct Tokens<'a> {
+    lexer: logos::Lexer<'a, TokenKind>,
+    at_line_start: bool,
+}
+
+/// Splits `text` into tokens.
+pub fn tokens(text: &str) -> Tokens<'_> {
+    Tokens { lexer: TokenKind::lexer(text), at_line_start: true }
+}
+
+impl Iterator for Tokens<'_> {
+    type Item = Token;
+
+    #[inline]
+    fn next(&mut self) -> Option<Token> {
+        loop {
+            let kind = self.lexer.next()?.unwrap_or(TokenKind::Unknown);
+            if kind == TokenKind::LineBreak {
+                self.at_line_start = true;
+                continue;
+            }
+            let starts_line = std::mem::take(&mut self.at_line_start);
+            return Some(Token { kind, span: self.lexer.span().into(), starts_line });
+        }
+    }
+}
+
+impl Token {
+    /// What is wrong with this token of `source` on its own, if anything.
+    #[inline]
+    pub fn problem(&self, source: &Source) -> Option<Box<Diagnostic>> {
+        match self.kind {
+            TokenKind::Number => number::problem(source, self.span),
+            TokenKind::String => string::problem(source, self.span),
+            TokenKind::Unknown => Some(bad_character(source, self.span)),
+            _ => None,
+        }
+    }
+}
+
+#[cold]
+fn bad_character(source: &Source, span: Span) -> Box<Diagnostic> {
+    let text = source.slice(span);
+    let message = match text.chars().next() {
+        Some(c) if !c.is_ascii_graphic() => {
+            format!("the character {} (U+{:04X}) has no meaning here", words::quote(text), c as u32)
+        }
+        _ => format!("the character {} has no meaning here", words::quote(text)),
+    };
+    Box::new(Diagnostic::error(Code::BadCharacter, source, span, message))
+}
+
+/// A name in the form in which names are compared (NFC).
+#[inline]
+pub fn normalize(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() { name.into() } else { name.nfc().collect::<String>().into() }
+}
+
+/// Whether a script could use `text` as a name.
+pub fn is_name(text: &str) -> bool {
+    let whole = Span::new(0, text.len());
+    tokens(text).next().is_some_and(|token| token.kind == TokenKind::Name && token.span == whole)
+}
