@@ -1,0 +1,146 @@
+//! What a grammar file says beside its rules, on lines that begin with `%`.
+
+use ellone_diagnostics::Span;
+
+use crate::{NonTerminal, Symbol, Terminal};
+
+/// All declarations of a grammar.
+#[derive(Clone, Debug, Default)]
+pub struct Declarations {
+    /// `%resolve RULE TOKEN`.
+    pub resolutions: Vec<Resolution>,
+    /// `%describe SYMBOL "words"`: what messages call a symbol.
+    pub descriptions: Vec<(Symbol, String)>,
+    /// `%class "words" TOKEN…`.
+    pub classes: Vec<Class>,
+    /// `%open TOKEN…`: terminals with many spellings, such as names and numbers.
+    pub open: Vec<Terminal>,
+    /// `%name TOKEN`: the terminal that a misspelt keyword is read as.
+    pub name: Option<Terminal>,
+    /// `%line_break TOKEN RULE`.
+    pub line_breaks: Option<LineBreaks>,
+    /// `%left`, `%right` and `%nonassoc`, loosest first.
+    pub precedence: Vec<Precedence>,
+    /// `%error "message" PATTERN | …`, one for each pattern.
+    pub error_productions: Vec<ErrorProduction>,
+}
+
+impl Declarations {
+    /// What messages call `symbol`, if the grammar says.
+    pub fn description(&self, symbol: Symbol) -> Option<&str> {
+        self.descriptions.iter().find(|(described, _)| *described == symbol).map(|(_, words)| words.as_str())
+    }
+
+    /// The first class that holds `terminal`.
+    pub fn class_of(&self, terminal: Terminal) -> Option<&Class> {
+        self.classes.iter().find(|class| class.members.contains(&terminal))
+    }
+}
+
+/// Settles a FIRST/FOLLOW conflict for the alternative that begins with the token.
+#[derive(Clone, Debug)]
+pub struct Resolution {
+    /// The table's row.
+    pub nonterminal: NonTerminal,
+    /// The table's column.
+    pub terminal: Terminal,
+    /// The declaration in the source.
+    pub span: Span,
+}
+
+/// Terminals that play one role but differ in meaning, so that choosing one is a guess.
+#[derive(Clone, Debug)]
+pub struct Class {
+    /// What messages call any of them, such as "an operator".
+    pub description: String,
+    /// The terminals.
+    pub members: Vec<Terminal>,
+}
+
+/// A line break is read as `terminal` where the parser can take that, and the next token can
+/// begin `statement`. Elsewhere it is white space.
+#[derive(Clone, Copy, Debug)]
+pub struct LineBreaks {
+    /// The terminal that stands for the line break.
+    pub terminal: Terminal,
+    /// The rule that a new line may begin.
+    pub statement: NonTerminal,
+}
+
+/// How operators of one level group.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Associativity {
+    /// `a - b - c` is `(a - b) - c`.
+    Left,
+    /// `a ^ b ^ c` is `a ^ (b ^ c)`.
+    Right,
+    /// `a < b < c` is an error.
+    None,
+}
+
+/// One level of operators.
+#[derive(Clone, Debug)]
+pub struct Precedence {
+    /// How they group.
+    pub associativity: Associativity,
+    /// The operators; `None` is juxtaposition, written `JUXTAPOSE`.
+    pub operators: Vec<Option<Terminal>>,
+}
+
+/// A known mistake: what it looks like, what to say, and how to mend it. It is no part of the
+/// table, and is tried only where a parse has already failed.
+#[derive(Clone, Debug)]
+pub struct ErrorProduction {
+    /// The message; `$1` stands for the first text that is rewritten.
+    pub message: std::sync::Arc<str>,
+    /// The pattern.
+    pub steps: Vec<Step>,
+}
+
+/// One part of an error production's pattern.
+#[derive(Clone, Debug)]
+pub enum Step {
+    /// Something to match.
+    Match(Element),
+    /// `X/Y`: the first of these that matches. With `?` after it, matching none will do.
+    OneOf {
+        /// The choices.
+        elements: Vec<Element>,
+        /// Whether all may fail.
+        optional: bool,
+    },
+    /// `...`: as few tokens as will do, with their brackets balanced.
+    Anything,
+    /// `[`: what is matched from here on is rewritten.
+    Begin,
+    /// `-> "text"]`.
+    End(Rewrite),
+}
+
+/// What an error production can match.
+#[derive(Clone, Debug)]
+pub enum Element {
+    /// A token, or touching tokens, spelt so, in either case.
+    Text(String),
+    /// A terminal, or as much as a rule can take.
+    Symbol(Symbol),
+    /// `KNOWN`: a name that is predefined or occurs elsewhere.
+    KnownName,
+    /// `TOUCH`: no space here.
+    Touching,
+    /// `LINE_START`, or `LINE_END`: a line boundary here.
+    LineBoundary,
+    /// `REST_OF_LINE`: any tokens up to the line's end.
+    RestOfLine,
+    /// `INDENTED`: the following lines that are indented more than the pattern's first.
+    Indented,
+}
+
+/// What comes in the place of matched text.
+#[derive(Clone, Debug)]
+pub enum Rewrite {
+    /// This text. A space at either end means that one is wanted there.
+    Text(String),
+    /// The result of the language's own function of this name.
+    Function(String),
+}

@@ -1,0 +1,213 @@
+//! The lines that begin with `%`.
+
+use std::sync::Arc;
+
+use ellone_diagnostics::Span;
+use ellone_diagnostics::words::quote;
+
+use super::scan::{Kind, Piece};
+use super::{Notation, Options, Report, Spelling};
+use crate::{
+    Associativity, Class, Element, ErrorProduction, Grammar, LineBreaks, NonTerminal, Precedence, Resolution, Rewrite,
+    Step, Symbol, Terminal,
+};
+
+/// Patterns are matched by recursion over their steps, which this keeps shallow.
+const MAX_PATTERN_LENGTH: usize = 200;
+
+type Outcome<T = ()> = Result<T, (Span, String)>;
+
+/// The choices that must be known before the rules can be read.
+pub(super) fn options(directives: &[Vec<Piece>], report: &mut Report) -> Options {
+    let mut options = Options::default();
+    for pieces in directives {
+        match (&*pieces[0].text, pieces.get(1).filter(|_| pieces.len() == 2).map(|value| &*value.text)) {
+            ("notation", Some("bnf")) => options.notation = Some(Notation::Bnf),
+            ("notation", Some("ebnf")) => options.notation = Some(Notation::Ebnf),
+            ("notation", _) => report.error(pieces[0].span, "write `%notation bnf` or `%notation ebnf`"),
+            ("symbols", Some("words")) => options.spelling = Some(Spelling::Words),
+            ("symbols", Some("letters")) => options.spelling = Some(Spelling::Letters),
+            ("symbols", _) => report.error(pieces[0].span, "write `%symbols words` or `%symbols letters`"),
+            _ => {}
+        }
+    }
+    options
+}
+
+pub(super) fn declare(directives: &[Vec<Piece>], grammar: &mut Grammar, report: &mut Report) {
+    let (tokens, others): (Vec<_>, Vec<_>) = directives.iter().partition(|pieces| pieces[0].text == "token");
+    for pieces in tokens.into_iter().chain(others) {
+        let outcome = match &pieces[1..] {
+            [message, patterns @ ..] if pieces[0].text == "error" && message.kind == Kind::Quoted => {
+                error_productions(grammar, message, patterns)
+            }
+            arguments => directive(grammar, &pieces[0], &joined(arguments)),
+        };
+        if let Err((span, message)) = outcome {
+            report.error(span, message);
+        }
+    }
+}
+
+/// Arguments are set apart by spaces, so `<=` and `if-stmt` are one each.
+fn joined<'a>(pieces: &[Piece<'a>]) -> Vec<Piece<'a>> {
+    let mut arguments = pieces.to_vec();
+    arguments.dedup_by(|next, last| {
+        last.touches(next) && last.kind != Kind::Quoted && {
+            last.append(next);
+            true
+        }
+    });
+    arguments
+}
+
+fn directive(grammar: &mut Grammar, name: &Piece, arguments: &[Piece]) -> Outcome {
+    let span =
+        arguments.iter().fold(Span::new(name.span.start() - 1, name.span.end()), |span, piece| span.to(piece.span));
+    let terminals = |grammar: &Grammar, pieces: &[Piece]| {
+        pieces.iter().map(|piece| terminal(grammar, piece)).collect::<Outcome<Vec<_>>>()
+    };
+    match (&*name.text, arguments) {
+        ("notation" | "symbols" | "%", _) => {}
+        ("token", _) => arguments.iter().for_each(|piece| _ = grammar.add_terminal(&piece.text)),
+        ("start", [head]) => grammar.start = rule(grammar, head)?,
+        ("resolve", [head, token]) => {
+            let resolution =
+                Resolution { nonterminal: rule(grammar, head)?, terminal: terminal(grammar, token)?, span };
+            grammar.declarations.resolutions.push(resolution);
+        }
+        ("describe", [words, described @ ..]) if words.kind == Kind::Quoted => {
+            for piece in described {
+                let symbol = symbol(grammar, piece).ok_or_else(|| unknown(piece, "symbol"))?;
+                grammar.declarations.descriptions.push((symbol, words.text.to_string()));
+            }
+        }
+        ("class", [words, members @ ..]) if words.kind == Kind::Quoted => {
+            let class = Class { description: words.text.to_string(), members: terminals(grammar, members)? };
+            grammar.declarations.classes.push(class);
+        }
+        ("open", _) => grammar.declarations.open = terminals(grammar, arguments)?,
+        ("name", [token]) => grammar.declarations.name = Some(terminal(grammar, token)?),
+        ("line_break", [token, head]) => {
+            grammar.declarations.line_breaks =
+                Some(LineBreaks { terminal: terminal(grammar, token)?, statement: rule(grammar, head)? });
+        }
+        (word @ ("left" | "right" | "nonassoc"), [_, ..]) => {
+            let associativity = match word {
+                "left" => Associativity::Left,
+                "right" => Associativity::Right,
+                _ => Associativity::None,
+            };
+            let operator =
+                |piece: &Piece| if piece.text == "JUXTAPOSE" { Ok(None) } else { terminal(grammar, piece).map(Some) };
+            let operators = arguments.iter().map(operator).collect::<Outcome<_>>()?;
+            grammar.declarations.precedence.push(Precedence { associativity, operators });
+        }
+        (word, _) => return Err((span, usage(word))),
+    }
+    Ok(())
+}
+
+fn usage(directive: &str) -> String {
+    let arguments = match directive {
+        "start" => "RULE",
+        "resolve" => "RULE TOKEN",
+        "describe" => "\"words\" SYMBOL…",
+        "class" => "\"words\" TOKEN…",
+        "name" => "TOKEN",
+        "line_break" => "TOKEN RULE",
+        "left" | "right" | "nonassoc" => "TOKEN…",
+        "error" => "\"message\" PATTERN",
+        _ => return format!("there is no declaration {}", quote(&format!("%{directive}"))),
+    };
+    format!("write `%{directive} {arguments}`")
+}
+
+fn unknown(piece: &Piece, what: &str) -> (Span, String) {
+    (piece.span, format!("this grammar has no {what} {}", quote(&piece.text)))
+}
+
+fn rule(grammar: &Grammar, piece: &Piece) -> Outcome<NonTerminal> {
+    grammar.nonterminal(&piece.text).ok_or_else(|| unknown(piece, "rule"))
+}
+
+fn terminal(grammar: &Grammar, piece: &Piece) -> Outcome<Terminal> {
+    grammar.terminal(&piece.text).ok_or_else(|| unknown(piece, "terminal"))
+}
+
+fn symbol(grammar: &Grammar, piece: &Piece) -> Option<Symbol> {
+    let rule = grammar.nonterminal(&piece.text).filter(|_| piece.kind != Kind::Quoted);
+    rule.map(Symbol::from).or_else(|| grammar.terminal(&piece.text).map(Symbol::from))
+}
+
+fn error_productions(grammar: &mut Grammar, message: &Piece, patterns: &[Piece]) -> Outcome {
+    let words: Arc<str> = Arc::from(&*message.text);
+    for pattern in patterns.split(|piece| piece.is("|")) {
+        if pattern.is_empty() || pattern.len() > MAX_PATTERN_LENGTH {
+            return Err((
+                message.span,
+                format!("an error production needs a pattern of 1 to {MAX_PATTERN_LENGTH} pieces"),
+            ));
+        }
+        let steps = steps(grammar, pattern)?;
+        grammar.declarations.error_productions.push(ErrorProduction { message: words.clone(), steps });
+    }
+    Ok(())
+}
+
+fn steps(grammar: &Grammar, mut rest: &[Piece]) -> Outcome<Vec<Step>> {
+    let mut steps = Vec::with_capacity(rest.len());
+    let mut open_rewrite = None;
+    while let Some(first) = rest.first() {
+        let step;
+        (step, rest) = match rest {
+            [_, after @ ..] if first.is("[") && open_rewrite.is_none() => {
+                open_rewrite = Some(first.span);
+                (Step::Begin, after)
+            }
+            [_, text, close, after @ ..]
+                if first.kind == Kind::Arrow && close.is("]") && open_rewrite.take().is_some() =>
+            {
+                let rewrite = if text.kind == Kind::Quoted { Rewrite::Text } else { Rewrite::Function };
+                (Step::End(rewrite(text.text.to_string())), after)
+            }
+            [_, second, third, after @ ..] if first.is(".") && second.is(".") && third.is(".") => {
+                (Step::Anything, after)
+            }
+            _ => choice(grammar, rest)?,
+        };
+        steps.push(step);
+    }
+    open_rewrite.map_or(Ok(steps), |span| Err((span, "a rewrite looks like `[\"old\" -> \"new\"]`".to_owned())))
+}
+
+fn choice<'p, 'a>(grammar: &Grammar, pieces: &'p [Piece<'a>]) -> Outcome<(Step, &'p [Piece<'a>])> {
+    let first = element(grammar, &pieces[0])?;
+    let mut rest = &pieces[1..];
+    if !rest.first().is_some_and(|next| next.is("/") || next.is("?")) {
+        return Ok((Step::Match(first), rest));
+    }
+    let mut elements = vec![first];
+    while let [slash, next, after @ ..] = rest
+        && slash.is("/")
+    {
+        elements.push(element(grammar, next)?);
+        rest = after;
+    }
+    let optional = rest.first().is_some_and(|next| next.is("?"));
+    Ok((Step::OneOf { elements, optional }, &rest[usize::from(optional)..]))
+}
+
+fn element(grammar: &Grammar, piece: &Piece) -> Outcome<Element> {
+    Ok(match &*piece.text {
+        text if piece.kind == Kind::Quoted && !text.is_empty() => Element::Text(text.to_owned()),
+        "KNOWN" => Element::KnownName,
+        "TOUCH" => Element::Touching,
+        "LINE_START" | "LINE_END" => Element::LineBoundary,
+        "REST_OF_LINE" => Element::RestOfLine,
+        "INDENTED" => Element::Indented,
+        _ => Element::Symbol(symbol(grammar, piece).ok_or_else(|| {
+            (piece.span, format!("{} is no symbol of this grammar; other text goes in quotes", quote(&piece.text)))
+        })?),
+    })
+}

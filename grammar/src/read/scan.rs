@@ -1,0 +1,208 @@
+//! A grammar file's text to pieces. Whether `'` is a prime or a quote, and `#` a comment or a
+//! terminal, depends on what stands around it, so this is not a regular lexer.
+
+use std::borrow::Cow;
+
+use ellone_diagnostics::Span;
+
+use super::Report;
+
+const ARROWS: [&str; 8] = ["::=", "-->", "->", "→", "⟶", "–>", "—>", "⇒"];
+const PRIMES: [char; 5] = ['\'', '’', '`', '′', '″'];
+pub(super) const EPSILONS: [char; 6] = ['ε', 'ϵ', 'λ', 'Λ', 'ɛ', '𝜀'];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// Letters and digits, with any primes.
+    Word,
+    Quoted,
+    Angled,
+    Arrow,
+    /// Any other character, or once regrouped a run of them.
+    Sign,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Piece<'a> {
+    pub kind: Kind,
+    pub text: Cow<'a, str>,
+    pub span: Span,
+    pub starts_line: bool,
+}
+
+impl Piece<'_> {
+    pub fn is(&self, sign: &str) -> bool {
+        self.kind == Kind::Sign && self.text == sign
+    }
+
+    pub fn touches(&self, next: &Piece) -> bool {
+        self.span.end() == next.span.start()
+    }
+
+    pub fn is_symbol(&self) -> bool {
+        matches!(self.kind, Kind::Word | Kind::Angled)
+    }
+
+    pub fn append(&mut self, next: &Piece) {
+        self.text.to_mut().push_str(&next.text);
+        self.span = self.span.to(next.span);
+    }
+}
+
+pub(super) fn scan<'a>(report: &mut Report<'a>) -> Vec<Piece<'a>> {
+    let text = report.source.text();
+    let has_angles = text.split(['\n', '\r']).any(|line| {
+        angled(line.trim_start_matches(|c: char| c.is_whitespace() || c.is_ascii_digit() || "().".contains(c)))
+            .is_some()
+    });
+    let mut scanner = Scanner { text, at: 0, starts_line: true, has_angles, line_end: 0, unclosed: Vec::new() };
+    let mut pieces: Vec<Piece> = Vec::with_capacity(text.len() / 4);
+    while let Some(c) = text[scanner.at..].chars().next() {
+        if c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}') {
+            scanner.starts_line |= c == '\n' || c == '\r';
+            scanner.at += c.len_utf8();
+        } else if let Some(length) = scanner.comment(c, report) {
+            scanner.starts_line |= text[scanner.at..][..length].contains(['\n', '\r']);
+            scanner.at += length;
+        } else {
+            let (kind, name, length) = scanner.piece(c, report);
+            let span = Span::new(scanner.at, scanner.at + length);
+            pieces.push(Piece { kind, text: name, span, starts_line: std::mem::take(&mut scanner.starts_line) });
+            scanner.at += length;
+        }
+    }
+    pieces
+}
+
+struct Scanner<'a> {
+    text: &'a str,
+    at: usize,
+    starts_line: bool,
+    /// Only where some head is in angle brackets is `<a>` one symbol.
+    has_angles: bool,
+    line_end: usize,
+    /// Comment closers known not to occur again.
+    unclosed: Vec<&'static str>,
+}
+
+impl<'a> Scanner<'a> {
+    fn rest_of_line(&mut self) -> &'a str {
+        if self.line_end <= self.at {
+            let rest = &self.text.as_bytes()[self.at..];
+            self.line_end =
+                self.at + rest.iter().position(|&byte| byte == b'\n' || byte == b'\r').unwrap_or(rest.len());
+        }
+        &self.text[self.at..self.line_end]
+    }
+
+    /// The length of the comment that starts here, if one does.
+    fn comment(&mut self, first: char, report: &mut Report) -> Option<usize> {
+        if !matches!(first, '#' | '/' | '(' | '`') {
+            return None;
+        }
+        let line = self.rest_of_line();
+        let is_apart = self.starts_line || self.text[..self.at].ends_with(char::is_whitespace);
+        for (opener, closer) in [("/*", "*/"), ("(* ", "*)")] {
+            if is_apart && line.starts_with(opener) && !self.unclosed.contains(&closer) {
+                match self.text[self.at + 2..].find(closer) {
+                    Some(end) => return Some(2 + end + closer.len()),
+                    None => self.unclosed.push(closer),
+                }
+            }
+        }
+        let marker = ["#", "//", "```"].into_iter().find(|marker| line.starts_with(marker))?;
+        let remark = &line[marker.len()..line.ceil_char_boundary(200)];
+        let has_prose = remark
+            .split(|c: char| !c.is_alphabetic())
+            .any(|word| word.chars().filter(|c| c.is_lowercase()).count() > 2);
+        let is_set_off = self.text[..self.at].ends_with("  ") || self.text[..self.at].ends_with('\t');
+        let span = Span::new(self.at, self.at + marker.len());
+        if self.starts_line || (is_apart && (has_prose || is_set_off)) {
+            if !self.starts_line && !is_set_off && remark.contains('|') {
+                report.reading(
+                    span,
+                    format!("`{marker}` is read as the start of a comment"),
+                    "a terminal of that name goes in quotes",
+                );
+            }
+            return Some(line.len());
+        }
+        if is_apart && !remark.trim().is_empty() {
+            report.reading(
+                span,
+                format!("`{marker}` is read as a terminal"),
+                "put two spaces before a comment, or quotes around a terminal",
+            );
+        }
+        None
+    }
+
+    fn piece(&mut self, first: char, report: &mut Report) -> (Kind, Cow<'a, str>, usize) {
+        let line = self.rest_of_line();
+        if is_word_part(first) {
+            let length = line.find(|c| !is_word_part(c) && !PRIMES.contains(&c)).unwrap_or(line.len());
+            return (Kind::Word, with_plain_primes(&line[..length]), length);
+        }
+        if let Some(arrow) = ARROWS.iter().find(|arrow| line.starts_with(**arrow)) {
+            return (Kind::Arrow, Cow::Borrowed(arrow), arrow.len());
+        }
+        if let Some((name, length)) = angled(line).filter(|_| self.has_angles) {
+            let primes = line[length..].len() - line[length..].trim_start_matches(PRIMES).len();
+            let name = with_plain_primes(&[name, &line[length..length + primes]].concat()).into_owned();
+            return (Kind::Angled, name.into(), length + primes);
+        }
+        let closers: &[char] = match first {
+            '"' | '“' | '”' => &['"', '”'],
+            '\'' | '‘' | '’' => &['\'', '’'],
+            '`' => &['`', '\''],
+            _ => {
+                let length = if line.starts_with("||") { 2 } else { first.len_utf8() };
+                return (Kind::Sign, line[..length].into(), length);
+            }
+        };
+        quoted(line, first, closers).unwrap_or_else(|| {
+            report.error(Span::new(self.at, self.at + line.trim_end().len()), "this quote is never closed on its line");
+            (Kind::Quoted, line.into(), line.len())
+        })
+    }
+}
+
+fn is_word_part(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
+fn with_plain_primes(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() && !name.contains('`') {
+        name.into()
+    } else {
+        name.replace('″', "''").replace(PRIMES, "'").into()
+    }
+}
+
+/// The name in `<a name>` at the start of `text`, and the length with the brackets.
+fn angled(text: &str) -> Option<(&str, usize)> {
+    let inside = text.strip_prefix(['<', '⟨'])?;
+    let length = inside.find(|c| !is_word_part(c) && !PRIMES.contains(&c) && c != ' ' && c != '-')?;
+    let after = inside[length..].strip_prefix(['>', '⟩'])?;
+    let name = &inside[..length];
+    (name.starts_with(char::is_alphabetic) && !name.ends_with([' ', '-'])).then_some((name, text.len() - after.len()))
+}
+
+/// Only double quotes have escapes, so that `'\'` is a backslash.
+fn quoted<'a>(line: &'a str, opener: char, closers: &[char]) -> Option<(Kind, Cow<'a, str>, usize)> {
+    let start = opener.len_utf8();
+    let mut escaped = false;
+    let (end, closer) = line.char_indices().skip(1).find(|&(_, c)| {
+        let closes = !escaped && if opener == '"' { c == '"' } else { closers.contains(&c) };
+        escaped = !escaped && c == '\\' && opener == '"';
+        closes
+    })?;
+    let content = &line[start..end];
+    let text = if opener == '"' && content.contains('\\') {
+        let unescape = |part: &str| part.replace("\\\"", "\"").replace("\\n", "\n");
+        content.split("\\\\").map(unescape).collect::<Vec<_>>().join("\\").into()
+    } else {
+        content.into()
+    };
+    Some((Kind::Quoted, text, end + closer.len_utf8()))
+}
