@@ -1,0 +1,5 @@
+//! Two things, kept apart: [`ll1`] is a table driver with error recovery for any LL(1) grammar,
+//! and [`syntax`] is Ellone's grammar file and the building of its tree.
+
+pub mod ll1;
+pub mod syntax;

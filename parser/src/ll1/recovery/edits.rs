@@ -1,0 +1,387 @@
+//! Least-cost repair: insert, delete or replace near the error, respell a keyword, close brackets.
+//! Edits are ranked by how far the parse then gets, then by cost. Costs are in nats: how unlikely
+//! the slip is, less what the evidence says for it.
+
+use ellone_diagnostics::Span;
+use ellone_grammar::Terminal;
+
+use super::stack::{Bracket, State};
+use super::tape::Lexeme;
+use super::trial::{HORIZON, Reach};
+use super::{Candidate, Failure, Recovery};
+use crate::ll1::Token;
+
+/// Edits are tried this many tokens before the error, and back to the start of a longer line.
+const WINDOW: usize = 12;
+pub(super) const LINE_WINDOW: usize = 60;
+/// How many open brackets, and lines of odd indentation, are looked at further back.
+const FAR_PLACES: usize = 4;
+/// A repair holds if it gets to the next line, or this far.
+const HOLDING_DISTANCE: usize = 6;
+
+const RESPELL: f32 = -4.0;
+const INSERT: f32 = 2.0;
+const DELETE: f32 = 2.6;
+const REPLACE: f32 = 4.2;
+/// Added where a meaning is made up, since such a repair can offer no fix.
+const GUESS: f32 = 3.2;
+/// Added where a deletion leaves a name unused or a line without its last operand.
+const LOSS: f32 = 3.2;
+/// Taken off where a name that occurs nowhere else, or a repeated token, goes.
+const STRAY: f32 = 1.5;
+const PER_TOKEN_BACK: f32 = 0.08;
+const PER_DEFIANT_LINE: f32 = 3.0;
+const PER_UNMATCHED_BRACKET: f32 = 1.5;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Change {
+    Insert(Terminal),
+    /// Insert as the first token of the line.
+    Prepend(Terminal),
+    /// Insert this many closers from the stack, on the last line or on their own.
+    Close {
+        count: usize,
+        own_line: bool,
+    },
+    /// Remove this many tokens.
+    Delete(usize),
+    Replace(Terminal),
+    Respell(Terminal),
+}
+
+pub(super) struct Edit {
+    pub change: Change,
+    pub candidate: Candidate,
+    /// The state before the candidate.
+    pub state: State,
+    pub is_guess: bool,
+    pub reach: Reach,
+    cost: f32,
+}
+
+impl Recovery<'_> {
+    pub(super) fn best_edit(&mut self, failure: Failure) -> Option<Edit> {
+        let window = failure
+            .index
+            .saturating_sub(WINDOW)
+            .min(self.tape.line_start(failure.index.saturating_sub(1), LINE_WINDOW));
+        let near = window.max(self.settled).min(failure.index)..=failure.index;
+        let doubted = failure.index.saturating_sub(5)..failure.index + 3;
+        self.evidence.count(self.source, &self.tape, doubted.clone(), -1);
+        let mut edits = Vec::new();
+        for index in near.clone().rev() {
+            self.add_edits_at(index, failure, false, &mut edits);
+        }
+        for index in self.far_places(failure).into_iter().filter(|index| !near.contains(index)) {
+            self.add_edits_at(index, failure, true, &mut edits);
+        }
+        self.evidence.count(self.source, &self.tape, doubted, 1);
+
+        let best = self.race(edits, failure).filter(|best| self.holds(best.reach, failure))?;
+        let Candidate { range, with } = &best.candidate;
+        range.clone().for_each(|index| self.evidence.tally(self.tape.terminal(index), -1));
+        with.iter().for_each(|lexeme| self.evidence.tally(lexeme.token.terminal, 1));
+        Some(best)
+    }
+
+    /// The edit that gets furthest, and of those the cheapest.
+    fn race(&mut self, mut edits: Vec<Edit>, failure: Failure) -> Option<Edit> {
+        edits.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        let mut best: Option<Edit> = None;
+        for mut edit in edits {
+            // Going on can only add to an edit's cost.
+            if best.as_ref().is_some_and(|best| best.reach.is_full() && best.cost <= edit.cost || !self.may_search()) {
+                break;
+            }
+            if failure.index < self.tape.end() {
+                let so_far = self.try_out(edit.state, &edit.candidate, failure.index + 1).defiant_lines;
+                let trial = self.try_out(edit.state, &edit.candidate, failure.index + HORIZON);
+                edit.cost += PER_DEFIANT_LINE * (trial.defiant_lines - so_far) as f32;
+                edit.reach = trial.reach;
+            }
+            if best.as_ref().is_none_or(|best| (edit.reach, -edit.cost) > (best.reach, -best.cost)) {
+                best = Some(edit);
+            }
+        }
+        best
+    }
+
+    fn holds(&self, reach: Reach, failure: Failure) -> bool {
+        let Some(rule) = self.parser.grammar.declarations.line_breaks else { return reach.0 > failure.index + 1 };
+        let ends_statement = |index: usize| {
+            let terminal = self.tape.terminal(index - 1);
+            self.tape.is_line_boundary(index) || self.parser.analysis.sets.follow(rule.statement).contains(terminal)
+        };
+        reach.0 >= failure.index + HOLDING_DISTANCE
+            || (failure.index + 1..=reach.0).any(ends_statement)
+            || reach.0 >= failure.index + 3 && self.tape.terminal(reach.0) == self.parser.unknown()
+    }
+
+    /// Where a bracket may have been lost or added long before the error shows.
+    fn far_places(&mut self, failure: Failure) -> Vec<usize> {
+        let mut places = Vec::new();
+        let mut suspects: Vec<usize> = self.suspects.iter().rev().take(FAR_PLACES).copied().collect();
+        suspects.extend(self.tape[failure.index].token.starts_line.then_some(failure.index));
+        for closer in self.stacks.closers(failure.state).take(FAR_PLACES) {
+            let Some((_, opener)) = self.stacks[closer].goal.construct else { continue };
+            let index = self.index_at(opener, failure.index);
+            places.push(index);
+            suspects.extend(
+                self.suspects[self.suspects.partition_point(|&suspect| suspect <= index)..].iter().take(FAR_PLACES),
+            );
+        }
+        for suspect in suspects {
+            // A lost opener belongs at the end of the line that the suspect seems to be inside.
+            let inside = self.tape[suspect].indent
+                + u16::from(self.stacks.is_closer(self.tape.terminal(suspect)) && self.tape[suspect].indent < u16::MAX);
+            let body = (suspect.saturating_sub(20 * HORIZON)..suspect)
+                .rev()
+                .find(|&index| self.tape[index].indent < inside)
+                .map(|last| last + 1);
+            self.stacks.work += (suspect - body.unwrap_or(suspect.saturating_sub(20 * HORIZON))) / 8;
+            places.extend([suspect].into_iter().chain(body).flat_map(|index| [index.saturating_sub(1), index]));
+        }
+        places.sort_unstable_by(|a, b| b.cmp(a));
+        places.dedup();
+        places
+    }
+
+    fn index_at(&self, span: Span, limit: usize) -> usize {
+        let (mut low, mut high) = (0, limit);
+        while low < high {
+            let middle = low.midpoint(high);
+            if self.tape[middle].token.span < span { low = middle + 1 } else { high = middle }
+        }
+        low
+    }
+
+    /// Adds the edits at `index` that get past the error.
+    fn add_edits_at(&mut self, index: usize, failure: Failure, only_brackets: bool, edits: &mut Vec<Edit>) {
+        let state = self.state_at(index);
+        for change in self.changes_at(index, state) {
+            let touches_bracket = |terminal| self.stacks.bracket(terminal).is_some();
+            let concerns_bracket = match change {
+                Change::Close { .. } => true,
+                Change::Insert(terminal) | Change::Prepend(terminal) => touches_bracket(terminal),
+                Change::Replace(terminal) => touches_bracket(terminal) || touches_bracket(self.tape.terminal(index)),
+                Change::Delete(count) => count == 1 && touches_bracket(self.tape.terminal(index)),
+                Change::Respell(_) => false,
+            };
+            if (only_brackets && !concerns_bracket) || !self.may_search() {
+                continue;
+            }
+            let candidate = self.candidate(index, state, change);
+            let trial = self.try_out(state, &candidate, failure.index + 1);
+            // Of several brackets open at the end, each may be a slip of its own.
+            let still_open = trial.unclosed_lines.filter(|&lines| {
+                failure.index == self.tape.end()
+                    && index < failure.index
+                    && lines < self.lines_left_open(failure.state, usize::MAX)
+            });
+            if trial.reach.is_full() || still_open.is_some() {
+                let is_guess = self.is_guess(state, change);
+                let cost = self.cost(index, state, change, &candidate)
+                    + if is_guess { GUESS } else { 0.0 }
+                    + PER_TOKEN_BACK * (failure.index - index).min(WINDOW) as f32
+                    + PER_DEFIANT_LINE * trial.defiant_lines as f32
+                    + INSERT * still_open.unwrap_or(0) as f32;
+                edits.push(Edit { change, candidate, state, is_guess, reach: Reach::FULL, cost });
+            }
+        }
+    }
+
+    fn changes_at(&mut self, index: usize, state: State) -> Vec<Change> {
+        let token = self.tape[index].token;
+        let line_break = self.parser.grammar.declarations.line_breaks.map(|rule| rule.terminal);
+        let is_written = |&terminal: &Terminal| terminal != Terminal::END && Some(terminal) != line_break;
+        let after_last: Vec<Terminal> = self.stacks.expected(state, false).into_iter().filter(is_written).collect();
+        let in_place = match token.starts_line {
+            true => self.stacks.expected(state, true).into_iter().filter(is_written).collect(),
+            false => after_last.clone(),
+        };
+        let mut changes = Vec::new();
+        if let Some(closer) =
+            self.stacks[state].closer.filter(|_| after_last.iter().any(|&terminal| self.stacks.is_closer(terminal)))
+        {
+            let opener = self.stacks[closer].goal.construct.map_or(token.span, |(_, opener)| opener);
+            let ends_its_line = self.tape.is_line_boundary((self.index_at(opener, index) + 1).min(index));
+            let own_line =
+                self.tape.is_line_boundary(index) && ends_its_line && self.tape.previous(index).token.span != opener;
+            changes.extend(self.closer_counts(index, state).into_iter().map(|count| Change::Close { count, own_line }));
+        }
+        let others = |terminals: &[Terminal]| {
+            terminals.iter().copied().filter(|&terminal| !self.stacks.is_closer(terminal)).collect::<Vec<_>>()
+        };
+        if index > 0 || !token.starts_line {
+            changes.extend(others(&after_last).into_iter().map(Change::Insert));
+        }
+        if self.stacks[state].closer.is_none() {
+            changes.extend(
+                after_last.iter().copied().filter(|&terminal| self.stacks.is_closer(terminal)).map(Change::Insert),
+            );
+        }
+        if token.starts_line {
+            changes.extend(in_place.iter().copied().map(Change::Prepend));
+        }
+        if index < self.tape.end() && !token.is_invented {
+            let is_junk = |&at: &usize| {
+                at < self.tape.end()
+                    && !self.tape[at].token.is_invented
+                    && (at == index || !self.tape[at].token.starts_line)
+            };
+            let is_alike = |&at: &usize| {
+                self.tape.terminal(at) == token.terminal
+                    || self.stacks.is_closer(token.terminal) && self.stacks.is_closer(self.tape.terminal(at))
+            };
+            let run = (index..index + HORIZON).take_while(|at| is_junk(at) && is_alike(at)).count();
+            let is_meaningful = self.parser.grammar.declarations.open.contains(&token.terminal);
+            changes.extend(
+                (1..=run)
+                    .filter(|&count| count == 1 || !is_meaningful && (count < 8 || count == run))
+                    .map(Change::Delete),
+            );
+            let is_name = Some(token.terminal) == self.parser.grammar.declarations.name
+                || token.terminal == self.parser.unknown();
+            changes.extend(in_place.into_iter().filter(|&terminal| terminal != token.terminal).map(|terminal| {
+                let is_respelling = is_name
+                    && self.parser.is_keyword(terminal)
+                    && is_misspelling(self.text(&token), self.parser.grammar.name(terminal));
+                if is_respelling { Change::Respell(terminal) } else { Change::Replace(terminal) }
+            }));
+        }
+        changes
+    }
+
+    /// How many brackets to try closing at once: a few, all of the statement's, all there are.
+    fn closer_counts(&mut self, index: usize, state: State) -> Vec<usize> {
+        let terminal = self.tape.terminal(index);
+        let may_end = self.tape.is_line_boundary(index)
+            || self.parser.is_keyword(terminal)
+            || self.stacks.is_closer(terminal)
+            || self.text(&self.tape[index].token) == ";";
+        if !may_end {
+            return vec![1];
+        }
+        let separator = self.stacks[state].separator.filter(|_| index < self.tape.end());
+        let all = self.stacks.closers(state).take_while(|&closer| Some(closer) > separator).count();
+        self.stacks.work += all;
+        let few = self.stacks.closers(state).take(4).count();
+        (1..=few).chain(Some(all).filter(|&all| all > few)).collect()
+    }
+
+    fn candidate(&self, index: usize, state: State, change: Change) -> Candidate {
+        let (last, next) = (self.tape.previous(index), self.tape[index]);
+        let (removed, with) = match change {
+            Change::Insert(terminal) => (0, vec![last.followed_by(terminal)]),
+            Change::Prepend(terminal) => {
+                let token = Token { starts_line: true, ..Token::invented(terminal, Span::at(next.token.span.start())) };
+                (1, vec![Lexeme { token, ..next }, next.starting_line(false)])
+            }
+            Change::Close { count, own_line } => {
+                let goals = self.stacks.closers(state).take(count).map(|closer| self.stacks[closer].goal);
+                let mut indent = None;
+                let closers = goals.filter_map(|goal| {
+                    let starts_line = own_line && indent.replace(goal.indent) != Some(goal.indent);
+                    Some(Lexeme {
+                        indent: goal.indent,
+                        ..last.followed_by(goal.symbol.terminal()?).starting_line(starts_line)
+                    })
+                });
+                (0, closers.collect())
+            }
+            Change::Delete(count) if next.token.starts_line && !self.tape.is_line_boundary(index + count) => {
+                (count + 1, vec![self.tape[index + count].starting_line(true)])
+            }
+            Change::Delete(count) => (count, Vec::new()),
+            Change::Replace(terminal) | Change::Respell(terminal) => (1, vec![next.replaced_by(terminal)]),
+        };
+        Candidate { range: index..index + removed, with }
+    }
+
+    /// Whether the change picks one of several meanings.
+    fn is_guess(&mut self, state: State, change: Change) -> bool {
+        let (Change::Insert(terminal) | Change::Prepend(terminal) | Change::Replace(terminal)) = change else {
+            return false;
+        };
+        let declarations = &self.parser.grammar.declarations;
+        let mut rivals = declarations
+            .class_of(terminal)
+            .into_iter()
+            .flat_map(|class| &class.members)
+            .filter(|&&rival| rival != terminal);
+        declarations.open.contains(&terminal)
+            || rivals.any(|&rival| self.stacks.takes(state, Token::new(rival, Span::default(), true)))
+    }
+
+    fn cost(&mut self, index: usize, state: State, change: Change, candidate: &Candidate) -> f32 {
+        // Weighing the evidence takes about as long as this many stack moves.
+        self.stacks.work += 50;
+        let gap = self.spacing_oddity(index);
+        let both_gaps = |count| gap + self.spacing_oddity(index + count);
+        let slip = match change {
+            Change::Respell(_) => RESPELL,
+            Change::Insert(_) | Change::Prepend(_) => INSERT - gap,
+            Change::Close { count, .. } => INSERT * self.lines_left_open(state, count).max(1) as f32 - gap,
+            Change::Delete(count) => {
+                DELETE + (count.min(4) - 1) as f32 + self.worth(index) + self.dangles(index) - 0.7 * both_gaps(count)
+            }
+            Change::Replace(_) => REPLACE + self.worth(index) - 0.7 * both_gaps(1),
+        };
+        slip + PER_UNMATCHED_BRACKET * self.imbalance_added(candidate) - self.habit_gain(candidate)
+    }
+
+    /// What is lost with the token at `index`.
+    fn worth(&self, index: usize) -> f32 {
+        let (token, last) = (self.tape[index].token, self.tape.previous(index).token);
+        let declarations = &self.parser.grammar.declarations;
+        let is_repeat = !token.starts_line && self.text(&token) == self.text(&last);
+        if token.terminal == self.parser.unknown() || is_repeat {
+            -STRAY
+        } else if Some(token.terminal) == declarations.name {
+            match self.evidence.occurrences(self.text(&token)) {
+                0 | 1 => -STRAY,
+                2 => LOSS,
+                _ => 0.0,
+            }
+        } else if declarations.open.contains(&token.terminal) {
+            // In a line or two, every literal is there for a reason.
+            if self.tape.len() < 4 * WINDOW { LOSS } else { 0.0 }
+        } else {
+            0.0
+        }
+    }
+
+    /// An operator that ends a line more likely lacks its operand than is one too many.
+    fn dangles(&self, index: usize) -> f32 {
+        let is_operator = self.parser.grammar.declarations.class_of(self.tape.terminal(index)).is_some();
+        if is_operator && self.tape.is_line_boundary(index + 1) && self.worth(index) == 0.0 { LOSS } else { 0.0 }
+    }
+
+    /// By how much the candidate worsens the count of brackets over the whole text.
+    fn imbalance_added(&self, candidate: &Candidate) -> f32 {
+        let removed = candidate.range.clone().map(|index| (self.tape.terminal(index), -1));
+        let mut changes: Vec<((Terminal, Terminal), isize)> = Vec::new();
+        for (terminal, sign) in removed.chain(candidate.with.iter().map(|lexeme| (lexeme.token.terminal, 1))) {
+            let (pair, change) = match self.stacks.bracket(terminal) {
+                Some(Bracket::Opener { closer }) => ((terminal, closer), sign),
+                Some(Bracket::Closer { opener }) => ((opener, terminal), -sign),
+                None => continue,
+            };
+            match changes.iter_mut().find(|(known, _)| *known == pair) {
+                Some((_, total)) => *total += change,
+                None => changes.push((pair, change)),
+            }
+        }
+        let worsening = changes.into_iter().map(|((opener, closer), change)| {
+            let surplus = self.evidence.surplus(opener, closer);
+            (surplus + change).abs() - surplus.abs()
+        });
+        worsening.sum::<isize>().clamp(-2, 2) as f32
+    }
+}
+
+/// Whether `word` is `keyword` in other case, or one slip of the fingers away (two, if it is long).
+fn is_misspelling(word: &str, keyword: &str) -> bool {
+    word.len() <= keyword.len() + 2
+        && strsim::osa_distance(&word.to_lowercase(), keyword) <= 1 + usize::from(keyword.len() > 5)
+}

@@ -1,0 +1,367 @@
+//! Repairs in words: what was found, what was expected, and in which construct.
+
+use ellone_diagnostics::words::quote;
+use ellone_diagnostics::{Code, Diagnostic, Edit as TextEdit, Fix, Span};
+use ellone_grammar::{Symbol, Terminal};
+
+use super::edits::{Change, Edit};
+use super::mistakes::Mistake;
+use super::spacing::with_usual_spaces;
+use super::stack::{Bracket, State};
+use super::{Candidate, Certainty, Failure, Recovery, Repair};
+use crate::ll1::Token;
+
+/// At most this many openers of one error are marked.
+const OPENER_LIMIT: usize = 3;
+
+impl Recovery<'_> {
+    pub(super) fn explain_mistake(&mut self, candidate: &Candidate, mistake: Mistake) -> Repair {
+        let diagnostic = self
+            .error(Code::ForeignSyntax, mistake.span, mistake.message)
+            .with_fix(Fix::new("write it so", mistake.edits));
+        Repair { span: mistake.span, ..self.repair(diagnostic, candidate, Certainty::Sure) }
+    }
+
+    pub(super) fn explain_skip(&mut self, failure: Failure, candidate: &Candidate, mistake: Option<Mistake>) -> Repair {
+        let is_missing = candidate.range.is_empty();
+        let required = self.stacks.first_required(failure.state);
+        let diagnostic = match mistake {
+            Some(mistake) => self.error(Code::ForeignSyntax, mistake.span, mistake.message),
+            None if is_missing && self.stacks[failure.state].closer == Some(required) => {
+                self.unclosed(failure.index, failure.state, 1, failure)
+            }
+            None if is_missing => self.missing(failure.index, failure.state, None, failure),
+            None => self.unexpected(failure),
+        };
+        self.repair(diagnostic, candidate, Certainty::Guess)
+    }
+
+    pub(super) fn explain_edit(&mut self, failure: Failure, edit: &Edit) -> Repair {
+        let (index, state) = (edit.candidate.range.start, edit.state);
+        let token = self.tape[index].token;
+        let name = |terminal| self.parser.grammar.name(terminal);
+        let mut certainty = if edit.is_guess { Certainty::Guess } else { Certainty::Likely };
+        let (diagnostic, fix) = match edit.change {
+            Change::Close { count, own_line } => {
+                if self.tape.is_line_boundary(index) && !own_line && self.lines_left_open(state, count) == 1 {
+                    certainty = Certainty::Sure;
+                }
+                (self.unclosed(index, state, count, failure), self.closing_fix(index, state, &edit.candidate))
+            }
+            Change::Insert(terminal) | Change::Prepend(terminal) => {
+                let is_opener = matches!(name(terminal), "(" | "[") && !self.tape.is_line_boundary(index);
+                let last = self.tape.previous(index).token;
+                let is_call = Some(last.terminal) == self.parser.grammar.declarations.name
+                    || self.stacks.is_closer(last.terminal);
+                let is_prefix = matches!(edit.change, Change::Prepend(_)) || is_opener && !is_call;
+                let place = Span::at(if is_prefix { token.span.start() } else { last.span.end() });
+                let gap = if name(terminal) == "." && !token.starts_line {
+                    Span::new(last.span.end(), token.span.start())
+                } else {
+                    place
+                };
+                let fix = Fix::new(
+                    format!("insert {}", quote(name(terminal))),
+                    vec![self.spaced(gap, &with_usual_spaces(name(terminal)))],
+                );
+                let mut diagnostic = self.missing(index, state, Some(edit), failure);
+                diagnostic.span = place;
+                (diagnostic, fix)
+            }
+            Change::Delete(count) => {
+                let span = self.tape.span(index..index + count);
+                let fix = Fix::new(format!("remove {}", quote(self.source.slice(span))), vec![self.spaced(span, "")]);
+                let mut diagnostic =
+                    if index == failure.index { self.unexpected(failure) } else { self.surplus(index, failure) };
+                diagnostic.span = span;
+                (diagnostic, fix)
+            }
+            Change::Replace(terminal) => {
+                let fix = Fix::new(
+                    format!("replace it with {}", quote(name(terminal))),
+                    vec![self.spaced(token.span, &with_usual_spaces(name(terminal)))],
+                );
+                (self.mistaken(edit, terminal, failure), fix)
+            }
+            Change::Respell(terminal) => {
+                certainty = Certainty::Sure;
+                let (found, keyword) = (self.found(index), quote(name(terminal)));
+                let message = match self.text(&token).eq_ignore_ascii_case(name(terminal)) {
+                    true => format!("keywords are in small letters: expected {keyword}, found {found}"),
+                    false => format!("expected the keyword {keyword}, found {found}"),
+                };
+                let diagnostic = self
+                    .error(Code::MisspeltKeyword, token.span, message)
+                    .with_label(format!("did you mean {keyword}?"));
+                (diagnostic, Fix::replace(format!("write {keyword}"), token.span, name(terminal)))
+            }
+        };
+        let diagnostic = if edit.is_guess { diagnostic } else { diagnostic.with_fix(fix) };
+        self.repair(diagnostic, &edit.candidate, certainty)
+    }
+
+    fn repair(&self, diagnostic: Diagnostic, candidate: &Candidate, certainty: Certainty) -> Repair {
+        let mut kept = candidate.with.iter().map(|lexeme| lexeme.token).filter(|token| !token.is_invented).peekable();
+        let originals = candidate.range.clone().map(|index| self.tape[index].token).filter(|token| !token.is_invented);
+        let removed: Vec<Token> =
+            originals.filter(|token| kept.next_if(|same| same.span == token.span).is_none()).collect();
+        let span = removed.iter().fold(diagnostic.span, |span, token| span.to(token.span));
+        Repair { diagnostic, span, removed, certainty }
+    }
+
+    fn error(&self, code: Code, span: Span, message: String) -> Diagnostic {
+        Diagnostic::error(code, self.source, span, message)
+    }
+
+    pub(super) fn found(&self, index: usize) -> String {
+        match self.tape[index].token {
+            token if token.terminal == Terminal::END => self.parser.describe(Terminal::END),
+            token => quote(self.text(&token)),
+        }
+    }
+
+    /// What comes where something is missing: a token on the next line is beside the point.
+    fn found_instead(&self, index: usize) -> String {
+        if self.tape[index].token.starts_line && index > 0 {
+            "the end of the line".to_owned()
+        } else {
+            self.found(index)
+        }
+    }
+
+    fn expected(&mut self, state: State, index: usize) -> String {
+        let terminals = self.stacks.expected(state, false);
+        self.parser.describe_all(&terminals, self.stacks[state].goal.symbol.nonterminal(), self.tape.terminal(index))
+    }
+
+    /// " after `x`", unless the token begins its line.
+    fn after(&self, index: usize) -> String {
+        if index == 0 { String::new() } else { format!(" after {}", self.found(index - 1)) }
+    }
+
+    /// " in this call", " in this `let`", or nothing.
+    fn within(&self, state: State) -> String {
+        let Some((id, _)) = self.stacks[state].goal.construct else { return String::new() };
+        let production = &self.parser.grammar[id];
+        match production.body[0].terminal().filter(|&first| self.parser.is_keyword(first)) {
+            Some(keyword) => format!(" in this {}", quote(self.parser.grammar.name(keyword))),
+            None => self.noun(production.head.into()).map(|noun| format!(" in this {noun}")).unwrap_or_default(),
+        }
+    }
+
+    /// A symbol's description without its article.
+    fn noun(&self, symbol: Symbol) -> Option<&str> {
+        self.parser
+            .grammar
+            .declarations
+            .description(symbol)
+            .map(|words| words.split_once(' ').map_or(words, |(_, noun)| noun))
+    }
+
+    /// "this `if` needs `then` after its condition", if a keyword's rule is waiting for `terminal`
+    /// (or for anything).
+    fn keyword_needs(&self, state: State, terminal: Option<Terminal>) -> Option<(String, Span)> {
+        let goal = self.stacks[self.stacks.first_required(state)].goal;
+        let ((id, position), (construct, origin)) = goal.item.zip(goal.construct)?;
+        let (grammar, sets) = (&self.parser.grammar, &self.parser.analysis.sets);
+        let keyword =
+            grammar[id].body[0].terminal().filter(|&first| id == construct && self.parser.is_keyword(first))?;
+        if terminal.is_some_and(|terminal| !sets.begins_with(&[goal.symbol], terminal)) {
+            return None;
+        }
+        let needed = match goal.symbol {
+            Symbol::Terminal(terminal) => self.parser.describe(terminal),
+            Symbol::NonTerminal(rule) => {
+                self.parser.describe_all(&sets.first(rule).iter().collect::<Vec<_>>(), Some(rule), Terminal::END)
+            }
+        };
+        let place = match grammar[id].body[usize::from(position).saturating_sub(1)] {
+            _ if position == 1 => String::new(),
+            previous if let Some(noun) = self.noun(previous) => format!(" after its {noun}"),
+            Symbol::Terminal(previous) => format!(" after {}", self.parser.describe(previous)),
+            Symbol::NonTerminal(_) => String::new(),
+        };
+        Some((format!("this {} needs {needed}{place}", quote(grammar.name(keyword))), origin))
+    }
+
+    /// What a change puts in: the terminal itself, or for a guess all that could stand there.
+    fn wanted(&mut self, edit: &Edit, terminal: Terminal) -> String {
+        let declarations = &self.parser.grammar.declarations;
+        let is_required = self.stacks.first_required(edit.state) == edit.state;
+        match declarations.class_of(terminal) {
+            _ if !edit.is_guess => self.parser.describe(terminal),
+            _ if is_required => self.expected(edit.state, edit.candidate.range.start),
+            Some(class) => class.description.clone(),
+            None => self.parser.describe(terminal),
+        }
+    }
+
+    fn missing(&mut self, index: usize, state: State, edit: Option<&Edit>, failure: Failure) -> Diagnostic {
+        let place = self.tape.span(index..index);
+        let terminal = edit.map(|edit| edit.candidate.with[0].token.terminal);
+        let wanted = match edit.zip(terminal) {
+            Some((edit, terminal)) => self.wanted(edit, terminal),
+            None => self.expected(state, index),
+        };
+        let found = self.found_instead(index);
+        let needs = self.keyword_needs(state, terminal);
+        let message = match &needs {
+            Some((needs, _)) => format!("{needs}, but found {found}"),
+            None if edit.is_some_and(|edit| matches!(edit.change, Change::Prepend(_))) => {
+                format!("expected {wanted} before {}", self.found(index))
+            }
+            None => format!("expected {wanted}{}{}, found {found}", self.after(index), self.within(state)),
+        };
+        let mut diagnostic =
+            self.error(Code::MissingToken, place, message).with_label(format!("{wanted} is missing here"));
+        if let Some((_, origin)) =
+            needs.filter(|(_, origin)| self.source.line_of(origin.start()) != self.source.line_of(place.start()))
+        {
+            diagnostic = diagnostic.with_related(origin, "it begins here");
+        }
+        self.with_failure(diagnostic, index, failure, &wanted)
+    }
+
+    fn unclosed(&mut self, index: usize, state: State, count: usize, failure: Failure) -> Diagnostic {
+        let goals: Vec<_> =
+            self.stacks.closers(state).take(count.min(OPENER_LIMIT)).map(|closer| self.stacks[closer].goal).collect();
+        let closer = goals[0].symbol.terminal().unwrap_or(Terminal::END);
+        let opener = match self.stacks.bracket(closer) {
+            Some(Bracket::Closer { opener }) => self.parser.describe(opener),
+            _ => "bracket".to_owned(),
+        };
+        let (closer, found) = (self.parser.describe(closer), self.found_instead(index));
+        let of =
+            self.stacks[state].closer.map(|frame| self.within(frame).replacen(" in ", " of ", 1)).unwrap_or_default();
+        let message = match count {
+            1 => format!("the {opener}{of} is never closed: expected {closer}, found {found}"),
+            _ => format!("{count} brackets are never closed: expected {closer}, found {found}"),
+        };
+        let diagnostic = self
+            .error(Code::UnclosedBracket, self.tape.span(index..index), message)
+            .with_label(format!("{closer} is missing here"));
+        let openers = goals.iter().filter_map(|goal| goal.construct);
+        let diagnostic =
+            openers.fold(diagnostic, |diagnostic, (_, opener)| diagnostic.with_related(opener, "opened here"));
+        if index == failure.index || failure.index == self.tape.end() {
+            diagnostic
+        } else {
+            self.with_failure(diagnostic, index, failure, "")
+        }
+    }
+
+    fn closing_fix(&self, index: usize, state: State, candidate: &Candidate) -> Fix {
+        let end = self.tape.previous(index).token.span.end();
+        let spellings = || candidate.with.iter().map(|lexeme| self.text(&lexeme.token));
+        let edit = if candidate.with[0].token.starts_line {
+            let mut edit = TextEdit::new(Span::at(end), "");
+            for (lexeme, closer) in candidate.with.iter().zip(self.stacks.closers(state)) {
+                let opener = self.stacks[closer].goal.construct.map_or(end, |(_, opener)| opener.start());
+                let spelling = self.text(&lexeme.token);
+                let next = if lexeme.token.starts_line {
+                    self.on_own_line(end, opener, spelling)
+                } else {
+                    TextEdit::new(edit.span, spelling)
+                };
+                edit = TextEdit::new(next.span, edit.text + &next.text);
+            }
+            edit
+        } else {
+            self.spaced(
+                Span::at(end),
+                spellings().map(with_usual_spaces).collect::<String>().replace("  ", " ").trim_end(),
+            )
+        };
+        Fix::new(format!("insert {}", quote(&spellings().collect::<String>())), vec![edit])
+    }
+
+    /// The token at which the parse failed cannot be there.
+    fn unexpected(&mut self, failure: Failure) -> Diagnostic {
+        let Failure { index, state } = failure;
+        let (token, found) = (self.tape[index].token, self.found(index));
+        let is_unmatched = self.stacks.is_closer(token.terminal)
+            && self
+                .stacks
+                .closers(state)
+                .take(64)
+                .all(|closer| self.stacks[closer].goal.symbol != Symbol::from(token.terminal));
+        let statement = self
+            .parser
+            .grammar
+            .declarations
+            .line_breaks
+            .filter(|_| token.starts_line && self.stacks[state].takes_line_break);
+        let expected = self.expected(state, index);
+        let is_required = self.stacks.first_required(state) == state;
+        let (message, note) = match self.keyword_needs(state, None) {
+            Some((needs, _)) => (format!("{needs}, but found {found}"), None),
+            None if is_required => {
+                (format!("expected {expected}{}{}, found {found}", self.after(index), self.within(state)), None)
+            }
+            None if is_unmatched => (format!("this {found} closes nothing"), Some(expected)),
+            None if let Some(words) =
+                statement.and_then(|rule| self.parser.grammar.declarations.description(rule.statement.into())) =>
+            {
+                (format!("expected {words}, found {found}"), None)
+            }
+            None => (format!("expected {expected}{}{}, found {found}", self.after(index), self.within(state)), None),
+        };
+        let diagnostic = self.error(Code::UnexpectedToken, token.span, message).with_label("not expected here");
+        note.into_iter().fold(diagnostic, |diagnostic, expected| diagnostic.with_note(format!("expected {expected}")))
+    }
+
+    /// A token before the failure is one too many.
+    fn surplus(&mut self, index: usize, failure: Failure) -> Diagnostic {
+        let message = match self.stacks.bracket(self.tape.terminal(index)) {
+            Some(Bracket::Opener { .. }) => {
+                format!("this {} is never closed, and seems to be one too many", self.found(index))
+            }
+            _ => format!(
+                "unexpected {} before {}{}",
+                self.found(index),
+                self.found_instead(index + 1),
+                self.within(failure.state)
+            ),
+        };
+        let diagnostic =
+            self.error(Code::UnexpectedToken, self.tape[index].token.span, message).with_label("not expected here");
+        self.with_failure(diagnostic, index, failure, "")
+    }
+
+    /// A token stands in the place of another.
+    fn mistaken(&mut self, edit: &Edit, terminal: Terminal, failure: Failure) -> Diagnostic {
+        let index = edit.candidate.range.start;
+        let (wanted, found) = (self.wanted(edit, terminal), self.found(index));
+        let after = if self.tape[index].token.starts_line {
+            String::new()
+        } else {
+            self.after(index) + &self.within(edit.state)
+        };
+        let message = match self.keyword_needs(edit.state, Some(terminal)) {
+            Some((needs, _)) => format!("{needs}, but found {found}"),
+            None => format!("expected {wanted}{after}, found {found}"),
+        };
+        let mut diagnostic = self
+            .error(Code::UnexpectedToken, self.tape[index].token.span, message)
+            .with_label(format!("expected {wanted}"));
+        let bracket = self.stacks[edit.state].closer.filter(|_| self.stacks.is_closer(terminal));
+        if let Some((_, opener)) = bracket.and_then(|closer| self.stacks[closer].goal.construct) {
+            diagnostic = diagnostic.with_related(opener, "opened here");
+        }
+        self.with_failure(diagnostic, index, failure, &wanted)
+    }
+
+    /// Adds exactly what the parser expected where it failed, unless the message has said so.
+    fn with_failure(&mut self, diagnostic: Diagnostic, index: usize, failure: Failure, wanted: &str) -> Diagnostic {
+        let expected = self.expected(failure.state, failure.index);
+        let line = self.source.line_of(self.tape[failure.index].token.span.start());
+        match index == failure.index {
+            true if expected == wanted => diagnostic,
+            true => diagnostic.with_note(format!("what can come here: {expected}")),
+            false => diagnostic.with_note(format!(
+                "as it stands, line {line} has {} where it needs {expected}",
+                self.found(failure.index)
+            )),
+        }
+    }
+}

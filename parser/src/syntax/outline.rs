@@ -1,0 +1,63 @@
+//! The tree as indented text.
+
+use std::fmt;
+
+use ellone_diagnostics::words::printable;
+
+use super::ast::{Ast, Node, NodeId, UnaryOp};
+
+/// Deeper levels are not indented further, so that a long chain does not take quadratic space.
+const MAX_INDENT: usize = 40;
+
+/// One line for each node, under its parent.
+impl fmt::Display for Ast {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let mut pending: Vec<(NodeId, usize, bool)> = self.statements().iter().rev().map(|&id| (id, 0, true)).collect();
+        let mut is_last_at: Vec<bool> = Vec::new();
+        while let Some((id, depth, is_last)) = pending.pop() {
+            is_last_at.truncate(depth);
+            for &is_last in is_last_at.iter().skip(1).take(MAX_INDENT) {
+                f.write_str(if is_last { "   " } else { "│  " })?;
+            }
+            let branch = if depth == 0 {
+                ""
+            } else if is_last {
+                "└─ "
+            } else {
+                "├─ "
+            };
+            writeln!(f, "{branch}{}", printable(&self.heading(id)))?;
+            is_last_at.push(is_last);
+            pending.extend(self.children(id).rev().enumerate().map(|(count, child)| (child, depth + 1, count == 0)));
+        }
+        Ok(())
+    }
+}
+
+impl Ast {
+    fn heading(&self, id: NodeId) -> String {
+        let word = match self.node(id) {
+            Node::Error => "(missing)",
+            Node::Group(_) => "( )",
+            Node::List(_) => "list",
+            Node::Map(_) => "map",
+            Node::Unary { op: UnaryOp::Negate, .. } => "-",
+            Node::Unary { op: UnaryOp::Not, .. } => "not",
+            Node::Binary { op, .. } => op.sign(),
+            Node::Call { .. } => "call",
+            Node::Method { .. } => "method call",
+            Node::Index { .. } => "index",
+            Node::Field { name, .. } => return format!(".{}", self.name(name)),
+            Node::Lambda { .. } | Node::Function { .. } => "fn",
+            Node::If { .. } => "if",
+            Node::Block(_) => "block",
+            Node::Let { .. } => "let",
+            Node::Assign { op, .. } => return format!("{}=", op.map_or("", |op| op.sign())),
+            Node::While { .. } => "while",
+            Node::For { .. } => "for",
+            Node::Return(_) => "return",
+            _ => self.text(id),
+        };
+        word.to_owned()
+    }
+}
