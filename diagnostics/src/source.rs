@@ -2,7 +2,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use crate::encoding::{self, Encoding};
-use crate::{Code, Diagnostic, Span};
+use crate::{Code, Diagnostic, Span, words};
 
 /// Scalars are counted once per block of this many bytes, so that a column on a very long line
 /// does not cost the whole line.
@@ -123,8 +123,7 @@ impl Source {
 
     /// The width of [`indentation`](Self::indentation), with a tab stop every four columns.
     pub fn indent_width(&self, offset: usize) -> usize {
-        let advance = |width: usize, c| if c == '\t' { width / 4 * 4 + 4 } else { width + 1 };
-        self.indentation(offset).chars().fold(0, advance)
+        words::indent_width(self.indentation(offset))
     }
 
     /// The line end that this text uses, judged by its first line.

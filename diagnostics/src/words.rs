@@ -33,6 +33,11 @@ pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
+/// The width of some white space at the start of a line, with a tab stop every four columns.
+pub fn indent_width(indentation: &str) -> usize {
+    indentation.chars().fold(0, |width, c| if c == '\t' { width / 4 * 4 + 4 } else { width + 1 })
+}
+
 /// Whether a terminal would obey `c`, break a line at it, or reorder text around it.
 pub fn is_unprintable(c: char) -> bool {
     c.is_control()

@@ -228,6 +228,11 @@ impl Ast {
         found.ok().map(|index| self.else_keywords[index].1)
     }
 
+    /// All nodes, children before their parents.
+    pub fn node_ids(&self) -> impl Iterator<Item = NodeId> + use<> {
+        (0..self.nodes.len() as u32).map(NodeId)
+    }
+
     /// How many nodes there are.
     pub fn node_count(&self) -> usize {
         self.nodes.len()

@@ -8,7 +8,7 @@ use ellone_lexer::{Number, TokenKind, normalize};
 use foldhash::HashMap;
 
 use super::ast::{Arithmetic, Ast, BinaryOp, Comparison, Name, Node, NodeId, Nodes, UnaryOp};
-use super::{MAX_NESTING, Syntax};
+use super::Syntax;
 use crate::ll1::{Builder, Token};
 
 type Action = fn(&mut TreeBuilder, Range<usize>);
@@ -53,7 +53,7 @@ pub(super) fn action_names() -> [&'static str; ACTIONS.len()] {
 }
 
 /// The tree of `tokens`, or an error if it is nested too deep; `None` if they do not parse.
-pub(super) fn build(syntax: &Syntax, source: &Source, tokens: &[Token]) -> Option<Result<Ast, Box<Diagnostic>>> {
+pub(super) fn build(syntax: &Syntax, source: &Source, tokens: &[Token], max_nesting: usize) -> Option<Result<Ast, Box<Diagnostic>>> {
     let ast = Ast {
         source: source.clone(),
         nodes: Vec::with_capacity(tokens.len()),
@@ -70,7 +70,7 @@ pub(super) fn build(syntax: &Syntax, source: &Source, tokens: &[Token]) -> Optio
         kinds: &syntax.kinds,
         finished,
         names,
-        nesting: 0,
+        nesting: 0, max_nesting,
         too_deep: None,
     };
     syntax.parser.build(tokens, &mut tree).then(|| match tree.too_deep {
@@ -80,7 +80,7 @@ pub(super) fn build(syntax: &Syntax, source: &Source, tokens: &[Token]) -> Optio
                 Code::NestingTooDeep,
                 source,
                 span,
-                format!("this is nested more than {MAX_NESTING} levels deep"),
+                format!("this is nested more than {max_nesting} levels deep"),
             )
             .with_note("move inner parts into variables or functions"),
         )),
@@ -105,6 +105,7 @@ struct TreeBuilder<'a> {
     names: HashMap<Cow<'a, str>, Name>,
     /// Of the node being made, from the children taken so far.
     nesting: u32,
+    max_nesting: usize,
     too_deep: Option<Span>,
 }
 
@@ -135,7 +136,7 @@ impl TreeBuilder<'_> {
             first_token: matched.start as u32,
             nesting: std::mem::take(&mut self.nesting),
         };
-        if finished.nesting as usize > MAX_NESTING {
+        if finished.nesting as usize > self.max_nesting {
             self.too_deep.get_or_insert(self.tokens[matched.start].span);
         }
         self.finished.push(finished);

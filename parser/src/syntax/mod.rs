@@ -17,9 +17,21 @@ use ast::Ast;
 /// Ellone's grammar file.
 pub const GRAMMAR: &str = include_str!("ellone.grammar");
 
-/// The deepest nesting of brackets, blocks, bodies and prefix operators. Long chains of operators,
-/// calls or `else if` are flat, and do not count.
-pub const MAX_NESTING: usize = 256;
+/// How to parse.
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// The deepest nesting of brackets, blocks, bodies and prefix operators. Long chains of
+    /// operators, calls or `else if` are flat, and do not count.
+    pub max_nesting: usize,
+    /// Which layers of recovery to use.
+    pub repairs: Repairs,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options { max_nesting: 256, repairs: Repairs::All }
+    }
+}
 
 /// The checked grammar, and how its terminals pair with the lexer's kinds.
 struct Syntax {
@@ -112,14 +124,14 @@ pub struct Parsed {
 }
 
 /// Parses a script. `is_predefined` tells recovery which names exist without a declaration.
-pub fn parse(source: &Source, is_predefined: impl Fn(&str) -> bool, repairs: Repairs) -> Parsed {
+pub fn parse(source: &Source, is_predefined: impl Fn(&str) -> bool, options: Options) -> Parsed {
     let mut lexical = Vec::new();
     let tokens = SYNTAX.tokens(source.text(), |token| lexical.extend(token.problem(source).map(|error| *error)));
-    let mut built = build::build(&SYNTAX, source, &tokens);
+    let mut built = build::build(&SYNTAX, source, &tokens, options.max_nesting);
     let mut mended = Vec::new();
     if built.is_none() {
-        let Recovered { tokens, repairs } = parser().recover(source, &tokens, &Ellone(is_predefined), repairs);
-        built = tokens.and_then(|tokens| build::build(&SYNTAX, source, &tokens));
+        let Recovered { tokens, repairs } = parser().recover(source, &tokens, &Ellone(is_predefined), options.repairs);
+        built = tokens.and_then(|tokens| build::build(&SYNTAX, source, &tokens, options.max_nesting));
         mended = repairs;
     }
     let mut parsed = merge(source, lexical, mended);

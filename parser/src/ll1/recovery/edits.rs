@@ -77,14 +77,14 @@ impl Recovery<'_> {
         }
         self.evidence.count(self.source, &self.tape, doubted, 1);
 
-        let best = self.race(edits, failure).filter(|best| self.holds(best.reach, failure))?;
+        let best = self.race(edits, failure)?;
         let Candidate { range, with } = &best.candidate;
         range.clone().for_each(|index| self.evidence.tally(self.tape.terminal(index), -1));
         with.iter().for_each(|lexeme| self.evidence.tally(lexeme.token.terminal, 1));
         Some(best)
     }
 
-    /// The edit that gets furthest, and of those the cheapest.
+    /// Of the edits that hold, the one that gets furthest, and of those the cheapest.
     fn race(&mut self, mut edits: Vec<Edit>, failure: Failure) -> Option<Edit> {
         edits.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         let mut best: Option<Edit> = None;
@@ -99,20 +99,29 @@ impl Recovery<'_> {
                 edit.cost += PER_DEFIANT_LINE * (trial.defiant_lines - so_far) as f32;
                 edit.reach = trial.reach;
             }
-            if best.as_ref().is_none_or(|best| (edit.reach, -edit.cost) > (best.reach, -best.cost)) {
+            let rank = |edit: &Edit| (self.progress(edit.reach), -edit.cost);
+            if self.holds(&edit, failure) && best.as_ref().is_none_or(|best| rank(&edit) > rank(best)) {
                 best = Some(edit);
             }
         }
         best
     }
 
-    fn holds(&self, reach: Reach, failure: Failure) -> bool {
+    /// Where on a line with another error a trial stops is chance, so only the line counts.
+    fn progress(&self, reach: Reach) -> usize {
+        let has_lines = self.parser.grammar.declarations.line_breaks.is_some();
+        if has_lines && !reach.is_full() { self.source.line_of(self.tape[reach.0].token.span.start()) } else { reach.0 }
+    }
+
+    fn holds(&self, edit: &Edit, failure: Failure) -> bool {
+        let reach = edit.reach;
         let Some(rule) = self.parser.grammar.declarations.line_breaks else { return reach.0 > failure.index + 1 };
         let ends_statement = |index: usize| {
             let terminal = self.tape.terminal(index - 1);
             self.tape.is_line_boundary(index) || self.parser.analysis.sets.follow(rule.statement).contains(terminal)
         };
         reach.0 >= failure.index + HOLDING_DISTANCE
+            || matches!(edit.change, Change::Close { .. }) && self.tape.is_line_boundary(failure.index)
             || (failure.index + 1..=reach.0).any(ends_statement)
             || reach.0 >= failure.index + 3 && self.tape.terminal(reach.0) == self.parser.unknown()
     }

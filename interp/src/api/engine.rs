@@ -1,0 +1,127 @@
+use std::sync::Arc;
+
+use ellone_diagnostics::{Diagnostic, Fix, Source};
+use ellone_lexer::normalize;
+
+use super::convert::Transfer;
+use super::{Canceller, Error, FromValue, Host, HostFn, HostFunction, IntoValue, Limits, Script, Session};
+use crate::check::Predefined;
+
+/// Fixes that touch each other are applied one in each round, and a fix can uncover another.
+const FIX_ROUNDS: usize = 16;
+
+/// The functions, constants and limits that scripts get. It is cheap to make and to clone, and can
+/// be shared between threads. Scripts and sessions keep the engine as it was when they were made.
+#[derive(Clone)]
+pub struct Engine {
+    pub(crate) host: Arc<Host>,
+}
+
+impl Engine {
+    /// An engine with the built-ins and the default [`Limits`].
+    pub fn new() -> Engine {
+        let (items, tuning) = Default::default();
+        Engine {
+            host: Arc::new(Host {
+                items,
+                printer: None,
+                limits: Limits::default(),
+                canceller: Canceller::new(),
+                tuning,
+            }),
+        }
+    }
+
+    /// Gives scripts a function. It hides a built-in of the same name.
+    ///
+    /// ```
+    /// let mut engine = ellone::Engine::new();
+    /// engine.register("parse_port", |text: String| text.parse::<u16>());
+    /// assert_eq!(engine.eval::<u16>("parse_port(\"80\")").unwrap(), 80);
+    /// assert!(engine.eval::<u16>("parse_port(\"eighty\")").is_err());
+    /// ```
+    pub fn register<Signature>(&mut self, name: &str, function: impl HostFn<Signature>) -> &mut Engine {
+        self.define(name, Predefined::Function(Arc::new(HostFunction::new(name.into(), function))))
+    }
+
+    /// Gives scripts a named value that they cannot change.
+    pub fn constant(&mut self, name: &str, value: impl IntoValue + Clone + Send + Sync + 'static) -> &mut Engine {
+        self.define(
+            name,
+            Predefined::Constant(Arc::new(move |budget| value.clone().into_value(&mut Transfer::new(budget)))),
+        )
+    }
+
+    fn define(&mut self, name: &str, item: Predefined) -> &mut Engine {
+        Arc::make_mut(&mut self.host).items.insert(normalize(name).into(), item);
+        self
+    }
+
+    /// Sends each printed line, without its line end, to `printer` in place of standard output.
+    pub fn on_print(&mut self, printer: impl Fn(&str) + Send + Sync + 'static) -> &mut Engine {
+        Arc::make_mut(&mut self.host).printer = Some(Arc::new(printer));
+        self
+    }
+
+    /// The limits, to read or change.
+    pub fn limits_mut(&mut self) -> &mut Limits {
+        &mut Arc::make_mut(&mut self.host).limits
+    }
+
+    /// A handle that stops every run of this engine, its clones, scripts and sessions.
+    pub fn canceller(&self) -> Canceller {
+        self.host.canceller.clone()
+    }
+
+    /// Checks and runs a text once, and gives its value.
+    pub fn eval<T: FromValue>(&self, source: impl Into<Source>) -> Result<T, Error> {
+        Session::for_one_run(self.host.clone()).eval(source)
+    }
+
+    /// Checks a script that has no inputs.
+    pub fn compile(&self, source: impl Into<Source>) -> Result<Script, Error> {
+        self.compile_with(source, &[])
+    }
+
+    /// Checks a script that may use the named inputs. Any other unknown name is an error now.
+    pub fn compile_with(&self, source: impl Into<Source>, inputs: &[&str]) -> Result<Script, Error> {
+        Script::new(self.host.clone(), &source.into(), inputs)
+    }
+
+    /// A place to run one text after another, with the variables kept.
+    pub fn session(&self) -> Session {
+        Session::new(self.host.clone())
+    }
+
+    /// The text with the fixes of its errors applied, and what is still to be said about that.
+    pub fn fix(&self, source: impl Into<Source>, inputs: &[&str]) -> (Source, Vec<Diagnostic>) {
+        let diagnose = |source: &Source| match self.compile_with(source.clone(), inputs) {
+            Ok(script) => script.warnings().to_vec(),
+            Err(error) => error.diagnostics().to_vec(),
+        };
+        let mut source = source.into();
+        let mut found = diagnose(&source);
+        for _ in 0..FIX_ROUNDS {
+            let fixed =
+                Fix::apply_all(source.text(), found.iter().filter(|it| it.is_error()).filter_map(|it| it.fix.as_ref()));
+            if fixed == source.text() {
+                break;
+            }
+            source = source.with_text(fixed);
+            found = diagnose(&source);
+        }
+        (source, found)
+    }
+}
+
+impl Default for Engine {
+    fn default() -> Engine {
+        Engine::new()
+    }
+}
+
+impl std::fmt::Debug for Engine {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Engine").field("limits", &self.host.limits).finish_non_exhaustive()
+    }
+}

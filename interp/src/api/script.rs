@@ -1,0 +1,161 @@
+use std::sync::Arc;
+
+use ellone_diagnostics::words::{count, list, quote};
+use ellone_diagnostics::{Code, Diagnostic, Source, Span};
+use ellone_lexer::normalize;
+
+use super::convert::Transfer;
+use super::{Arguments, Canceller, Error, FromValue, Host, Session};
+use crate::check::{Globals, Program, Surroundings, check};
+use crate::compile::{Compiler, Unit};
+use crate::machine::{Fault, Machine};
+use crate::value::Value;
+
+/// A checked script. It is cheap to clone and can be shared between threads.
+#[derive(Clone)]
+pub struct Script(Arc<Checked>);
+
+struct Checked {
+    host: Arc<Host>,
+    program: Program,
+    inputs: Vec<Box<str>>,
+    warnings: Vec<Diagnostic>,
+}
+
+fn slots_of(inputs: &[Box<str>]) -> Globals {
+    inputs.iter().cloned().zip(0..).collect()
+}
+
+impl Script {
+    pub(super) fn new(host: Arc<Host>, source: &Source, inputs: &[&str]) -> Result<Script, Error> {
+        let inputs: Vec<Box<str>> = inputs.iter().map(|name| normalize(name).into()).collect();
+        let globals = slots_of(&inputs);
+        if let Some((_, name)) = inputs.iter().enumerate().find(|&(slot, name)| globals[name] != slot) {
+            let message = format!("the input {} is named twice", quote(name));
+            return Err(Error::new(vec![Diagnostic::error(Code::RepeatedName, source, Span::at(0), message)]));
+        }
+        let (program, warnings) =
+            check(source, Surroundings { host: &host, globals: &globals, values: None, allows_later_names: false })
+                .map_err(Error::new)?;
+        Ok(Script(Arc::new(Checked { host, program, inputs, warnings })))
+    }
+
+    /// What the checker found misleading.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.0.warnings
+    }
+
+    /// The inputs that the script reads, in the order in which they were named.
+    pub fn used_inputs(&self) -> Vec<&str> {
+        let mut slots: Vec<usize> = self.0.program.globals_read().collect();
+        slots.sort_unstable();
+        slots.into_iter().filter_map(|slot| self.0.inputs.get(slot)).map(|name| &**name).collect()
+    }
+
+    /// Makes the script ready to run on this thread. Keep the instance to run it again.
+    pub fn instance(&self) -> Instance {
+        let machine = Machine::new(self.0.host.clone());
+        Instance {
+            units: Compiler::new(&self.0.program, &machine, false).units().collect(),
+            script: self.clone(),
+            machine,
+        }
+    }
+
+    /// Runs the script once and keeps its variables and functions, to be read and called by name.
+    pub fn start(&self, inputs: impl Arguments) -> Result<Session, Error> {
+        let mut machine = Machine::new(self.0.host.clone());
+        self.0.load(&mut machine, inputs).map_err(|fault| self.0.error(fault))?;
+        let mut session = Session::with_globals(machine, slots_of(&self.0.inputs));
+        session.run::<()>(&self.0.program)?;
+        Ok(session)
+    }
+}
+
+impl Checked {
+    #[inline]
+    fn load(&self, machine: &mut Machine, inputs: impl Arguments) -> Result<(), Fault> {
+        if inputs.count() != self.inputs.len() {
+            return Err(self.wrong_count(inputs.count()));
+        }
+        machine.begin(self.program.global_count)?;
+        machine.reserve(self.program.global_count)?;
+        let written = inputs.write(&mut Transfer::new(&mut machine.budget), &mut machine.stack[..self.inputs.len()]);
+        written.map_err(|(index, fault)| fault.concerning(|| format!("the input {}", quote(&self.inputs[index]))))
+    }
+
+    #[cold]
+    fn wrong_count(&self, given: usize) -> Fault {
+        let names: Vec<String> = self.inputs.iter().map(|name| quote(name)).collect();
+        let fault = Fault::new(
+            Code::WrongArguments,
+            format!("this script takes {}, but got {given}", count(names.len(), "input")),
+        );
+        if names.is_empty() { fault } else { fault.with_note(format!("it takes {}", list(&names, "and"))) }
+    }
+
+    fn error(&self, fault: Fault) -> Error {
+        Error::from_fault(fault, self.program.ast.source())
+    }
+}
+
+/// A script that is ready to run on one thread.
+pub struct Instance {
+    script: Script,
+    machine: Machine,
+    units: Box<[Unit]>,
+}
+
+impl Instance {
+    /// Runs the script with these inputs, in the order in which they were named, and gives its
+    /// value. Each run starts clean, and gives back its memory when it ends.
+    #[inline]
+    pub fn run<T: FromValue>(&mut self, inputs: impl Arguments) -> Result<T, Error> {
+        // Only a panic in a host function leaves a run unfinished.
+        if self.machine.is_running {
+            self.machine.unwind(0);
+        }
+        let result = self.script.0.load(&mut self.machine, inputs).and_then(|()| self.execute());
+        self.machine.reset(self.script.0.program.global_count, result.is_ok());
+        result
+            .and_then(|(value, span)| convert_result(&mut self.machine, value, span))
+            .map_err(|fault| self.script.0.error(fault))
+    }
+
+    #[inline]
+    fn execute(&mut self) -> Result<(Value, Span), Fault> {
+        let mut units = self.units.iter().peekable();
+        while let Some(unit) = units.next() {
+            let value = unit.run(&mut self.machine)?;
+            if units.peek().is_none() || self.machine.has_returned {
+                return Ok((value, unit.span));
+            }
+            value.discard();
+        }
+        Ok((Value::Nil, Span::default()))
+    }
+
+    /// A handle that stops this instance's run.
+    pub fn canceller(&self) -> Canceller {
+        self.machine.budget.canceller()
+    }
+}
+
+/// `span` is the statement that gave the value.
+#[inline]
+pub(super) fn convert_result<T: FromValue>(machine: &mut Machine, value: Value, span: Span) -> Result<T, Fault> {
+    T::from_value(value, &mut Transfer::new(&mut machine.budget))
+        .map_err(|fault| fault.concerning(|| "the script's result".to_owned()).at(span))
+}
+
+impl std::fmt::Debug for Script {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Script").field("source", self.0.program.ast.source()).field("inputs", &self.0.inputs).finish()
+    }
+}
+
+impl std::fmt::Debug for Instance {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_tuple("Instance").field(&self.script).finish()
+    }
+}

@@ -1,0 +1,236 @@
+use std::sync::Arc;
+
+use ellone_diagnostics::words::quote;
+use ellone_diagnostics::{Code, Diagnostic, Source, Span};
+use ellone_lexer::normalize;
+
+use super::convert::Transfer;
+use super::script::convert_result;
+use super::{Arguments, Caller, Canceller, Error, FromValue, Host, IntoValue, Value};
+use crate::check::{Globals, Predefined, Program, Surroundings, check, nearest};
+use crate::compile::Compiler;
+use crate::machine::{Fault, Machine};
+use crate::value::{Style, Text, Value as Raw, lay_out, show};
+
+const LAST_RESULT: &str = "ans";
+
+/// What a [`Session`] does with the value of each top-level statement.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Echo {
+    /// Nothing.
+    Off,
+    /// As the command runs a file: each that is not `nil` is printed whole. To spare copies, a
+    /// variable that the text made may be `nil` after the text has failed.
+    Script,
+    /// As the prompt does: each is printed to fit this many columns, cut if it is huge, and kept as
+    /// `ans`. A function may use a name that is not defined yet, with a warning.
+    Prompt(usize),
+}
+
+/// Variables and functions that last from one text to the next, and through any error. The limits
+/// on steps and time hold for each text or call, and the one on memory for all that is kept.
+///
+/// ```
+/// # fn main() -> Result<(), ellone::Error> {
+/// let mut session = ellone::Engine::new().session();
+/// session.set("rate", 0.5)?;
+/// session.eval::<()>("fn discounted(price) = price * rate")?;
+/// assert_eq!(session.call::<f64>("discounted", (30,))?, 15.0);
+/// # Ok(()) }
+/// ```
+pub struct Session {
+    machine: Machine,
+    globals: Globals,
+    echo: Echo,
+    keeps_globals: bool,
+}
+
+/// A text that has passed its checks, and has changed nothing yet.
+pub struct Entry<'a> {
+    session: &'a mut Session,
+    program: Program,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Entry<'_> {
+    /// What the checker found misleading.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Runs the text, and gives its value.
+    pub fn run<T: FromValue>(self) -> Result<T, Error> {
+        self.session.run(&self.program)
+    }
+}
+
+impl Session {
+    pub(super) fn new(host: Arc<Host>) -> Session {
+        Session::with_globals(Machine::new(host), Globals::default())
+    }
+
+    pub(super) fn for_one_run(host: Arc<Host>) -> Session {
+        Session { keeps_globals: false, ..Session::new(host) }
+    }
+
+    pub(super) fn with_globals(machine: Machine, globals: Globals) -> Session {
+        Session { machine, globals, echo: Echo::Off, keeps_globals: true }
+    }
+
+    /// Chooses what happens to the values of top-level statements; at first, nothing.
+    pub fn set_echo(&mut self, echo: Echo) {
+        (self.echo, self.keeps_globals) = (echo, echo != Echo::Script);
+    }
+
+    /// Checks and runs a text, and gives its value.
+    pub fn eval<T: FromValue>(&mut self, source: impl Into<Source>) -> Result<T, Error> {
+        self.check(source)?.run()
+    }
+
+    /// Checks a text, so that its warnings can be shown before it runs.
+    pub fn check(&mut self, source: impl Into<Source>) -> Result<Entry<'_>, Error> {
+        let is_prompt = matches!(self.echo, Echo::Prompt(_));
+        if is_prompt && !self.globals.contains_key(LAST_RESULT) {
+            self.set(LAST_RESULT, ())?;
+        }
+        let values = Some(self.machine.stack.as_slice());
+        let surroundings =
+            Surroundings { host: &self.machine.host, globals: &self.globals, values, allows_later_names: is_prompt };
+        let (program, warnings) = check(&source.into(), surroundings).map_err(Error::new)?;
+        Ok(Entry { session: self, program, warnings })
+    }
+
+    pub(super) fn run<T: FromValue>(&mut self, program: &Program) -> Result<T, Error> {
+        let result = self.begin(program.global_count).and_then(|()| {
+            self.globals.extend(program.new_globals.iter().cloned().zip(self.globals.len()..));
+            self.execute(program)
+        });
+        self.machine.unwind(self.globals.len());
+        result
+            .and_then(|(value, span)| convert_result(&mut self.machine, value, span))
+            .map_err(|fault| Error::from_fault(fault, program.ast.source()))
+    }
+
+    /// Starts a run that has room for `count` globals, of which the new ones have no value.
+    fn begin(&mut self, count: usize) -> Result<(), Fault> {
+        self.machine.unwind(self.globals.len());
+        self.machine.begin(count)?;
+        self.machine.reserve(count)
+    }
+
+    fn execute(&mut self, program: &Program) -> Result<(Raw, Span), Fault> {
+        let mut last = (Raw::Nil, Span::default());
+        for unit in Compiler::new(program, &self.machine, self.keeps_globals).units() {
+            last.0 = Raw::Nil;
+            self.machine.budget.spend(1 + unit.span.range().len() / 16).map_err(|fault| fault.at(unit.span))?;
+            last = (unit.run(&mut self.machine)?, unit.span);
+            self.show(&last.0).map_err(|fault| fault.at(unit.span))?;
+            if self.machine.has_returned {
+                break;
+            }
+        }
+        Ok(last)
+    }
+
+    fn show(&mut self, value: &Raw) -> Result<(), Fault> {
+        match self.echo {
+            _ if matches!(value, Raw::Nil) => Ok(()),
+            Echo::Off => Ok(()),
+            Echo::Script => {
+                let mut line = Text::with_capacity(&mut self.machine.budget, 0)?;
+                show(&mut self.machine.budget, value, Style::Quoted, &mut line)?;
+                self.machine.print(line.as_str())
+            }
+            Echo::Prompt(width) => {
+                self.globals.get(LAST_RESULT).into_iter().for_each(|&slot| self.machine.stack[slot].set(value.clone()));
+                self.machine.print(&lay_out(value, width))
+            }
+        }
+    }
+
+    /// Sets a variable, making it if it is new.
+    pub fn set(&mut self, name: &str, value: impl IntoValue) -> Result<(), Error> {
+        let name = normalize(name);
+        let slot = self.globals.get(&*name).copied().unwrap_or(self.globals.len());
+        let value = self
+            .begin(self.globals.len().max(slot + 1))
+            .and_then(|()| value.into_value(&mut Transfer::new(&mut self.machine.budget)));
+        self.machine.stack[slot] = value.map_err(|fault| Error::of_host(fault.concerning(|| quote(&name))))?;
+        self.globals.insert(name.into(), slot);
+        Ok(())
+    }
+
+    /// Reads a variable.
+    pub fn get<T: FromValue>(&mut self, name: &str) -> Result<T, Error> {
+        let value = self.find(name)?;
+        self.machine.budget.begin();
+        T::from_value(value.0, &mut Transfer::new(&mut self.machine.budget))
+            .map_err(|fault| Error::of_host(fault.concerning(|| quote(name))))
+    }
+
+    /// Calls one of the script's functions.
+    pub fn call<T: FromValue>(&mut self, name: &str, arguments: impl Arguments) -> Result<T, Error> {
+        let function = self.find(name)?;
+        self.begin(self.globals.len()).map_err(Error::of_host)?;
+        let result = Caller(&mut self.machine).call(&function, arguments);
+        self.machine.unwind(self.globals.len());
+        result
+    }
+
+    fn value_of(&self, name: &str) -> Option<&Raw> {
+        self.globals
+            .get(&*normalize(name))
+            .map(|&slot| &self.machine.stack[slot])
+            .filter(|value| !matches!(value, Raw::Unset))
+    }
+
+    fn find(&self, name: &str) -> Result<Value, Error> {
+        self.value_of(name).cloned().map(Value).ok_or_else(|| {
+            let variables = self.variables();
+            let hint = nearest(name, variables.iter().map(|(name, _)| *name))
+                .map(|name| format!("; did you mean {}?", quote(name)));
+            Error::of_host(Fault::new(
+                Code::UnknownName,
+                format!("unknown name {}{}", quote(name), hint.unwrap_or_default()),
+            ))
+        })
+    }
+
+    /// The variables and functions that have a value, oldest first.
+    pub fn variables(&self) -> Vec<(&str, Value)> {
+        let mut slots: Vec<(usize, &str)> = self.globals.iter().map(|(name, &slot)| (slot, &**name)).collect();
+        slots.sort_unstable();
+        let values = slots.into_iter().map(|(slot, name)| (name, Value(self.machine.stack[slot].clone())));
+        values.filter(|(_, value)| !matches!(value.0, Raw::Unset)).collect()
+    }
+
+    /// How the function that `name` means here is called, such as `area(w, h)`.
+    pub fn signature(&self, name: &str) -> Option<String> {
+        match (self.value_of(name), self.machine.host.items.get(name)) {
+            (Some(Raw::Function(function)), _) => Some(function.signature()),
+            (None, Some(Predefined::Function(function))) => Some(function.signature()),
+            (None, None) => crate::builtins::find(name)
+                .map(|builtin| builtin.signature().to_owned())
+                .filter(|signature| signature != name),
+            _ => None,
+        }
+    }
+
+    /// A handle that stops what this session is running.
+    pub fn canceller(&self) -> Canceller {
+        self.machine.budget.canceller()
+    }
+}
+
+impl std::fmt::Debug for Session {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Session").field("variables", &self.globals.len()).finish_non_exhaustive()
+    }
+}
+
+impl std::fmt::Debug for Entry<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_tuple("Entry").field(self.program.ast.source()).finish()
+    }
+}

@@ -1,0 +1,130 @@
+use std::cmp::Ordering;
+
+use super::Action::{Effect, Pure};
+use super::{Arguments, Builtin, Outcome, builtin};
+use crate::machine::{Budget, Fault, Machine};
+use crate::ops::{access, compare};
+use crate::value::{List, Text, Value};
+
+pub(super) const TABLE: &[Builtin] = &[
+    builtin(
+        "list(xs)",
+        "The items of a range, the characters of a string or the keys of a map, as a list.",
+        Pure(|budget, args| Ok(args.sequence(0)?.into_list(budget)?.into())),
+    ),
+    builtin(
+        "sorted(xs[, key])",
+        "The items from least to greatest, or in the order of key(item). Equal ones keep their order.",
+        Effect(sorted),
+    ),
+    builtin("reversed(xs)", "A list or string back to front.", Pure(reversed)),
+    builtin("map(xs, f)", "The list of f(item) for each item.", Effect(map)),
+    builtin("filter(xs, f)", "The list of the items for which f(item) is true.", Effect(filter)),
+    builtin("fold(xs, start, f)", "Begins with start, and for each item goes on with f(so_far, item).", Effect(fold)),
+    builtin(
+        "keys(m)",
+        "The keys of a map, in the order in which they were added.",
+        Pure(|budget, args| args.map(0).and_then(|_| Ok(args.sequence(0)?.into_list(budget)?.into()))),
+    ),
+    builtin("values(m)", "The values of a map, in the order of their keys.", Pure(values)),
+    builtin("get(m, key[, default])", "The value under a key or index, or else the default, or else nil.", Pure(get)),
+];
+
+fn reversed(budget: &mut Budget, args: Arguments) -> Outcome {
+    if let Value::Text(text) = &args[0] {
+        budget.spend(text.len() / 2)?;
+        budget.allow_bytes(2 * text.as_str().len())?;
+        return Ok(Text::new(budget, &text.as_str().chars().rev().collect::<String>())?.into());
+    }
+    let mut list = args.items(0)?.into_list(budget)?;
+    list.reverse();
+    Ok(list.into())
+}
+
+fn mapped(machine: &mut Machine, args: Arguments) -> Result<List, Fault> {
+    let (mut items, function) = (args.sequence(0)?, args.function(1)?);
+    let mut list = List::with_capacity(&mut machine.budget, items.total())?;
+    while let Some(item) = items.next(&mut machine.budget)? {
+        let result = machine.call_with(function, [item].into_iter())?;
+        list.push(&mut machine.budget, result)?;
+    }
+    Ok(list)
+}
+
+fn map(machine: &mut Machine, args: Arguments) -> Outcome {
+    mapped(machine, args).map(Value::from)
+}
+
+fn filter(machine: &mut Machine, args: Arguments) -> Outcome {
+    let (mut items, function) = (args.sequence(0)?, args.function(1)?);
+    let mut list = List::with_capacity(&mut machine.budget, 0)?;
+    while let Some(item) = items.next(&mut machine.budget)? {
+        match machine.call_with(function, [item.copy()].into_iter())? {
+            Value::True => list.push(&mut machine.budget, item)?,
+            Value::False => item.discard(),
+            other => return Err(args.mismatch("a bool from its function", &other)),
+        }
+    }
+    Ok(list.into())
+}
+
+fn fold(machine: &mut Machine, args: Arguments) -> Outcome {
+    let (mut items, mut so_far, function) = (args.sequence(0)?, args[1].clone(), args.function(2)?);
+    while let Some(item) = items.next(&mut machine.budget)? {
+        so_far = machine.call_with(function, [so_far, item].into_iter())?;
+    }
+    Ok(so_far)
+}
+
+fn values(budget: &mut Budget, args: Arguments) -> Outcome {
+    let map = args.map(0)?;
+    budget.spend(map.len())?;
+    let mut list = List::with_capacity(budget, map.len())?;
+    map.iter().try_for_each(|(_, value)| list.push(budget, value.copy()))?;
+    Ok(list.into())
+}
+
+fn get(budget: &mut Budget, args: Arguments) -> Outcome {
+    if !matches!(args[0], Value::Map(_) | Value::List(_) | Value::Range(_) | Value::Text(_)) {
+        return Err(args.mismatch("a map or a list", &args[0]));
+    }
+    Ok(access::find(budget, &args[0], &args[1])?.unwrap_or_else(|| args.values.get(2).map_or(Value::Nil, Value::copy)))
+}
+
+fn sorted(machine: &mut Machine, args: Arguments) -> Outcome {
+    let mut items = args.sequence(0)?.into_list(&mut machine.budget)?;
+    let keys = (args.values.len() > 1).then(|| mapped(machine, args)).transpose()?;
+    let budget = &mut machine.budget;
+    let mut result = List::with_capacity(budget, items.len())?;
+    for index in sorted_order(budget, keys.as_deref().unwrap_or(&items))? {
+        result.push(budget, std::mem::take(&mut items[index]))?;
+    }
+    Ok(result.into())
+}
+
+/// A merge sort. The standard sorts cannot stop at a failed comparison or an exhausted budget.
+fn sorted_order(budget: &mut Budget, keys: &[Value]) -> Result<Vec<usize>, Fault> {
+    let _scratch = budget.charge(2 * size_of::<usize>() * keys.len())?;
+    let mut order: Vec<usize> = (0..keys.len()).collect();
+    let mut merged = Vec::with_capacity(keys.len());
+    let mut width = 1;
+    while width < keys.len() {
+        for pair in order.chunks(2 * width) {
+            budget.spend(pair.len())?;
+            let (mut left, mut right) = pair.split_at(width.min(pair.len()));
+            while let ([a, ..], [b, ..]) = (left, right) {
+                let ordering = match (&keys[*a], &keys[*b]) {
+                    (Value::Int(a), Value::Int(b)) => a.cmp(b),
+                    (a, b) => compare::order(budget, "sorted", a, b)?,
+                };
+                merged.extend(if ordering == Ordering::Greater { &mut right } else { &mut left }.split_off_first());
+            }
+            merged.extend_from_slice(left);
+            merged.extend_from_slice(right);
+        }
+        std::mem::swap(&mut order, &mut merged);
+        merged.clear();
+        width *= 2;
+    }
+    Ok(order)
+}

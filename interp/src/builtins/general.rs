@@ -1,0 +1,129 @@
+use ellone_diagnostics::Code;
+use ellone_lexer::Number;
+
+use super::Action::{Effect, Pure};
+use super::numbers::whole;
+use super::{Arguments, Builtin, Outcome, builtin, json};
+use crate::machine::{Budget, Fault, Machine};
+use crate::ops::{arithmetic, big};
+use crate::value::{Style, Text, Value, brief, show};
+
+pub(super) const TABLE: &[Builtin] = &[
+    builtin(
+        "print(…)",
+        "Writes its arguments on one line with spaces between them, strings without quotes.",
+        Effect(print),
+    ),
+    builtin("str(x)", "The text that `print` would write.", Pure(|budget, args| shown(budget, &args[0], Style::Bare))),
+    builtin("int(x)", "A number without its fraction, or the int that a string spells.", Pure(int)),
+    builtin("float(x)", "The nearest float to a number, or to the number that a string spells.", Pure(float)),
+    builtin(
+        "type(x)",
+        "The name of a value's type, such as \"int\" or \"list\".",
+        Pure(|budget, args| Value::text(budget, args[0].type_name())),
+    ),
+    builtin("len(x)", "How many items a list, map or range has, or how many characters a string has.", Pure(len)),
+    builtin(
+        "assert(condition[, message])",
+        "Stops the script with an error if the condition is false.",
+        Effect(assert),
+    ),
+    builtin(
+        "error(message)",
+        "Stops the script with this message.",
+        Effect(|machine, args| raise(machine, Code::ScriptError, "", &args[0])),
+    ),
+    builtin(
+        "to_json(x)",
+        "A value as JSON text. Keys become strings, and a range becomes an array.",
+        Pure(|budget, args| shown(budget, &args[0], Style::Json)),
+    ),
+    builtin("from_json(text)", "The value of a JSON text. Integers of any size stay exact.", Pure(json::from_json)),
+];
+
+fn shown(budget: &mut Budget, value: &Value, style: Style) -> Outcome {
+    if style == Style::Bare && matches!(value, Value::Text(_)) {
+        return Ok(value.clone());
+    }
+    let mut text = Text::with_capacity(budget, 0)?;
+    show(budget, value, style, &mut text)?;
+    Ok(text.into())
+}
+
+fn print(machine: &mut Machine, args: Arguments) -> Outcome {
+    let budget = &mut machine.budget;
+    let mut line = Text::with_capacity(budget, 0)?;
+    for (index, value) in args.values.iter().enumerate() {
+        line.push(budget, if index == 0 { "" } else { " " })?;
+        show(budget, value, Style::Bare, &mut line)?;
+    }
+    machine.print(line.as_str())?;
+    Ok(Value::Nil)
+}
+
+/// The number that a string spells as a script would, with a sign and spaces around it allowed.
+pub(super) fn read_number(budget: &mut Budget, text: &str) -> Result<Option<Value>, Fault> {
+    budget.spend(text.len() / 4)?;
+    let text = text.trim();
+    let value = match Number::parse(text.strip_prefix(['-', '−', '+']).unwrap_or(text)) {
+        None => return Ok(None),
+        Some(Number::Small(small)) => Value::Int(small),
+        Some(Number::Float(float)) => Value::float(float),
+        Some(Number::Big { digits, radix }) => {
+            big::from_digits(budget, &digits, radix).and_then(|big| Value::integer(budget, big))?
+        }
+    };
+    if text.starts_with(['-', '−']) { arithmetic::negate(budget, &value).map(Some) } else { Ok(Some(value)) }
+}
+
+fn int(budget: &mut Budget, args: Arguments) -> Outcome {
+    match &args[0] {
+        Value::Text(text) => (read_number(budget, text.as_str())?.filter(|number| !matches!(number, Value::Float(_))))
+            .ok_or_else(|| args.refusal(Code::BadValue, &format!("cannot read {} as an int", brief(&args[0])))),
+        number if number.is_number() => whole(budget, args, f64::trunc),
+        other => Err(args.mismatch("a number or a string", other)),
+    }
+}
+
+fn float(budget: &mut Budget, args: Arguments) -> Outcome {
+    let number = match &args[0] {
+        Value::Text(text) => read_number(budget, text.as_str())?
+            .ok_or_else(|| args.refusal(Code::BadValue, &format!("cannot read {} as a float", brief(&args[0]))))?,
+        number if number.is_number() => number.clone(),
+        other => return Err(args.mismatch("a number or a string", other)),
+    };
+    arithmetic::to_float(&number).map(Value::float)
+}
+
+/// The length of a string, list or map.
+#[inline(always)]
+pub fn length(value: &Value) -> Option<Value> {
+    Some(Value::count(match value {
+        Value::List(list) => list.len(),
+        Value::Text(text) => text.len(),
+        Value::Map(map) => map.len(),
+        _ => return None,
+    }))
+}
+
+fn len(budget: &mut Budget, args: Arguments) -> Outcome {
+    match &args[0] {
+        Value::Range(range) => budget.spend(range.cost()).and_then(|()| Value::integer(budget, range.len())),
+        other => length(other).ok_or_else(|| args.mismatch("a string, a list, a map or a range", other)),
+    }
+}
+
+fn assert(machine: &mut Machine, args: Arguments) -> Outcome {
+    match (args[0].as_bool(), args.values.get(1)) {
+        (Some(true), _) => Ok(Value::Nil),
+        (Some(false), Some(message)) => raise(machine, Code::AssertionFailed, "assertion failed: ", message),
+        (Some(false), None) => Err(Fault::new(Code::AssertionFailed, "assertion failed")),
+        (None, _) => Err(args.mismatch("a bool", &args[0])),
+    }
+}
+
+fn raise(machine: &mut Machine, code: Code, prefix: &str, message: &Value) -> Outcome {
+    let mut text = Text::new(&mut machine.budget, prefix)?;
+    show(&mut machine.budget, message, Style::Bare, &mut text)?;
+    Err(Fault::new(code, text.as_str()))
+}

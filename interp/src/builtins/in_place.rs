@@ -1,0 +1,56 @@
+use ellone_diagnostics::Code;
+
+use super::Action::InPlace;
+use super::{Arguments, Builtin, Outcome, builtin};
+use crate::machine::Budget;
+use crate::ops::access::{absent, resolve};
+use crate::value::{List, Map, Value};
+
+pub(super) const TABLE: &[Builtin] = &[
+    builtin("push(xs, item)", "Adds an item at the end of a list.", InPlace(push)),
+    builtin("pop(xs)", "Takes the last item off a list, and gives it.", InPlace(pop)),
+    builtin(
+        "insert(xs, index, item)",
+        "Puts an item into a list before that index, or at its end if the index is its length.",
+        InPlace(insert),
+    ),
+    builtin(
+        "remove(xs, key)",
+        "Takes the item at an index out of a list, or the value under a key out of a map, and gives it.",
+        InPlace(remove),
+    ),
+];
+
+fn push(budget: &mut Budget, target: &mut Value, args: Arguments) -> Outcome {
+    let Value::List(list) = target else { return Err(args.mismatch("a list", target)) };
+    List::unshared(list, budget)?.push(budget, args[0].copy())?;
+    Ok(Value::Nil)
+}
+
+fn pop(budget: &mut Budget, target: &mut Value, args: Arguments) -> Outcome {
+    let Value::List(list) = target else { return Err(args.mismatch("a list", target)) };
+    let last = list
+        .len()
+        .checked_sub(1)
+        .ok_or_else(|| args.refusal(Code::IndexOutOfRange, "needs an item, but this list is empty"))?;
+    List::unshared(list, budget)?.remove(budget, last)
+}
+
+fn insert(budget: &mut Budget, target: &mut Value, args: Arguments) -> Outcome {
+    let Value::List(list) = target else { return Err(args.mismatch("a list", target)) };
+    let at_end = (*args.integer(0)? == list.len().into()).then_some(list.len());
+    let Some(at) = at_end.or(resolve(&args[0], list.len())) else { return Err(absent(target, &args[0])) };
+    List::unshared(list, budget)?.insert(budget, at, args[1].copy())?;
+    Ok(Value::Nil)
+}
+
+fn remove(budget: &mut Budget, target: &mut Value, args: Arguments) -> Outcome {
+    match target {
+        Value::Map(map) if let Some(at) = map.position(budget, &args[0])? => Ok(Map::unshared(map, budget)?.remove(at)),
+        Value::List(list) if let Some(at) = args.integer(0).map(|_| resolve(&args[0], list.len()))? => {
+            List::unshared(list, budget)?.remove(budget, at)
+        }
+        Value::Map(_) | Value::List(_) => Err(absent(target, &args[0])),
+        _ => Err(args.mismatch("a list or a map", target)),
+    }
+}

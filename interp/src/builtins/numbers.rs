@@ -1,0 +1,190 @@
+use std::cmp::Ordering;
+use std::f64::consts;
+
+use dashu_int::ops::UnsignedAbs;
+use dashu_int::{IBig, Sign};
+use ellone_diagnostics::Code;
+use ellone_parser::syntax::ast::Arithmetic;
+
+use super::Action::{Constant, Pure, Real};
+use super::decimal::Decimal;
+use super::{Arguments, Builtin, Outcome, builtin};
+use crate::machine::{Budget, Fault};
+use crate::ops::arithmetic::{self, finite, to_float};
+use crate::ops::{big, compare};
+use crate::value::{Value, brief};
+
+pub(super) const TABLE: &[Builtin] = &[
+    builtin("pi", "The ratio of a circle's circumference to its diameter.", Constant(consts::PI)),
+    builtin("e", "The base of the natural logarithm.", Constant(consts::E)),
+    builtin("abs(x)", "A number without its sign.", Pure(abs)),
+    builtin(
+        "min(x, …)",
+        "The least of several arguments, or of one list.",
+        Pure(|budget, args| extreme(budget, args, Ordering::Less)),
+    ),
+    builtin(
+        "max(x, …)",
+        "The greatest of several arguments, or of one list.",
+        Pure(|budget, args| extreme(budget, args, Ordering::Greater)),
+    ),
+    builtin("sum(xs)", "The sum of a list of numbers; 0 if it is empty.", Pure(sum)),
+    builtin("floor(x)", "The greatest int that is not above x.", Pure(|budget, args| whole(budget, args, f64::floor))),
+    builtin("ceil(x)", "The least int that is not below x.", Pure(|budget, args| whole(budget, args, f64::ceil))),
+    builtin(
+        "round(x[, digits])",
+        "The nearest int, or x with that many digits after the point. Halves go away from zero, on the number as it prints.",
+        Pure(round),
+    ),
+    builtin("sqrt(x)", "The square root.", Real(f64::sqrt)),
+    builtin("exp(x)", "e to the power of x.", Real(f64::exp)),
+    builtin("ln(x)", "The natural logarithm.", Pure(|_, args| logarithm(args, 0, f64::ln).map(Value::float))),
+    builtin("log10(x)", "The logarithm to base 10.", Pure(|_, args| logarithm(args, 0, f64::log10).map(Value::float))),
+    builtin("log2(x)", "The logarithm to base 2.", Pure(|_, args| logarithm(args, 0, f64::log2).map(Value::float))),
+    builtin("log(x, base)", "The logarithm to any base.", Pure(log)),
+    builtin("sin(x)", "The sine of an angle in radians.", Real(f64::sin)),
+    builtin("cos(x)", "The cosine of an angle in radians.", Real(f64::cos)),
+    builtin("tan(x)", "The tangent of an angle in radians.", Real(f64::tan)),
+    builtin("asin(x)", "The angle in radians whose sine is x.", Real(f64::asin)),
+    builtin("acos(x)", "The angle in radians whose cosine is x.", Real(f64::acos)),
+    builtin("atan(x)", "The angle in radians whose tangent is x.", Real(f64::atan)),
+    builtin(
+        "atan2(y, x)",
+        "The angle in radians from the x axis to the point (x, y).",
+        Pure(|_, args| finite(args.float(0)?.atan2(args.float(1)?))),
+    ),
+    builtin(
+        "gcd(a, b)",
+        "The greatest common divisor of two ints.",
+        Pure(|budget, args| big::gcd(budget, &*args.integer(0)?, &*args.integer(1)?)),
+    ),
+    builtin("factorial(n)", "The product of the ints from 1 to n.", Pure(factorial)),
+    builtin(
+        "hex(n)",
+        "An int in base 16, as a string such as \"0xff\".",
+        Pure(|budget, args| in_radix(budget, args, 16, "0x")),
+    ),
+    builtin(
+        "bin(n)",
+        "An int in base 2, as a string such as \"0b101\".",
+        Pure(|budget, args| in_radix(budget, args, 2, "0b")),
+    ),
+];
+
+fn undefined(args: Arguments, index: usize) -> Fault {
+    args.refusal(Code::OutOfDomain, &format!("is not defined for {}", brief(&args[index])))
+}
+
+/// An int too large for a float, as a float and the even power of two that it was divided by.
+fn scaled_down(number: &Value) -> Option<(f64, i32)> {
+    let Value::Big(big) = number else { return None };
+    let shift = (big::log2(&big.value) as usize).checked_sub(1000)? / 2 * 2;
+    Some(((&big.value >> shift).to_f64().value(), i32::try_from(shift).ok()?))
+}
+
+pub(super) fn real(function: fn(f64) -> f64, args: Arguments) -> Outcome {
+    let result = match scaled_down(&args[0]).filter(|_| args.name() == "sqrt") {
+        Some((part, shift)) => part.sqrt() * 2f64.powi(shift / 2),
+        None => function(args.float(0)?),
+    };
+    if result.is_nan() { Err(undefined(args, 0)) } else { finite(result) }
+}
+
+fn logarithm(args: Arguments, index: usize, function: fn(f64) -> f64) -> Result<f64, Fault> {
+    let result = match args.float(index) {
+        Ok(number) => function(number),
+        Err(fault) => scaled_down(&args[index])
+            .map(|(part, shift)| function(part) + f64::from(shift) * function(2.0))
+            .ok_or(fault)?,
+    };
+    if result.is_finite() { Ok(result) } else { Err(undefined(args, index)) }
+}
+
+fn log(_: &mut Budget, args: Arguments) -> Outcome {
+    let result = logarithm(args, 0, f64::log2)? / logarithm(args, 1, f64::log2)?;
+    if !result.is_finite() {
+        return Err(args.refusal(Code::OutOfDomain, "is not defined for base 1"));
+    }
+    // The quotient of two logarithms misses an exact power, such as log(125, 5), by a hair.
+    let is_exact =
+        matches!((to_float(&args[0]), to_float(&args[1])), (Ok(x), Ok(base)) if base.powf(result.round()) == x);
+    Ok(Value::float(if is_exact { result.round() + 0.0 } else { result }))
+}
+
+fn abs(budget: &mut Budget, args: Arguments) -> Outcome {
+    match args.number(0)? {
+        Value::Float(bits) => Ok(Value::float(f64::from_bits(*bits).abs())),
+        Value::Int(small) if *small > i64::MIN => Ok(Value::Int(small.abs())),
+        Value::Big(big) if big.value.sign() == Sign::Positive => Ok(args[0].clone()),
+        negative => arithmetic::negate(budget, negative),
+    }
+}
+
+fn extreme(budget: &mut Budget, args: Arguments, wanted: Ordering) -> Outcome {
+    let better = |budget: &mut Budget, best: Value, next: Value| {
+        let ordering = compare::numbers(&next, &best).filter(|_| !matches!(next, Value::Big(_)));
+        let ordering = ordering.map_or_else(|| compare::order(budget, args.name(), &next, &best), Ok)?;
+        Ok(if ordering == wanted { next } else { best })
+    };
+    if let [first, rest @ ..] = args.values
+        && !rest.is_empty()
+    {
+        return rest.iter().try_fold(first.copy(), |best, next| better(budget, best, next.copy()));
+    }
+    let mut items = args.items(0)?;
+    let mut best = items.next(budget)?.ok_or_else(|| args.refusal(Code::BadValue, "needs at least one item"))?;
+    while let Some(next) = items.next(budget)? {
+        best = better(budget, best, next)?;
+    }
+    Ok(best)
+}
+
+fn sum(budget: &mut Budget, args: Arguments) -> Outcome {
+    let mut items = args.items(0)?;
+    let mut total = Value::Int(0);
+    while let Some(item) = items.next(budget)? {
+        match arithmetic::quick(Arithmetic::Add, &total, &item) {
+            Some(next) => total.set(next),
+            None if item.is_number() => arithmetic::update(budget, Arithmetic::Add, &mut total, &item)?,
+            None => return Err(args.mismatch("numbers", &item)),
+        }
+        item.discard();
+    }
+    Ok(total)
+}
+
+/// An int as it is, or a float made whole by `rounding`.
+pub(super) fn whole(budget: &mut Budget, args: Arguments, rounding: fn(f64) -> f64) -> Outcome {
+    let Value::Float(bits) = *args.number(0)? else { return Ok(args[0].clone()) };
+    let rounded = rounding(f64::from_bits(bits));
+    if rounded.abs() < 9e18 {
+        Ok(Value::Int(rounded as i64))
+    } else {
+        Value::integer(budget, big::from_whole_float(rounded))
+    }
+}
+
+fn round(budget: &mut Budget, args: Arguments) -> Outcome {
+    if args.values.len() == 1 {
+        return whole(budget, args, f64::round);
+    }
+    let (number, digits) = (args.number(0)?, args.integer(1)?);
+    let digits = i32::try_from(&*digits).unwrap_or(if digits.sign() == Sign::Negative { i32::MIN } else { i32::MAX });
+    let is_float = matches!(number, Value::Float(_));
+    if !is_float && digits >= 0 {
+        return Ok(number.clone());
+    }
+    let rounded = Decimal::of(budget, number)?.rounded(digits.into());
+    if is_float { finite(rounded.to_float()) } else { rounded.to_integer(budget) }
+}
+
+fn factorial(budget: &mut Budget, args: Arguments) -> Outcome {
+    let n = args.integer(0)?;
+    if *n < IBig::ZERO { Err(undefined(args, 0)) } else { big::factorial(budget, &n) }
+}
+
+fn in_radix(budget: &mut Budget, args: Arguments, radix: u8, prefix: &str) -> Outcome {
+    let number = args.integer(0)?;
+    let digits = big::to_digits(budget, &(&*number).unsigned_abs().into(), radix)?;
+    Value::text(budget, &[if number.sign() == Sign::Negative { "-" } else { "" }, prefix, &digits].concat())
+}

@@ -1,0 +1,194 @@
+//! Calls: what is called, with how many arguments, and whether it changes one of them.
+
+use ellone_diagnostics::words::quote;
+use ellone_diagnostics::{Code, Fix, Span};
+use ellone_parser::syntax::ast::{BinaryOp, Node, NodeId};
+
+use super::scopes::Home;
+use super::unknown::Role;
+use super::{Checker, Meaning, Predefined};
+use crate::builtins::Action;
+use crate::machine::Arity;
+use crate::value::Value;
+
+pub(super) struct Call {
+    id: NodeId,
+    callee: NodeId,
+    given: usize,
+    is_in_function: bool,
+}
+
+impl Checker<'_> {
+    pub(super) fn action(&self, meaning: Meaning) -> Option<Action> {
+        match meaning {
+            Meaning::Predefined(index) if let Predefined::Builtin(builtin) = self.predefined[index as usize] => {
+                Some(builtin.action)
+            }
+            _ => None,
+        }
+    }
+
+    fn changes_in_place(&mut self, callee: NodeId) -> bool {
+        let Node::Name(name) = self.ast.node(callee) else { return false };
+        let meaning = self.resolve(name);
+        matches!(self.action(meaning), Some(Action::InPlace(_)))
+    }
+
+    /// Whether a node's first operand is no plain expression, but a function's name or a place.
+    pub(super) fn takes_over_operand(&mut self, id: NodeId) -> bool {
+        match self.ast.node(id) {
+            Node::Call { callee, .. } => matches!(self.ast.node(callee), Node::Name(_)),
+            Node::Method { callee, .. } => self.changes_in_place(callee),
+            Node::Field { object, at, .. }
+                if self.ast.text(object).bytes().all(|byte| byte.is_ascii_digit())
+                    && !self.ast.span(object).is_empty() =>
+            {
+                self.report_bare_point(object, at);
+                false
+            }
+            _ => false,
+        }
+    }
+
+    /// `5.` at a line's end takes the next line's first name as a key, and `5.e3` takes `e3`.
+    fn report_bare_point(&mut self, number: NodeId, name: Span) {
+        let point = self.ast.span(number).end();
+        let error = self.error(
+            Code::NotAFunction,
+            Span::new(point, point + 1),
+            "a number has no keys; it needs a digit after its point",
+        );
+        let is_point = self.ast.source().slice(error.span) == "."
+            && self.ast.source().line_of(name.start()) > self.ast.source().line_of(point);
+        self.report(if is_point {
+            error.with_fix(Fix::replace("add a zero", Span::at(point + 1), "0"))
+        } else {
+            error
+        });
+    }
+
+    /// Checks a call; its first operand too if it `has_taken_over` that.
+    pub(super) fn call(&mut self, id: NodeId, has_taken_over: bool) {
+        let ast = self.ast;
+        let (receiver, callee, arguments) = match ast.node(id) {
+            Node::Call { callee, arguments } => (None, callee, ast.list(arguments)),
+            Node::Method { receiver, callee, arguments } => (Some(receiver), callee, ast.list(arguments)),
+            _ => return,
+        };
+        let given = arguments.len() + usize::from(receiver.is_some());
+        let mut rest = receiver.filter(|_| has_taken_over).into_iter().chain(arguments.iter().copied());
+        let target = if self.changes_in_place(callee) { rest.next() } else { None };
+        rest.for_each(|argument| self.expression(argument));
+        if let Some(target) = target {
+            let role = if matches!(ast.text(callee), "pop" | "remove") { Role::Taken } else { Role::Changed };
+            self.place(target, role, ast.span(id), None);
+        }
+        if let Node::Name(name) = ast.node(callee) {
+            self.mention(callee, name, if receiver.is_some() { Role::Method } else { Role::Called });
+            self.calls.push(Call { id, callee, given, is_in_function: self.scopes.depth() > 0 });
+        } else if self.is_surely_no_function(callee) {
+            self.report_uncallable(callee, arguments.len());
+        }
+    }
+
+    fn is_surely_no_function(&self, mut callee: NodeId) -> bool {
+        while let Node::Group(inner) = self.ast.node(callee) {
+            callee = inner;
+        }
+        matches!(
+            self.ast.node(callee),
+            Node::Int(_)
+                | Node::BigInt
+                | Node::Float(_)
+                | Node::Unary { .. }
+                | Node::Binary { op: BinaryOp::Arithmetic(_), .. }
+        )
+    }
+
+    fn report_uncallable(&mut self, callee: NodeId, given: usize) {
+        let span = self.ast.span(callee);
+        let error = self.error(
+            Code::NotAFunction,
+            span,
+            format!("{} is not a function; a product needs its `*`", quote(self.ast.text(callee))),
+        );
+        let is_spaced = self.ast.source().text()[span.end()..].starts_with(' ');
+        let fix = Fix::replace("write the multiplication", Span::at(span.end()), if is_spaced { " *" } else { " * " });
+        self.report(if given == 1 { error.with_fix(fix) } else { error });
+    }
+
+    pub(super) fn count_arguments(&mut self) {
+        for call in std::mem::take(&mut self.calls) {
+            let meaning = self.meanings[call.callee.index()];
+            if let Some(Action::Constant(_)) = self.action(meaning) {
+                self.report_uncallable(
+                    call.callee,
+                    if matches!(self.ast.node(call.id), Node::Call { .. }) { call.given } else { 0 },
+                );
+            } else if let Some(arity) = self.known_arity(meaning, &call).filter(|arity| !arity.allows(call.given)) {
+                self.report_count(meaning, &call, arity);
+            }
+        }
+    }
+
+    fn original(&self, meaning: Meaning) -> Option<&super::scopes::Variable> {
+        let Meaning::Variable(variable) = meaning else { return None };
+        Some(&self.scopes[if let Home::Copy { of } = self.scopes[variable].home { of } else { variable }])
+    }
+
+    /// The function that a global holds from an earlier entry.
+    fn earlier_function(&self, home: Home) -> Option<&crate::value::Function> {
+        let Home::Global { slot } = home else { return None };
+        if let Value::Function(function) = self.surroundings.values?.get(slot)? { Some(function) } else { None }
+    }
+
+    fn known_arity(&self, meaning: Meaning, call: &Call) -> Option<Arity> {
+        if let Meaning::Predefined(index) = meaning {
+            return match &self.predefined[index as usize] {
+                Predefined::Builtin(builtin) => Some(builtin.arity),
+                Predefined::Function(function) => Some(Arity::exactly(function.parameters.len())),
+                Predefined::Constant(_) => None,
+            };
+        }
+        let variable = self.original(meaning)?;
+        match variable.assignments {
+            // A later entry may still redefine what a function calls.
+            0 if !call.is_in_function => self.earlier_function(variable.home).map(|function| function.arity()),
+            1 => {
+                let declared_at = variable.declared_at.filter(|&span| !self.doubts.touch(span))?;
+                let may_be_older = self.earlier_function(variable.home).is_some()
+                    && self.ast.span(call.id).start() < declared_at.start();
+                variable
+                    .parameters
+                    .filter(|_| !may_be_older)
+                    .map(|parameters| Arity::exactly(self.ast.list(parameters).len()))
+            }
+            _ => None,
+        }
+    }
+
+    fn report_count(&mut self, meaning: Meaning, call: &Call, arity: Arity) {
+        let span = Span::new(self.ast.span(call.callee).start(), self.ast.span(call.id).end());
+        let mut error =
+            self.error(Code::ArgumentCount, span, arity.complaint(Some(self.ast.text(call.callee)), call.given));
+        let signature = match meaning {
+            Meaning::Predefined(index) => match &self.predefined[index as usize] {
+                Predefined::Builtin(builtin) => Some(builtin.signature().to_owned()),
+                Predefined::Function(function) => Some(function.signature()),
+                Predefined::Constant(_) => None,
+            },
+            _ => self
+                .original(meaning)
+                .and_then(|variable| self.earlier_function(variable.home))
+                .map(|function| function.signature()),
+        };
+        match self.original(meaning).and_then(|variable| variable.declared_at) {
+            Some(declaration) => error = error.with_related(declaration, "defined here"),
+            None => error.notes.extend(signature.map(|signature| format!("it is `{signature}`"))),
+        }
+        if matches!(self.ast.node(call.id), Node::Method { .. }) {
+            error = error.with_note("the value before the dot is the first argument");
+        }
+        self.report(error);
+    }
+}

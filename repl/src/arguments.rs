@@ -1,0 +1,191 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap_complete::Shell;
+use ellone::Limits;
+
+const EXAMPLES: &str = "\
+Examples:
+  ellone                                  the prompt
+  ellone -e '2 ^ 100'                     one calculation
+  echo '1 + 1' | ellone                   a script on standard input
+  ellone loan.ell --set rate=0.04         a script, with a variable set
+  ellone rules.ell --input order.json     a script, with the keys of a JSON object set
+  ellone check *.ell                      every error, with nothing run
+  ellone fix draft.ell --write            mend what can be mended
+  ellone grammar check expr.bnf           is this grammar LL(1)?
+
+Exit status: 0 fine, 1 the script or grammar has errors, 2 wrong usage or an unreadable file.";
+
+/// A calculator and small statement language that reports every error in one run.
+#[derive(Parser)]
+#[command(name = "ellone", version, after_help = EXAMPLES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub run: Run,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+/// The command line without its subcommands, so that a script's arguments may have their names.
+#[derive(Parser)]
+struct Bare {
+    #[command(flatten)]
+    run: Run,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a script
+    Run(Run),
+    /// Report every error and warning, and run nothing
+    Check {
+        /// The scripts; `-` is standard input
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+    },
+    /// Print a script with its fixes applied
+    Fix {
+        /// The script; `-` is standard input
+        file: PathBuf,
+        /// Replace the file, and print nothing
+        #[arg(long)]
+        write: bool,
+    },
+    /// Print the completion script for a shell
+    Completions { shell: Shell },
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// Run TEXT as the script
+    #[arg(short = 'e', long = "eval", value_name = "TEXT", allow_hyphen_values = true)]
+    pub text: Option<String>,
+    /// The script; `-` is standard input. Without one: the prompt, or standard input if that is no terminal
+    pub file: Option<PathBuf>,
+    /// Strings for the script's list `args`
+    #[arg(value_name = "ARG", allow_hyphen_values = true)]
+    pub arguments: Vec<OsString>,
+}
+
+impl Run {
+    pub fn is_empty(&self) -> bool {
+        self.text.is_none() && self.file.is_none()
+    }
+}
+
+#[derive(Args)]
+pub struct Options {
+    /// How to report [default: rich on a terminal, else plain]
+    #[arg(long, global = true, value_enum)]
+    pub format: Option<Format>,
+    /// When to use colours; `auto` honours NO_COLOR
+    #[arg(long, global = true, value_enum, value_name = "WHEN", default_value = "auto")]
+    pub color: When,
+    /// Report at most N errors; 0 for all
+    #[arg(long, global = true, value_name = "N", default_value = "100")]
+    pub max_errors: usize,
+    /// Give the script a variable
+    #[arg(long, global = true, value_name = "NAME=EXPR", value_parser = assignment)]
+    pub set: Vec<(String, String)>,
+    /// Give the script a variable for each key of a JSON object; `-` is standard input
+    #[arg(long, global = true, value_name = "DATA.json")]
+    pub input: Vec<PathBuf>,
+    /// Stop after N steps [default: never]
+    #[arg(long, global = true, value_name = "N", help_heading = "Limits")]
+    max_steps: Option<u64>,
+    /// Stop after this long [default: never]
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
+    timeout: Option<Duration>,
+    /// The memory for all values, such as 64M
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size, default_value = "1G", help_heading = "Limits")]
+    max_memory: usize,
+    /// Calls within calls [default: 10000]
+    #[arg(long, global = true, value_name = "N", help_heading = "Limits")]
+    max_depth: Option<usize>,
+    /// The size of one integer [default: 10000000]
+    #[arg(long, global = true, value_name = "N", help_heading = "Limits")]
+    max_integer_bits: Option<usize>,
+    /// Brackets and blocks within each other [default: 256]
+    #[arg(long, global = true, value_name = "N", help_heading = "Limits")]
+    max_nesting: Option<usize>,
+    /// The size of a script's text
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size, default_value = "64M", help_heading = "Limits")]
+    pub max_source_size: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    Rich,
+    Plain,
+    Short,
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum When {
+    Auto,
+    Always,
+    Never,
+}
+
+impl Cli {
+    /// Reads the process's arguments, or exits with help or a usage error.
+    pub fn read() -> Cli {
+        let is_subcommand = |word: &str| word == "help" || Command::has_subcommand(word);
+        match Bare::try_parse() {
+            Ok(Bare { run, options }) if run.text.is_some() || !run.file.as_ref().and_then(|file| file.to_str()).is_some_and(is_subcommand) => {
+                Cli { command: None, run, options }
+            }
+            _ => Cli::parse(),
+        }
+    }
+
+    pub fn completions(shell: Shell) -> Vec<u8> {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut Cli::command(), "ellone", &mut script);
+        script
+    }
+}
+
+impl Options {
+    pub fn apply_to(&self, limits: &mut Limits) {
+        (limits.max_steps, limits.timeout) = (self.max_steps, self.timeout);
+        (limits.max_memory, limits.max_source_size) = (self.max_memory, self.max_source_size);
+        limits.max_depth = self.max_depth.unwrap_or(limits.max_depth);
+        limits.max_integer_bits = self.max_integer_bits.unwrap_or(limits.max_integer_bits);
+        limits.max_nesting = self.max_nesting.unwrap_or(limits.max_nesting);
+    }
+
+    pub fn max_memory(&self) -> usize {
+        self.max_memory
+    }
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    match text.split_once('=') {
+        Some((name, value)) if ellone::syntax::is_name(name.trim()) && !value.trim().is_empty() => Ok((name.trim().to_owned(), value.to_owned())),
+        _ => Err("write a name, `=` and an expression, as in price=9.5"),
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("write a number of seconds above zero, such as 2 or 0.5")
+}
+
+fn size(text: &str) -> Result<usize, &'static str> {
+    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let unit = unit.to_ascii_uppercase();
+    let power = ["", "K", "M", "G", "T"].iter().position(|prefix| matches!(unit.strip_prefix(prefix), Some("" | "B" | "IB")));
+    let bytes = digits.parse::<usize>().ok().zip(power).and_then(|(count, power)| count.checked_mul(1024usize.checked_pow(power as u32)?));
+    bytes.ok_or("write a whole number of bytes, or one with K, M or G, such as 64M")
+}

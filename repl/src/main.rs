@@ -1,0 +1,42 @@
+//! The `ellone` command.
+
+mod arguments;
+mod files;
+mod output;
+mod prompt;
+mod scripts;
+
+use std::io::IsTerminal;
+use std::process::ExitCode;
+
+use arguments::{Cli, Command};
+use output::Output;
+
+/// How the command ends; a later one outranks an earlier one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Fine = 0,
+    /// The script or grammar has errors.
+    Errors = 1,
+    /// Wrong usage, or a file that cannot be read or written.
+    Trouble = 2,
+}
+
+/// An `Err` has already been reported.
+type Outcome<T = ()> = Result<T, Status>;
+
+fn main() -> ExitCode {
+    let Cli { command, run, options } = Cli::read();
+    let output = Output::new(&options);
+    let outcome = match command.unwrap_or(Command::Run(run)) {
+        Command::Run(run) if run.is_empty() && std::io::stdin().is_terminal() => prompt::run(&options, &output),
+        Command::Run(run) => scripts::run(run, &options, &output),
+        Command::Check { files } => scripts::check(&files, &options, &output),
+        Command::Fix { file, write } => scripts::fix(&file, write, &options, &output),
+        Command::Completions { shell } => {
+            output.write(&Cli::completions(shell));
+            Ok(())
+        }
+    };
+    ExitCode::from(output.finish(outcome.err().unwrap_or(Status::Fine)) as u8)
+}

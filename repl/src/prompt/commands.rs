@@ -1,0 +1,149 @@
+//! The commands that begin with a colon.
+
+use std::path::Path;
+
+use ellone::syntax::{self, printable};
+use ellone::{Builtin, Session, Source};
+
+use super::{Next, Prompt};
+use crate::{files, scripts};
+
+struct Command {
+    /// The name, and then what it takes.
+    usage: &'static str,
+    help: &'static str,
+    run: fn(&Prompt, &str),
+}
+
+const COMMANDS: &[Command] = &[
+    Command { usage: "help [NAME]", help: "this page, or what a function does", run: |prompt, name| prompt.help(name) },
+    Command { usage: "vars", help: "list the variables and functions", run: |prompt, _| prompt.vars() },
+    Command { usage: "load FILE", help: "run a script here", run: |prompt, file| prompt.load(file) },
+    Command { usage: "reset", help: "forget all variables", run: |prompt, _| prompt.reset() },
+    Command { usage: "tokens TEXT", help: "show how a text is split", run: |prompt, text| prompt.tokens(text) },
+    Command { usage: "tree TEXT", help: "show its syntax tree", run: |prompt, text| prompt.tree(text) },
+    Command { usage: "quit", help: "leave; so does Ctrl-D", run: |_, _| {} },
+];
+
+const INTRODUCTION: &str = "\
+Type a sum or a statement. The last result is `ans`.
+  2 ^ 100;  7 / 2;  7 div 2;  7 % 2         x = 5;  x += 1
+  if x > 3 then \"big\" else \"small\"          fn area(w, h) = w * h
+  for i in 1..=3 do print(i)                while x > 0 do { x -= 1 }
+  xs = [1, 2];  xs.push(3);  xs[0]          m = [\"a\": 1];  m.a
+Tab completes, or after an error brings up the corrected entry. Ctrl-C stops.";
+
+impl Command {
+    fn name(&self) -> &'static str {
+        self.usage.split(' ').next().unwrap_or("")
+    }
+}
+
+pub fn names() -> impl Iterator<Item = &'static str> {
+    COMMANDS.iter().map(Command::name)
+}
+
+/// The command that an entry is, without its colon. Some need none, unless a variable has the name.
+pub fn recognize<'a>(entry: &'a str, session: &Session) -> Option<&'a str> {
+    let entry = entry.trim();
+    let is_free = |word: &str| session.variables().iter().all(|(name, _)| *name != word);
+    match entry.trim_end_matches("()").split_once(' ').unwrap_or((entry.trim_end_matches("()"), "")) {
+        _ if entry.starts_with(':') => Some(&entry[1..]),
+        (word @ ("exit" | "quit"), "") if is_free(word) => Some("quit"),
+        ("help", topic) if (topic.is_empty() || syntax::is_name(topic)) && is_free("help") => Some(entry.trim_end_matches("()")),
+        _ => None,
+    }
+}
+
+impl Prompt<'_> {
+    pub(super) fn obey(&self, line: &str) -> Next {
+        let (name, argument) = line.split_once(char::is_whitespace).map_or((line, ""), |(name, rest)| (name, rest.trim()));
+        let mut matching = COMMANDS.iter().filter(|command| command.name().starts_with(name));
+        match (matching.next(), matching.next()) {
+            _ if name == "exit" => return Next::Quit,
+            (Some(command), None) if command.name() == "quit" => return Next::Quit,
+            (Some(command), None) if argument.is_empty() && command.usage.ends_with(char::is_uppercase) || !argument.is_empty() && command.usage == command.name() => {
+                self.output.trouble(&format!("write :{}", command.usage));
+            }
+            (Some(command), None) => (command.run)(self, argument),
+            _ => _ = self.output.trouble(&format!("there is no command :{name}; :help lists them")),
+        }
+        Next::Continue
+    }
+
+    fn help(&self, topic: &str) {
+        let topic = topic.trim_start_matches(':');
+        let builtin = Builtin::all().find(|builtin| builtin.name() == topic);
+        let command = COMMANDS.iter().find(|command| command.name() == topic);
+        let signature = self.state.borrow().session.signature(topic);
+        let text = match (builtin, signature, command) {
+            _ if topic.is_empty() => self.overview(),
+            (Some(builtin), ..) => format!("{}\n{}", builtin.signature(), self.wrapped("  ", builtin.help().split(' '))),
+            (_, Some(signature), _) => signature,
+            (.., Some(command)) => format!(":{}\n  {}", command.usage, command.help),
+            _ => format!("There is no function `{}`; :help lists the built-ins.", printable(topic)),
+        };
+        self.output.line(&text);
+    }
+
+    fn overview(&self) -> String {
+        let commands = COMMANDS.iter().map(|command| format!("  :{:<16}{}\n", command.usage, command.help));
+        let builtins = self.wrapped("  ", Builtin::all().map(Builtin::name));
+        format!("{INTRODUCTION}\n{}Built-ins:\n{builtins}", commands.collect::<String>())
+    }
+
+    fn wrapped<'w>(&self, indent: &str, words: impl Iterator<Item = &'w str>) -> String {
+        let mut lines: Vec<String> = Vec::new();
+        for word in words {
+            match lines.last_mut() {
+                Some(line) if line.len() + word.len() < self.width().min(100) - 1 => *line += &format!(" {word}"),
+                _ => lines.push(format!("{indent}{word}")),
+            }
+        }
+        lines.join("\n")
+    }
+
+    fn vars(&self) {
+        let session = &self.state.borrow().session;
+        let mut variables = session.variables();
+        variables.retain(|(name, value)| !matches!((*name, format!("{value:.4}").as_str()), ("ans", "nil") | ("args", "[]")));
+        for (name, value) in &variables {
+            let room = self.width().saturating_sub(name.chars().count() + 5).max(20);
+            self.output.line(&match session.signature(name) {
+                Some(signature) if signature.starts_with(&format!("{name}(")) => format!("fn {signature}"),
+                Some(signature) => format!("{name} = {signature}"),
+                None => format!("{name} = {value:.room$}"),
+            });
+        }
+        if variables.is_empty() {
+            self.output.line("(no variables yet)");
+        }
+    }
+
+    fn load(&self, file: &str) {
+        let file = file.trim_matches(['"', '\'']).replace("\\ ", " ");
+        let in_home = file.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
+        match files::read(in_home.as_deref().unwrap_or(Path::new(&file)), self.options.max_source_size) {
+            Ok(source) => _ = self.evaluate(source),
+            Err(unread) => _ = unread.report(self.output),
+        }
+    }
+
+    fn reset(&self) {
+        let fresh = scripts::session(&self.engine, Vec::new(), self.options, self.output);
+        self.state.borrow_mut().session = fresh.unwrap_or_else(|_| self.engine.session());
+    }
+
+    fn tokens(&self, text: &str) {
+        for token in syntax::tokens(text) {
+            let place = format!("{:?}", token.span.range());
+            self.output.line(&format!("{place:<9} {:<15} {}", format!("{:?}", token.kind), printable(&text[token.span.range()])));
+        }
+    }
+
+    fn tree(&self, text: &str) {
+        let (tree, errors) = syntax::parse(Source::new("<text>", text));
+        self.output.report(&errors);
+        self.output.write(tree.map(|tree| tree.to_string()).unwrap_or_default().as_bytes());
+    }
+}

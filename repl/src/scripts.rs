@@ -1,0 +1,135 @@
+//! Running, checking and fixing scripts.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use ellone::{Code, Diagnostic, Echo, Engine, Error, Format, Json, Session, Source, Value};
+
+use crate::arguments::{Options, Run};
+use crate::files::{self, Unread};
+use crate::output::{Output, cause};
+use crate::{Outcome, Status};
+
+/// An engine with the command's limits, which prints to `output` and stops when that is closed.
+pub fn engine(options: &Options, output: &Output) -> Engine {
+    let mut engine = Engine::new();
+    options.apply_to(engine.limits_mut());
+    let (output, canceller) = (output.clone(), engine.canceller());
+    engine.on_print(move |line| {
+        if !output.line(line) {
+            canceller.cancel();
+        }
+    });
+    engine
+}
+
+/// A session with `args` and the variables of `--input` and `--set`.
+pub fn session(engine: &Engine, arguments: Vec<String>, options: &Options, output: &Output) -> Outcome<Session> {
+    let refuse = |error: Error| output.report(error.diagnostics()).max(Status::Trouble);
+    let mut session = engine.session();
+    session.set("args", arguments).map_err(refuse)?;
+    for path in &options.input {
+        let source = files::read(path, options.max_memory()).map_err(|unread| unread.report(output).max(Status::Trouble))?;
+        output.report(source.encoding_warning().as_slice());
+        let object: Value = session.set("input", Json(source.clone())).and_then(|()| session.get("input")).map_err(refuse)?;
+        if object.type_name() != "map" {
+            return Err(output.trouble(&format!("{} must hold a JSON object, such as {{\"price\": 9.5}}, for its keys to become names", source.name())));
+        }
+        object.keys().filter(|key| ellone::syntax::is_name(key)).try_for_each(|key| session.set(key, object.get(key))).map_err(refuse)?;
+    }
+    for (name, text) in &options.set {
+        let value = session.eval::<Value>(Source::new(format!("<--set {name}>"), text));
+        value.and_then(|value| session.set(name, value)).map_err(|error| {
+            let mut first = error.diagnostics()[0].clone();
+            if text.trim_start().starts_with(char::is_alphabetic) && first.code.phase() != ellone::Phase::Runtime {
+                first.fix = None;
+                first.notes = vec![format!("a string needs quotes that the shell lets through: --set '{name}=\"{text}\"'")];
+            }
+            output.report(&[first]).max(Status::Trouble)
+        })?;
+    }
+    Ok(session)
+}
+
+/// Checks a text, shows its warnings, and runs it.
+pub fn evaluate(session: &mut Session, source: Source, output: &Output) -> Result<(), Error> {
+    let entry = session.check(source)?;
+    output.report(entry.warnings());
+    entry.run()
+}
+
+pub fn run(run: Run, options: &Options, output: &Output) -> Outcome {
+    let Run { text, file, mut arguments } = run;
+    let source = match (text, file) {
+        (Some(text), first_argument) => {
+            arguments.splice(..0, first_argument.map(PathBuf::into_os_string));
+            Source::new("<-e>", text)
+        }
+        (None, file) => {
+            let path = file.unwrap_or_else(|| "-".into());
+            if files::is_standard_input(&path) && options.input.iter().any(|input| files::is_standard_input(input)) {
+                return Err(output.trouble("the script and `--input -` cannot both come from standard input"));
+            }
+            files::read(&path, options.max_source_size).map_err(|unread| with_hint(unread, &path, &arguments).report(output))?
+        }
+    };
+    let arguments = arguments.into_iter().map(OsString::into_string).collect::<Result<_, _>>();
+    let arguments = arguments.map_err(|argument| output.trouble(&format!("the argument {} is not UTF-8 text", argument.display())))?;
+    let mut session = session(&engine(options, output), arguments, options, output)?;
+    session.set_echo(Echo::Script);
+    let outcome = evaluate(&mut session, source, output).map_err(|error| output.report(error.diagnostics()));
+    // The process is about to end, which frees a large heap faster than walking it would.
+    std::mem::forget(session);
+    outcome
+}
+
+/// `ellone 1+2` names no file, but has an evident meaning.
+fn with_hint(unread: Unread, path: &Path, arguments: &[OsString]) -> Unread {
+    let words: Vec<_> = std::iter::once(path.as_os_str()).chain(arguments.iter().map(OsString::as_os_str)).map(|word| word.to_string_lossy()).collect();
+    let text = words.join(" ");
+    let is_calculation = || {
+        let has_only_unknown_names = |error: Error| error.diagnostics().iter().all(|it| it.code == Code::UnknownName);
+        let is_sound = Engine::new().compile(&text).map_or_else(|error| has_only_unknown_names(error) && text.contains(['+', '*', '^', '(']), |_| true);
+        is_sound && !path.exists()
+    };
+    match unread {
+        Unread::Unreadable(message) if is_calculation() => Unread::Unreadable(format!("{message}; to calculate it, write: ellone -e '{text}'")),
+        other => other,
+    }
+}
+
+fn conclude(status: Status) -> Outcome {
+    if status == Status::Fine { Ok(()) } else { Err(status) }
+}
+
+pub fn check(paths: &[PathBuf], options: &Options, output: &Output) -> Outcome {
+    let mut session = session(&engine(options, output), Vec::new(), options, output)?;
+    let report = |found: &[Diagnostic]| if output.format == Format::Json { output.report_as_result(found) } else { output.report(found) };
+    let statuses = paths.iter().map(|path| match files::read(path, options.max_source_size).map(|source| session.check(source)) {
+        Ok(Ok(entry)) => report(entry.warnings()),
+        Ok(Err(error)) => report(error.diagnostics()),
+        Err(Unread::Refused(diagnostic)) => report(&[*diagnostic]),
+        Err(unread) => unread.report(output),
+    });
+    conclude(statuses.max().unwrap_or(Status::Fine))
+}
+
+pub fn fix(path: &Path, write: bool, options: &Options, output: &Output) -> Outcome {
+    if write && files::is_standard_input(path) {
+        return Err(output.trouble("`--write` needs a file; without it, the fixed script is printed"));
+    }
+    let original = files::read(path, options.max_source_size).map_err(|unread| unread.report(output))?;
+    let engine = engine(options, output);
+    let (fixed, remaining) = fixed(&engine, &session(&engine, Vec::new(), options, output)?, original.clone());
+    if !write {
+        output.write(&fixed.to_bytes());
+    } else if fixed.text() != original.text() {
+        files::replace(path, &fixed.to_bytes()).map_err(|error| output.trouble(&format!("cannot write {}: {}", original.name(), cause(&error))))?;
+    }
+    conclude(output.report(&remaining))
+}
+
+/// A text with its fixes applied, given the names that a session has.
+pub fn fixed(engine: &Engine, session: &Session, source: Source) -> (Source, Vec<Diagnostic>) {
+    engine.fix(source, &session.variables().iter().map(|(name, _)| *name).collect::<Vec<_>>())
+}
