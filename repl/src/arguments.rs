@@ -142,7 +142,10 @@ impl Cli {
     pub fn read() -> Cli {
         let is_subcommand = |word: &str| word == "help" || Command::has_subcommand(word);
         match Bare::try_parse() {
-            Ok(Bare { run, options }) if run.text.is_some() || !run.file.as_ref().and_then(|file| file.to_str()).is_some_and(is_subcommand) => {
+            Ok(Bare { run, options })
+                if run.text.is_some()
+                    || !run.file.as_ref().and_then(|file| file.to_str()).is_some_and(is_subcommand) =>
+            {
                 Cli { command: None, run, options }
             }
             _ => Cli::parse(),
@@ -172,7 +175,9 @@ impl Options {
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
     match text.split_once('=') {
-        Some((name, value)) if ellone::syntax::is_name(name.trim()) && !value.trim().is_empty() => Ok((name.trim().to_owned(), value.to_owned())),
+        Some((name, value)) if ellone::syntax::is_name(name.trim()) && !value.trim().is_empty() => {
+            Ok((name.trim().to_owned(), value.to_owned()))
+        }
         _ => Err("write a name, `=` and an expression, as in price=9.5"),
     }
 }
@@ -185,7 +190,12 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 fn size(text: &str) -> Result<usize, &'static str> {
     let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let unit = unit.to_ascii_uppercase();
-    let power = ["", "K", "M", "G", "T"].iter().position(|prefix| matches!(unit.strip_prefix(prefix), Some("" | "B" | "IB")));
-    let bytes = digits.parse::<usize>().ok().zip(power).and_then(|(count, power)| count.checked_mul(1024usize.checked_pow(power as u32)?));
+    let power =
+        ["", "K", "M", "G", "T"].iter().position(|prefix| matches!(unit.strip_prefix(prefix), Some("" | "B" | "IB")));
+    let bytes = digits
+        .parse::<usize>()
+        .ok()
+        .zip(power)
+        .and_then(|(count, power)| count.checked_mul(1024usize.checked_pow(power as u32)?));
     bytes.ok_or("write a whole number of bytes, or one with K, M or G, such as 64M")
 }

@@ -40,7 +40,12 @@ pub fn read(path: &Path, limit: usize) -> Result<Source, Unread> {
     read.map_err(|error| Unread::Unreadable(format!("cannot read {name}: {}", cause(&error))))?;
     if bytes.len() > limit {
         let message = format!("this file is larger than the limit of {limit} bytes");
-        return Err(Unread::Refused(Box::new(Diagnostic::error(Code::SourceTooLarge, &Source::new(name, ""), Span::at(0), message))));
+        return Err(Unread::Refused(Box::new(Diagnostic::error(
+            Code::SourceTooLarge,
+            &Source::new(name, ""),
+            Span::at(0),
+            message,
+        ))));
     }
     Source::decode(name, bytes).map_err(Unread::Refused)
 }

@@ -42,7 +42,11 @@ impl Output {
             None if is_capable(&io::stderr()) => Format::Rich,
             _ => Format::Plain,
         };
-        let results = Results { writer: BufWriter::with_capacity(32 << 10, io::stdout()), is_terminal: io::stdout().is_terminal(), failure: None };
+        let results = Results {
+            writer: BufWriter::with_capacity(32 << 10, io::stdout()),
+            is_terminal: io::stdout().is_terminal(),
+            failure: None,
+        };
         Output { results: Arc::new(Mutex::new(results)), format, color: options.color, max_errors: options.max_errors }
     }
 
@@ -55,7 +59,9 @@ impl Output {
     fn attempt(&self, write: impl FnOnce(&mut BufWriter<Stdout>) -> io::Result<()>) -> bool {
         let results = &mut *self.results.lock().unwrap_or_else(PoisonError::into_inner);
         if results.failure.is_none() {
-            results.failure = write(&mut results.writer).and_then(|()| if results.is_terminal { results.writer.flush() } else { Ok(()) }).err();
+            results.failure = write(&mut results.writer)
+                .and_then(|()| if results.is_terminal { results.writer.flush() } else { Ok(()) })
+                .err();
         }
         results.failure.is_none()
     }

@@ -29,13 +29,22 @@ pub fn session(engine: &Engine, arguments: Vec<String>, options: &Options, outpu
     let mut session = engine.session();
     session.set("args", arguments).map_err(refuse)?;
     for path in &options.input {
-        let source = files::read(path, options.max_memory()).map_err(|unread| unread.report(output).max(Status::Trouble))?;
+        let source =
+            files::read(path, options.max_memory()).map_err(|unread| unread.report(output).max(Status::Trouble))?;
         output.report(source.encoding_warning().as_slice());
-        let object: Value = session.set("input", Json(source.clone())).and_then(|()| session.get("input")).map_err(refuse)?;
+        let object: Value =
+            session.set("input", Json(source.clone())).and_then(|()| session.get("input")).map_err(refuse)?;
         if object.type_name() != "map" {
-            return Err(output.trouble(&format!("{} must hold a JSON object, such as {{\"price\": 9.5}}, for its keys to become names", source.name())));
+            return Err(output.trouble(&format!(
+                "{} must hold a JSON object, such as {{\"price\": 9.5}}, for its keys to become names",
+                source.name()
+            )));
         }
-        object.keys().filter(|key| ellone::syntax::is_name(key)).try_for_each(|key| session.set(key, object.get(key))).map_err(refuse)?;
+        object
+            .keys()
+            .filter(|key| ellone::syntax::is_name(key))
+            .try_for_each(|key| session.set(key, object.get(key)))
+            .map_err(refuse)?;
     }
     for (name, text) in &options.set {
         let value = session.eval::<Value>(Source::new(format!("<--set {name}>"), text));
@@ -43,7 +52,8 @@ pub fn session(engine: &Engine, arguments: Vec<String>, options: &Options, outpu
             let mut first = error.diagnostics()[0].clone();
             if text.trim_start().starts_with(char::is_alphabetic) && first.code.phase() != ellone::Phase::Runtime {
                 first.fix = None;
-                first.notes = vec![format!("a string needs quotes that the shell lets through: --set '{name}=\"{text}\"'")];
+                first.notes =
+                    vec![format!("a string needs quotes that the shell lets through: --set '{name}=\"{text}\"'")];
             }
             output.report(&[first]).max(Status::Trouble)
         })?;
@@ -70,11 +80,13 @@ pub fn run(run: Run, options: &Options, output: &Output) -> Outcome {
             if files::is_standard_input(&path) && options.input.iter().any(|input| files::is_standard_input(input)) {
                 return Err(output.trouble("the script and `--input -` cannot both come from standard input"));
             }
-            files::read(&path, options.max_source_size).map_err(|unread| with_hint(unread, &path, &arguments).report(output))?
+            files::read(&path, options.max_source_size)
+                .map_err(|unread| with_hint(unread, &path, &arguments).report(output))?
         }
     };
     let arguments = arguments.into_iter().map(OsString::into_string).collect::<Result<_, _>>();
-    let arguments = arguments.map_err(|argument| output.trouble(&format!("the argument {} is not UTF-8 text", argument.display())))?;
+    let arguments = arguments
+        .map_err(|argument| output.trouble(&format!("the argument {} is not UTF-8 text", argument.display())))?;
     let mut session = session(&engine(options, output), arguments, options, output)?;
     session.set_echo(Echo::Script);
     let outcome = evaluate(&mut session, source, output).map_err(|error| output.report(error.diagnostics()));
@@ -85,15 +97,22 @@ pub fn run(run: Run, options: &Options, output: &Output) -> Outcome {
 
 /// `ellone 1+2` names no file, but has an evident meaning.
 fn with_hint(unread: Unread, path: &Path, arguments: &[OsString]) -> Unread {
-    let words: Vec<_> = std::iter::once(path.as_os_str()).chain(arguments.iter().map(OsString::as_os_str)).map(|word| word.to_string_lossy()).collect();
+    let words: Vec<_> = std::iter::once(path.as_os_str())
+        .chain(arguments.iter().map(OsString::as_os_str))
+        .map(|word| word.to_string_lossy())
+        .collect();
     let text = words.join(" ");
     let is_calculation = || {
         let has_only_unknown_names = |error: Error| error.diagnostics().iter().all(|it| it.code == Code::UnknownName);
-        let is_sound = Engine::new().compile(&text).map_or_else(|error| has_only_unknown_names(error) && text.contains(['+', '*', '^', '(']), |_| true);
+        let is_sound = Engine::new()
+            .compile(&text)
+            .map_or_else(|error| has_only_unknown_names(error) && text.contains(['+', '*', '^', '(']), |_| true);
         is_sound && !path.exists()
     };
     match unread {
-        Unread::Unreadable(message) if is_calculation() => Unread::Unreadable(format!("{message}; to calculate it, write: ellone -e '{text}'")),
+        Unread::Unreadable(message) if is_calculation() => {
+            Unread::Unreadable(format!("{message}; to calculate it, write: ellone -e '{text}'"))
+        }
         other => other,
     }
 }
@@ -104,13 +123,16 @@ fn conclude(status: Status) -> Outcome {
 
 pub fn check(paths: &[PathBuf], options: &Options, output: &Output) -> Outcome {
     let mut session = session(&engine(options, output), Vec::new(), options, output)?;
-    let report = |found: &[Diagnostic]| if output.format == Format::Json { output.report_as_result(found) } else { output.report(found) };
-    let statuses = paths.iter().map(|path| match files::read(path, options.max_source_size).map(|source| session.check(source)) {
-        Ok(Ok(entry)) => report(entry.warnings()),
-        Ok(Err(error)) => report(error.diagnostics()),
-        Err(Unread::Refused(diagnostic)) => report(&[*diagnostic]),
-        Err(unread) => unread.report(output),
-    });
+    let report = |found: &[Diagnostic]| {
+        if output.format == Format::Json { output.report_as_result(found) } else { output.report(found) }
+    };
+    let statuses =
+        paths.iter().map(|path| match files::read(path, options.max_source_size).map(|source| session.check(source)) {
+            Ok(Ok(entry)) => report(entry.warnings()),
+            Ok(Err(error)) => report(error.diagnostics()),
+            Err(Unread::Refused(diagnostic)) => report(&[*diagnostic]),
+            Err(unread) => unread.report(output),
+        });
     conclude(statuses.max().unwrap_or(Status::Fine))
 }
 
@@ -124,7 +146,8 @@ pub fn fix(path: &Path, write: bool, options: &Options, output: &Output) -> Outc
     if !write {
         output.write(&fixed.to_bytes());
     } else if fixed.text() != original.text() {
-        files::replace(path, &fixed.to_bytes()).map_err(|error| output.trouble(&format!("cannot write {}: {}", original.name(), cause(&error))))?;
+        files::replace(path, &fixed.to_bytes())
+            .map_err(|error| output.trouble(&format!("cannot write {}: {}", original.name(), cause(&error))))?;
     }
     conclude(output.report(&remaining))
 }

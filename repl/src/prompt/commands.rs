@@ -50,19 +50,25 @@ pub fn recognize<'a>(entry: &'a str, session: &Session) -> Option<&'a str> {
     match entry.trim_end_matches("()").split_once(' ').unwrap_or((entry.trim_end_matches("()"), "")) {
         _ if entry.starts_with(':') => Some(&entry[1..]),
         (word @ ("exit" | "quit"), "") if is_free(word) => Some("quit"),
-        ("help", topic) if (topic.is_empty() || syntax::is_name(topic)) && is_free("help") => Some(entry.trim_end_matches("()")),
+        ("help", topic) if (topic.is_empty() || syntax::is_name(topic)) && is_free("help") => {
+            Some(entry.trim_end_matches("()"))
+        }
         _ => None,
     }
 }
 
 impl Prompt<'_> {
     pub(super) fn obey(&self, line: &str) -> Next {
-        let (name, argument) = line.split_once(char::is_whitespace).map_or((line, ""), |(name, rest)| (name, rest.trim()));
+        let (name, argument) =
+            line.split_once(char::is_whitespace).map_or((line, ""), |(name, rest)| (name, rest.trim()));
         let mut matching = COMMANDS.iter().filter(|command| command.name().starts_with(name));
         match (matching.next(), matching.next()) {
             _ if name == "exit" => return Next::Quit,
             (Some(command), None) if command.name() == "quit" => return Next::Quit,
-            (Some(command), None) if argument.is_empty() && command.usage.ends_with(char::is_uppercase) || !argument.is_empty() && command.usage == command.name() => {
+            (Some(command), None)
+                if argument.is_empty() && command.usage.ends_with(char::is_uppercase)
+                    || !argument.is_empty() && command.usage == command.name() =>
+            {
                 self.output.trouble(&format!("write :{}", command.usage));
             }
             (Some(command), None) => (command.run)(self, argument),
@@ -78,7 +84,9 @@ impl Prompt<'_> {
         let signature = self.state.borrow().session.signature(topic);
         let text = match (builtin, signature, command) {
             _ if topic.is_empty() => self.overview(),
-            (Some(builtin), ..) => format!("{}\n{}", builtin.signature(), self.wrapped("  ", builtin.help().split(' '))),
+            (Some(builtin), ..) => {
+                format!("{}\n{}", builtin.signature(), self.wrapped("  ", builtin.help().split(' ')))
+            }
             (_, Some(signature), _) => signature,
             (.., Some(command)) => format!(":{}\n  {}", command.usage, command.help),
             _ => format!("There is no function `{}`; :help lists the built-ins.", printable(topic)),
@@ -106,7 +114,9 @@ impl Prompt<'_> {
     fn vars(&self) {
         let session = &self.state.borrow().session;
         let mut variables = session.variables();
-        variables.retain(|(name, value)| !matches!((*name, format!("{value:.4}").as_str()), ("ans", "nil") | ("args", "[]")));
+        variables.retain(|(name, value)| {
+            !matches!((*name, format!("{value:.4}").as_str()), ("ans", "nil") | ("args", "[]"))
+        });
         for (name, value) in &variables {
             let room = self.width().saturating_sub(name.chars().count() + 5).max(20);
             self.output.line(&match session.signature(name) {
@@ -137,7 +147,11 @@ impl Prompt<'_> {
     fn tokens(&self, text: &str) {
         for token in syntax::tokens(text) {
             let place = format!("{:?}", token.span.range());
-            self.output.line(&format!("{place:<9} {:<15} {}", format!("{:?}", token.kind), printable(&text[token.span.range()])));
+            self.output.line(&format!(
+                "{place:<9} {:<15} {}",
+                format!("{:?}", token.kind),
+                printable(&text[token.span.range()])
+            ));
         }
     }
 

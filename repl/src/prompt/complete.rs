@@ -15,7 +15,9 @@ pub(super) fn candidates(state: &State, entry: &str, cursor: usize) -> rustyline
     let (start, mut words) = match (&state.correction, typed.rsplit_once("[\"")) {
         (Some(correction), _) if entry.is_empty() => (0, vec![correction.clone()]),
         _ if typed.starts_with(":load ") => return FilenameCompleter::new().complete_path(entry, cursor),
-        _ if typed.rsplit_once('\n').is_some_and(|(_, line)| line.trim().is_empty()) => (cursor, vec![INDENT.to_owned()]),
+        _ if typed.rsplit_once('\n').is_some_and(|(_, line)| line.trim().is_empty()) => {
+            (cursor, vec![INDENT.to_owned()])
+        }
         _ if before == ":" => (1, commands::names().map(str::to_owned).collect()),
         _ if before.trim_end() == ":help" => (before.len(), names(&state.session, "")),
         (_, Some((path, key))) if !key.contains('"') => {
@@ -42,7 +44,8 @@ fn words_after(session: &Session, before: &str) -> Vec<String> {
         return Vec::new();
     }
     if let Some(path) = script.strip_suffix('.').filter(|_| last.is_some_and(|last| last.kind == TokenKind::Dot)) {
-        let mut words: Vec<String> = value_at(session, path).keys().filter(|key| syntax::is_name(key)).map(str::to_owned).collect();
+        let mut words: Vec<String> =
+            value_at(session, path).keys().filter(|key| syntax::is_name(key)).map(str::to_owned).collect();
         if words.is_empty() {
             words.extend(names(session, script).into_iter().filter(|name| session.signature(name).is_some()));
         }
@@ -56,7 +59,8 @@ fn words_after(session: &Session, before: &str) -> Vec<String> {
 
 /// The session's names, the built-ins, and the names in the entry so far.
 fn names(session: &Session, entry: &str) -> Vec<String> {
-    let typed = syntax::tokens(entry).filter(|token| token.kind == TokenKind::Name).map(|token| &entry[token.span.range()]);
+    let typed =
+        syntax::tokens(entry).filter(|token| token.kind == TokenKind::Name).map(|token| &entry[token.span.range()]);
     let variables = session.variables().into_iter().map(|(name, _)| name);
     variables.chain(Builtin::all().map(|builtin| builtin.name())).chain(typed).map(str::to_owned).collect()
 }

@@ -33,7 +33,9 @@ fn progress(entry: &str) -> Progress {
     let is_last_line_blank = entry.rsplit_once('\n').map(|(_, last)| last.trim().is_empty());
     match syntax::prospect(entry) {
         Some(prospect) if !prospect.is_complete => Progress::Unfinished,
-        Some(prospect) if is_last_line_blank == Some(false) && prospect.next.contains(&TokenKind::Else) => Progress::MayTakeElse,
+        Some(prospect) if is_last_line_blank == Some(false) && prospect.next.contains(&TokenKind::Else) => {
+            Progress::MayTakeElse
+        }
         _ => Progress::Finished,
     }
 }
@@ -42,7 +44,11 @@ impl rustyline::Helper for Helper {}
 
 impl Validator for Helper {
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
-        Ok(if progress(context.input()) == Progress::Finished { ValidationResult::Valid(None) } else { ValidationResult::Incomplete })
+        Ok(if progress(context.input()) == Progress::Finished {
+            ValidationResult::Valid(None)
+        } else {
+            ValidationResult::Incomplete
+        })
     }
 }
 
@@ -74,7 +80,9 @@ impl Hinter for Helper {
         let state = self.state.borrow();
         let words = match entry.strip_suffix('\n').map(progress) {
             _ if cursor < entry.len() => return None,
-            _ if entry.is_empty() => state.correction.as_ref().map(|_| "(Tab brings up the corrected entry)")?.to_owned(),
+            _ if entry.is_empty() => {
+                state.correction.as_ref().map(|_| "(Tab brings up the corrected entry)")?.to_owned()
+            }
             Some(Progress::MayTakeElse) => "… (`else`, or an empty line to run it)".to_owned(),
             Some(Progress::Unfinished) => "…".to_owned(),
             _ => format!("  {}", state.session.signature(open_call(entry)?)?),

@@ -24,7 +24,11 @@ pub fn painted(entry: &str, cursor: Option<usize>, has_color: bool) -> String {
     for (index, token) in tokens.iter().enumerate() {
         let is_matched = pair.is_some_and(|pair| pair.contains(&index));
         if let Some(style) = if is_matched { Some(MATCHED) } else { style(token.kind) } {
-            result += &format!("{}\x1b[{style}m{}\x1b[0m", cleaned(&entry[done..token.span.start()]), cleaned(&entry[token.span.range()]));
+            result += &format!(
+                "{}\x1b[{style}m{}\x1b[0m",
+                cleaned(&entry[done..token.span.start()]),
+                cleaned(&entry[token.span.range()])
+            );
             done = token.span.end();
         }
     }
@@ -52,6 +56,8 @@ fn bracket_pair(tokens: &[Token], cursor: usize) -> Option<[usize; 2]> {
             kind => pairs.extend(open.pop_if(|(_, closer)| *closer == kind).map(|(opener, _)| [opener, index])),
         }
     }
-    let starting_at = |offset: usize| pairs.iter().copied().find(|pair| pair.iter().any(|&index| tokens[index].span.start() == offset));
+    let starting_at = |offset: usize| {
+        pairs.iter().copied().find(|pair| pair.iter().any(|&index| tokens[index].span.start() == offset))
+    };
     starting_at(cursor).or_else(|| starting_at(cursor.checked_sub(1)?))
 }

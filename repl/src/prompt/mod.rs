@@ -57,7 +57,8 @@ pub fn run(options: &Options, output: &Output) -> Outcome {
     editor.set_helper(Some(Helper { state: state.clone(), has_color, is_entered: false.into() }));
     let history = History::open(editor.history_mut());
     let canceller = engine.canceller();
-    ctrlc::set_handler(move || canceller.cancel()).map_err(|error| output.trouble(&format!("cannot catch Ctrl-C: {error}")))?;
+    ctrlc::set_handler(move || canceller.cancel())
+        .map_err(|error| output.trouble(&format!("cannot catch Ctrl-C: {error}")))?;
 
     output.aside(concat!("Ellone ", env!("CARGO_PKG_VERSION"), ". Type :help for help, :quit or Ctrl-D to leave.\n"));
     let mut prompt = Prompt { engine, state, options, output, entries: 0 };
@@ -72,7 +73,9 @@ pub fn run(options: &Options, output: &Output) -> Outcome {
             }
             Err(ReadlineError::Interrupted | ReadlineError::Signal(_)) => {}
             Err(ReadlineError::Eof) => break,
-            Err(ReadlineError::Io(error)) if error.kind() == std::io::ErrorKind::InvalidData => _ = output.trouble("that was not UTF-8 text"),
+            Err(ReadlineError::Io(error)) if error.kind() == std::io::ErrorKind::InvalidData => {
+                _ = output.trouble("that was not UTF-8 text")
+            }
             Err(error) => return Err(trouble(error)),
         }
     }
@@ -91,7 +94,10 @@ impl Prompt<'_> {
             let error = Diagnostic::error(Code::UnexpectedToken, &source, first.span, "this `else` has no `if`: an `if` of one line runs at once")
                 .with_note("write `if … then … else …` on one line, or end the first line with `then`, and the prompt waits for `else`");
             self.output.report(&[error]);
-        } else if self.evaluate(source.clone()).is_err_and(|error| error.diagnostics().iter().any(|it| it.fix.is_some())) {
+        } else if self
+            .evaluate(source.clone())
+            .is_err_and(|error| error.diagnostics().iter().any(|it| it.fix.is_some()))
+        {
             let state = &mut *self.state.borrow_mut();
             state.correction = Some(scripts::fixed(&self.engine, &state.session, source).0.text().to_owned());
         }
