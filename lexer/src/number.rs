@@ -6,7 +6,7 @@ use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Code, Diagnostic, Fix, Source, Span};
 use logos::Lexer;
 
-use crate::{TokenKind, is_name, tokens};
+use crate::{TokenKind, is_name};
 
 /// The value of a number literal.
 #[derive(Clone, Debug, PartialEq)]
@@ -99,12 +99,20 @@ pub(crate) fn scan(lexer: &mut Lexer<TokenKind>) {
     let text = &lexer.source()[lexer.span().start..];
     let rest = &text[literal_length(text)..];
     let after = rest.trim_start_matches(|c: char| c == '_' || c.is_alphabetic() || c.is_ascii_digit());
-    lexer.bump(text.len() - after.len() - lexer.span().len());
+    // A keyword stays a token, so that `1then` costs no second error.
+    let suffix = &rest[..rest.len() - after.len()];
+    let kept = if !suffix.is_empty() && is_keyword(suffix) { rest } else { after };
+    lexer.bump(text.len() - kept.len() - lexer.span().len());
+}
+
+fn is_keyword(word: &str) -> bool {
+    TokenKind::ALL.iter().any(|kind| kind.name() == word && kind.is_keyword())
 }
 
 #[inline]
 pub(crate) fn problem(source: &Source, span: Span) -> Option<Box<Diagnostic>> {
-    Number::parse(source.slice(span)).is_none().then(|| Box::new(explain(source, span)))
+    let touches_keyword = source.text().as_bytes().get(span.end()).is_some_and(u8::is_ascii_lowercase);
+    (touches_keyword || Number::parse(source.slice(span)).is_none()).then(|| Box::new(explain(source, span)))
 }
 
 #[cold]
@@ -113,20 +121,19 @@ fn explain(source: &Source, span: Span) -> Diagnostic {
     let (number, suffix) = text.split_at(literal_length(text));
     let error = |message: String| Diagnostic::error(Code::BadNumber, source, span, message);
     let joint = Span::at(span.start() + number.len());
-    let is_keyword = tokens(suffix).all(|token| token.kind.is_keyword());
     let has_type_suffix = matches!(
         suffix,
         "f" | "F" | "L" | "LL" | "UL" | "U" | "f32" | "f64" | "i32" | "i64" | "u8" | "u32" | "u64" | "usize"
     );
     let shown = quote(text);
-    if suffix.is_empty() {
-        error(format!("{shown} is too large for a float")).with_note("the largest float is about 1.8e308")
-    } else if is_keyword {
-        error(format!("a space is missing between {} and {}", quote(number), quote(suffix))).with_fix(Fix::replace(
+    if Number::parse(text).is_some() {
+        error(format!("a letter cannot follow a number: {shown} needs a space after it")).with_fix(Fix::replace(
             "add a space",
             joint,
             " ",
         ))
+    } else if suffix.is_empty() {
+        error(format!("{shown} is too large for a float")).with_note("the largest float is about 1.8e308")
     } else if radix(text) != 10 {
         error(format!("{shown} is not a number in base {}", radix(text)))
     } else if suffix.starts_with('_') {

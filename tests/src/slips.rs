@@ -36,7 +36,8 @@ pub struct Sample<'a> {
 
 /// The scripts in a folder that have no errors, in the order of their names.
 pub fn programs(folder: &Path) -> Vec<String> {
-    let mut paths: Vec<_> = folder.read_dir().expect("the folder exists").map(|entry| entry.expect("it is readable").path()).collect();
+    let mut paths: Vec<_> =
+        folder.read_dir().expect("the folder exists").map(|entry| entry.expect("it is readable").path()).collect();
     paths.sort();
     let scripts = paths.iter().filter(|path| path.extension().is_some_and(|extension| extension == "ell"));
     scripts.map(|path| std::fs::read_to_string(path).expect("it is text")).filter(|text| parses(text)).collect()
@@ -70,7 +71,8 @@ fn misspelt(word: &str, rng: &mut Rng) -> String {
 /// A slip after which `program` no longer parses. A new token is any of the program's own.
 fn slip(program: &str, tokens: &[Token], rng: &mut Rng) -> Slip {
     loop {
-        let (victim, other) = (tokens[rng.usize(..tokens.len())], &program[tokens[rng.usize(..tokens.len())].span.range()]);
+        let (victim, other) =
+            (tokens[rng.usize(..tokens.len())], &program[tokens[rng.usize(..tokens.len())].span.range()]);
         let (start, end) = (victim.span.start(), victim.span.end());
         let (range, text, loses_meaning) = match rng.usize(..4) {
             0 => (start..end, String::new(), has_meaning(victim.kind)),
@@ -87,7 +89,8 @@ fn slip(program: &str, tokens: &[Token], rng: &mut Rng) -> Slip {
         let line = before.matches('\n').count() + 1;
         let spellings = [text.clone(), format!("{text} "), format!(" {text}"), format!(" {text} ")];
         let mut slips = spellings.into_iter().map(|text| Slip { range: range.clone(), text, line, loses_meaning });
-        let found = slips.find(|slip| code_tokens(&applied(program, std::slice::from_ref(slip))).count() == expected_count);
+        let found =
+            slips.find(|slip| code_tokens(&applied(program, std::slice::from_ref(slip))).count() == expected_count);
         if let Some(slip) = found.filter(|slip| !parses(&applied(program, std::slice::from_ref(slip)))) {
             return slip;
         }

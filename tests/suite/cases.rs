@@ -45,7 +45,11 @@ fn check(case: &Case, failures: &mut Vec<String>) -> String {
     let reports = found.iter().enumerate().map(|(index, report)| {
         let kind = if report.is_error() { report.code.phase().as_str() } else { "warning" };
         let names_code = case.reports.get(index).is_none_or(|expected| expected.split(' ').count() > 2);
-        format!("{kind} {}{}", report.position().line, if names_code { format!(" {}", report.code) } else { String::new() })
+        format!(
+            "{kind} {}{}",
+            report.position().line,
+            if names_code { format!(" {}", report.code) } else { String::new() }
+        )
     });
     expect("reports", &case.reports, &reports.collect::<Vec<_>>());
 
@@ -65,7 +69,10 @@ fn every_case_gives_its_results_and_messages() {
     let mut messages = Vec::new();
     for path in files("tests/cases", "cases") {
         let reports = read(&path).into_iter().map(|case| (check(&case, &mut failures), case.title));
-        let page: String = reports.filter(|(reports, _)| !reports.is_empty()).map(|(reports, title)| format!("=== {title}\n{reports}")).collect();
+        let page: String = reports
+            .filter(|(reports, _)| !reports.is_empty())
+            .map(|(reports, title)| format!("=== {title}\n{reports}"))
+            .collect();
         messages.push((path.file_stem().unwrap().to_string_lossy().into_owned(), page));
     }
     assert!(failures.is_empty(), "{} failures:\n{}", failures.len(), failures.join("\n"));

@@ -39,7 +39,8 @@ pub(super) fn render(view: &View, color: Color) -> String {
     report.with_notes(&view.notes);
     report.with_helps(&view.fix);
     let padded = |text: &str| "\n".repeat(FIRST_LINE - 1) + text;
-    let sources = ariadne::sources(view.excerpts.iter().enumerate().map(|(index, excerpt)| (id(index), padded(&excerpt.text))));
+    let sources =
+        ariadne::sources(view.excerpts.iter().enumerate().map(|(index, excerpt)| (id(index), padded(&excerpt.text))));
     let mut drawn = Vec::new();
     // Writing to memory cannot fail, and the heading stands even without a drawing.
     let _ = report.finish().write(sources, &mut drawn);
@@ -71,12 +72,17 @@ fn with_real_position<'v>(view: &'v View, line: &str) -> Option<(&'v Excerpt, St
     Some((excerpt, format!("{before}{}:{}:{}{after}", excerpt.name, at.line, at.column)))
 }
 
-fn with_real_margin(excerpt: &Excerpt, line: &str, width: usize) -> Option<String> {
-    let (color, rest) = line.split_at(if line.starts_with('\x1b') { line.find('m')? + 1 } else { 0 });
-    let (margin, rest) = rest.split_at(rest.char_indices().nth(MARGIN_WIDTH)?.0);
+fn with_real_margin(excerpt: &Excerpt, mut line: &str, width: usize) -> Option<String> {
+    let (mut colors, mut margin) = (String::new(), String::new());
+    while margin.chars().count() < MARGIN_WIDTH {
+        let is_color = line.starts_with('\x1b');
+        let (next, rest) = line.split_at(if is_color { line.find('m')? + 1 } else { line.chars().next()?.len_utf8() });
+        if is_color { &mut colors } else { &mut margin }.push_str(next);
+        line = rest;
+    }
     let margin = match margin.trim_start().parse::<usize>() {
         Ok(number) => format!("{:>width$}", (number + excerpt.first_line).checked_sub(FIRST_LINE)?),
         Err(_) => margin.chars().take(1).collect::<String>().repeat(width),
     };
-    Some([color, &margin, rest].concat())
+    Some(colors + &margin + line)
 }

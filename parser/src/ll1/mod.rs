@@ -56,9 +56,10 @@ pub trait Language {
     /// The terminals of a text that an error production puts in.
     fn lex(&self, text: &str) -> Vec<Terminal>;
 
-    /// Whether a name means something without being declared.
-    fn is_predefined(&self, _name: &str) -> bool {
-        false
+    /// If a name means something without being declared: the numbers of arguments that it takes,
+    /// which are none at all for what is no function.
+    fn predefined(&self, _name: &str) -> Option<Range<usize>> {
+        None
     }
 
     /// Applies a function that an error production names; `None` rejects the match.

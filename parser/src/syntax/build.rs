@@ -7,8 +7,8 @@ use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use ellone_lexer::{Number, TokenKind, normalize};
 use foldhash::HashMap;
 
-use super::ast::{Arithmetic, Ast, BinaryOp, Comparison, Name, Node, NodeId, Nodes, UnaryOp};
 use super::Syntax;
+use super::ast::{Arithmetic, Ast, BinaryOp, Comparison, Name, Node, NodeId, Nodes, UnaryOp};
 use crate::ll1::{Builder, Token};
 
 type Action = fn(&mut TreeBuilder, Range<usize>);
@@ -53,7 +53,12 @@ pub(super) fn action_names() -> [&'static str; ACTIONS.len()] {
 }
 
 /// The tree of `tokens`, or an error if it is nested too deep; `None` if they do not parse.
-pub(super) fn build(syntax: &Syntax, source: &Source, tokens: &[Token], max_nesting: usize) -> Option<Result<Ast, Box<Diagnostic>>> {
+pub(super) fn build(
+    syntax: &Syntax,
+    source: &Source,
+    tokens: &[Token],
+    max_nesting: usize,
+) -> Option<Result<Ast, Box<Diagnostic>>> {
     let ast = Ast {
         source: source.clone(),
         nodes: Vec::with_capacity(tokens.len()),
@@ -70,7 +75,8 @@ pub(super) fn build(syntax: &Syntax, source: &Source, tokens: &[Token], max_nest
         kinds: &syntax.kinds,
         finished,
         names,
-        nesting: 0, max_nesting,
+        nesting: 0,
+        max_nesting,
         too_deep: None,
     };
     syntax.parser.build(tokens, &mut tree).then(|| match tree.too_deep {

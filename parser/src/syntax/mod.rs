@@ -5,6 +5,7 @@ mod build;
 mod outline;
 mod rewrites;
 
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
@@ -95,15 +96,15 @@ pub fn tokens(text: &str) -> Vec<Token> {
     SYNTAX.tokens(text, |_| {})
 }
 
-/// Ellone as recovery sees it, given a test for the names that need no declaration.
+/// Ellone as recovery sees it, given the answers to [`Language::predefined`].
 pub struct Ellone<F>(pub F);
 
-impl<F: Fn(&str) -> bool> Language for Ellone<F> {
+impl<F: Fn(&str) -> Option<Range<usize>>> Language for Ellone<F> {
     fn lex(&self, text: &str) -> Vec<Terminal> {
         tokens(text).into_iter().map(|token| token.terminal).collect()
     }
 
-    fn is_predefined(&self, name: &str) -> bool {
+    fn predefined(&self, name: &str) -> Option<Range<usize>> {
         self.0(name)
     }
 
@@ -123,14 +124,14 @@ pub struct Parsed {
     pub doubts: Vec<(Span, Certainty)>,
 }
 
-/// Parses a script. `is_predefined` tells recovery which names exist without a declaration.
-pub fn parse(source: &Source, is_predefined: impl Fn(&str) -> bool, options: Options) -> Parsed {
+/// Parses a script. `predefined` is for recovery; see [`Language::predefined`].
+pub fn parse(source: &Source, predefined: impl Fn(&str) -> Option<Range<usize>>, options: Options) -> Parsed {
     let mut lexical = Vec::new();
     let tokens = SYNTAX.tokens(source.text(), |token| lexical.extend(token.problem(source).map(|error| *error)));
     let mut built = build::build(&SYNTAX, source, &tokens, options.max_nesting);
     let mut mended = Vec::new();
     if built.is_none() {
-        let Recovered { tokens, repairs } = parser().recover(source, &tokens, &Ellone(is_predefined), options.repairs);
+        let Recovered { tokens, repairs } = parser().recover(source, &tokens, &Ellone(predefined), options.repairs);
         built = tokens.and_then(|tokens| build::build(&SYNTAX, source, &tokens, options.max_nesting));
         mended = repairs;
     }
@@ -170,7 +171,11 @@ fn merge(source: &Source, mut lexical: Vec<Diagnostic>, repairs: Vec<Repair>) ->
             diagnostic.notes.insert(0, std::mem::replace(&mut diagnostic.message, error.message.clone()));
             diagnostic.code = Code::BadCharacter;
         }
-        is_told[covered].fill(true);
+        // `1then` is no error of its own where the keyword has to go.
+        let glued = covered.start.checked_sub(1).filter(|&last| {
+            lexical[last].code == Code::BadNumber && lexical[last].span.end() == span.start() && !span.is_empty()
+        });
+        is_told[glued.unwrap_or(covered.start)..covered.end].fill(true);
         parsed.errors.push(diagnostic);
     }
     for (error, _) in

@@ -1,11 +1,11 @@
 //! Least-cost repair: insert, delete or replace near the error, respell a keyword, close brackets.
-//! Edits are ranked by how far the parse then gets, then by cost. Costs are in nats: how unlikely
-//! the slip is, less what the evidence says for it.
+//! Edits are ranked by how far the parse then gets, then by cost.
 
 use ellone_diagnostics::Span;
 use ellone_grammar::Terminal;
 
-use super::stack::{Bracket, State};
+use super::cost::{ANOTHER_ERROR, GUESS, INSERT, PER_DEFIANT_LINE, PER_TOKEN_BACK};
+use super::stack::State;
 use super::tape::Lexeme;
 use super::trial::{HORIZON, Reach};
 use super::{Candidate, Failure, Recovery};
@@ -18,20 +18,10 @@ pub(super) const LINE_WINDOW: usize = 60;
 const FAR_PLACES: usize = 4;
 /// A repair holds if it gets to the next line, or this far.
 const HOLDING_DISTANCE: usize = 6;
-
-const RESPELL: f32 = -4.0;
-const INSERT: f32 = 2.0;
-const DELETE: f32 = 2.6;
-const REPLACE: f32 = 4.2;
-/// Added where a meaning is made up, since such a repair can offer no fix.
-const GUESS: f32 = 3.2;
-/// Added where a deletion leaves a name unused or a line without its last operand.
-const LOSS: f32 = 3.2;
-/// Taken off where a name that occurs nowhere else, or a repeated token, goes.
-const STRAY: f32 = 1.5;
-const PER_TOKEN_BACK: f32 = 0.08;
-const PER_DEFIANT_LINE: f32 = 3.0;
-const PER_UNMATCHED_BRACKET: f32 = 1.5;
+/// An error this many lines on is taken to be one of its own.
+const CLEAR_LINES: usize = 3;
+/// The progress of a trial that gets that far.
+pub(super) const CLEAR: usize = Reach::FULL.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Change {
@@ -66,22 +56,23 @@ impl Recovery<'_> {
             .saturating_sub(WINDOW)
             .min(self.tape.line_start(failure.index.saturating_sub(1), LINE_WINDOW));
         let near = window.max(self.settled).min(failure.index)..=failure.index;
-        let doubted = failure.index.saturating_sub(5)..failure.index + 3;
-        self.evidence.count(self.source, &self.tape, doubted.clone(), -1);
+        let line = self.line_around(failure.index);
+        self.habits.count_near(&self.tape, failure.index, line.clone(), -1);
         let mut edits = Vec::new();
         for index in near.clone().rev() {
             self.add_edits_at(index, failure, false, &mut edits);
         }
+        // What a bracket means depends on what is before it, so any edit is tried at the innermost.
+        let openers =
+            self.stacks.closers(failure.state).take(2).filter_map(|closer| self.stacks[closer].goal.construct);
+        let openers: Vec<usize> = openers.map(|(_, opener)| self.index_at(opener, failure.index)).collect();
         for index in self.far_places(failure).into_iter().filter(|index| !near.contains(index)) {
-            self.add_edits_at(index, failure, true, &mut edits);
+            let is_free = openers.contains(&index) && index >= self.settled && failure.index - index < HORIZON;
+            self.add_edits_at(index, failure, !is_free, &mut edits);
         }
-        self.evidence.count(self.source, &self.tape, doubted, 1);
+        self.habits.count_near(&self.tape, failure.index, line, 1);
 
-        let best = self.race(edits, failure)?;
-        let Candidate { range, with } = &best.candidate;
-        range.clone().for_each(|index| self.evidence.tally(self.tape.terminal(index), -1));
-        with.iter().for_each(|lexeme| self.evidence.tally(lexeme.token.terminal, 1));
-        Some(best)
+        self.race(edits, failure)
     }
 
     /// Of the edits that hold, the one that gets furthest, and of those the cheapest.
@@ -90,7 +81,9 @@ impl Recovery<'_> {
         let mut best: Option<Edit> = None;
         for mut edit in edits {
             // Going on can only add to an edit's cost.
-            if best.as_ref().is_some_and(|best| best.reach.is_full() && best.cost <= edit.cost || !self.may_search()) {
+            if best.as_ref().is_some_and(|best| {
+                self.progress(best.reach, failure) == CLEAR && best.cost <= edit.cost || !self.may_search()
+            }) {
                 break;
             }
             if failure.index < self.tape.end() {
@@ -98,8 +91,19 @@ impl Recovery<'_> {
                 let trial = self.try_out(edit.state, &edit.candidate, failure.index + HORIZON);
                 edit.cost += PER_DEFIANT_LINE * (trial.defiant_lines - so_far) as f32;
                 edit.reach = trial.reach;
+                let opens_block = self
+                    .stacks
+                    .nesting_change(edit.candidate.with.first().map_or(Terminal::END, |first| first.token.terminal))
+                    > 0;
+                edit.cost += ANOTHER_ERROR
+                    * f32::from(
+                        trial.leaves_own_construct_open
+                            && !(opens_block && self.tape.is_line_boundary(edit.candidate.range.end)),
+                    );
+                edit.cost +=
+                    ANOTHER_ERROR * (failure.index + HORIZON).saturating_sub(trial.reach.0) as f32 / HORIZON as f32;
             }
-            let rank = |edit: &Edit| (self.progress(edit.reach), -edit.cost);
+            let rank = |edit: &Edit| (self.progress(edit.reach, failure), -edit.cost);
             if self.holds(&edit, failure) && best.as_ref().is_none_or(|best| rank(&edit) > rank(best)) {
                 best = Some(edit);
             }
@@ -107,10 +111,14 @@ impl Recovery<'_> {
         best
     }
 
-    /// Where on a line with another error a trial stops is chance, so only the line counts.
-    fn progress(&self, reach: Reach) -> usize {
-        let has_lines = self.parser.grammar.declarations.line_breaks.is_some();
-        if has_lines && !reach.is_full() { self.source.line_of(self.tape[reach.0].token.span.start()) } else { reach.0 }
+    /// Where on a line with another error a trial stops is chance, so only the line counts; and
+    /// one that stops some lines on has more likely met another slip than made a wrong repair.
+    pub(super) fn progress(&self, reach: Reach, failure: Failure) -> usize {
+        if reach.is_full() || self.parser.grammar.declarations.line_breaks.is_none() {
+            return reach.0;
+        }
+        let lines = self.tape[reach.0].line.saturating_sub(self.tape[failure.index].line) as usize;
+        if lines >= CLEAR_LINES { CLEAR } else { lines }
     }
 
     fn holds(&self, edit: &Edit, failure: Failure) -> bool {
@@ -121,6 +129,7 @@ impl Recovery<'_> {
             self.tape.is_line_boundary(index) || self.parser.analysis.sets.follow(rule.statement).contains(terminal)
         };
         reach.0 >= failure.index + HOLDING_DISTANCE
+            || matches!(edit.change, Change::Respell(_)) && reach.0 > edit.candidate.range.end
             || matches!(edit.change, Change::Close { .. }) && self.tape.is_line_boundary(failure.index)
             || (failure.index + 1..=reach.0).any(ends_statement)
             || reach.0 >= failure.index + 3 && self.tape.terminal(reach.0) == self.parser.unknown()
@@ -184,13 +193,15 @@ impl Recovery<'_> {
             // Of several brackets open at the end, each may be a slip of its own.
             let still_open = trial.unclosed_lines.filter(|&lines| {
                 failure.index == self.tape.end()
+                    && concerns_bracket
+                    && !trial.leaves_own_construct_open
                     && index < failure.index
                     && lines < self.lines_left_open(failure.state, usize::MAX)
             });
             if trial.reach.is_full() || still_open.is_some() {
                 let is_guess = self.is_guess(state, change);
                 let cost = self.cost(index, state, change, &candidate)
-                    + if is_guess { GUESS } else { 0.0 }
+                    + if is_guess { GUESS * if index < failure.index { 1.5 } else { 1.0 } } else { 0.0 }
                     + PER_TOKEN_BACK * (failure.index - index).min(WINDOW) as f32
                     + PER_DEFIANT_LINE * trial.defiant_lines as f32
                     + INSERT * still_open.unwrap_or(0) as f32;
@@ -222,7 +233,12 @@ impl Recovery<'_> {
             terminals.iter().copied().filter(|&terminal| !self.stacks.is_closer(terminal)).collect::<Vec<_>>()
         };
         if index > 0 || !token.starts_line {
-            changes.extend(others(&after_last).into_iter().map(Change::Insert));
+            changes.extend(
+                others(&after_last)
+                    .into_iter()
+                    .filter(|&terminal| !self.would_cut_expression(terminal, index))
+                    .map(Change::Insert),
+            );
         }
         if self.stacks[state].closer.is_none() {
             changes.extend(
@@ -230,9 +246,15 @@ impl Recovery<'_> {
             );
         }
         if token.starts_line {
-            changes.extend(in_place.iter().copied().map(Change::Prepend));
+            let can_lead = |&terminal: &Terminal| {
+                self.parser.grammar.name(terminal).starts_with(|c: char| c.is_alphabetic() || "([{".contains(c))
+            };
+            changes.extend(in_place.iter().copied().filter(can_lead).map(Change::Prepend));
         }
-        if index < self.tape.end() && !token.is_invented {
+        // An operator at the very end is where the writer stopped, not a slip.
+        let is_unfinished = line_break.is_some() && index + 1 == self.tape.end() && self.is_operator(token.terminal);
+        if index < self.tape.end() && !token.is_invented && !is_unfinished {
+            let is_taken = self.stacks.takes(state, token);
             let is_junk = |&at: &usize| {
                 at < self.tape.end()
                     && !self.tape[at].token.is_invented
@@ -244,9 +266,11 @@ impl Recovery<'_> {
             };
             let run = (index..index + HORIZON).take_while(|at| is_junk(at) && is_alike(at)).count();
             let is_meaningful = self.parser.grammar.declarations.open.contains(&token.terminal);
+            // Of two equal tokens, the second is the one too many.
+            let has_twin = run > 1 && self.text(&token) == self.text(&self.tape[index + 1].token) && is_taken;
             changes.extend(
                 (1..=run)
-                    .filter(|&count| count == 1 || !is_meaningful && (count < 8 || count == run))
+                    .filter(|&count| if count == 1 { !has_twin } else { !is_meaningful && (count < 8 || count == run) })
                     .map(Change::Delete),
             );
             let is_name = Some(token.terminal) == self.parser.grammar.declarations.name
@@ -259,6 +283,24 @@ impl Recovery<'_> {
             }));
         }
         changes
+    }
+
+    /// Whether `terminal` is a separator that would make a statement of a mere operand.
+    fn would_cut_expression(&self, terminal: Terminal, index: usize) -> bool {
+        let declarations = &self.parser.grammar.declarations;
+        let is_operand = declarations.open.contains(&self.tape.terminal(index)) && {
+            let after = self.tape.terminal(index + 1);
+            self.tape.is_line_boundary(index + 1)
+                || self.is_operator(after) && !self.parser.grammar.name(after).ends_with('=')
+        };
+        self.parser.grammar.name(terminal) == ";" && declarations.line_breaks.is_some() && is_operand
+    }
+
+    pub(super) fn is_operator(&self, terminal: Terminal) -> bool {
+        let declarations = &self.parser.grammar.declarations;
+        declarations
+            .class_of(terminal)
+            .is_some_and(|class| !class.members.iter().any(|member| declarations.open.contains(member)))
     }
 
     /// How many brackets to try closing at once: a few, all of the statement's, all there are.
@@ -320,72 +362,6 @@ impl Recovery<'_> {
             .filter(|&&rival| rival != terminal);
         declarations.open.contains(&terminal)
             || rivals.any(|&rival| self.stacks.takes(state, Token::new(rival, Span::default(), true)))
-    }
-
-    fn cost(&mut self, index: usize, state: State, change: Change, candidate: &Candidate) -> f32 {
-        // Weighing the evidence takes about as long as this many stack moves.
-        self.stacks.work += 50;
-        let gap = self.spacing_oddity(index);
-        let both_gaps = |count| gap + self.spacing_oddity(index + count);
-        let slip = match change {
-            Change::Respell(_) => RESPELL,
-            Change::Insert(_) | Change::Prepend(_) => INSERT - gap,
-            Change::Close { count, .. } => INSERT * self.lines_left_open(state, count).max(1) as f32 - gap,
-            Change::Delete(count) => {
-                DELETE + (count.min(4) - 1) as f32 + self.worth(index) + self.dangles(index) - 0.7 * both_gaps(count)
-            }
-            Change::Replace(_) => REPLACE + self.worth(index) - 0.7 * both_gaps(1),
-        };
-        slip + PER_UNMATCHED_BRACKET * self.imbalance_added(candidate) - self.habit_gain(candidate)
-    }
-
-    /// What is lost with the token at `index`.
-    fn worth(&self, index: usize) -> f32 {
-        let (token, last) = (self.tape[index].token, self.tape.previous(index).token);
-        let declarations = &self.parser.grammar.declarations;
-        let is_repeat = !token.starts_line && self.text(&token) == self.text(&last);
-        if token.terminal == self.parser.unknown() || is_repeat {
-            -STRAY
-        } else if Some(token.terminal) == declarations.name {
-            match self.evidence.occurrences(self.text(&token)) {
-                0 | 1 => -STRAY,
-                2 => LOSS,
-                _ => 0.0,
-            }
-        } else if declarations.open.contains(&token.terminal) {
-            // In a line or two, every literal is there for a reason.
-            if self.tape.len() < 4 * WINDOW { LOSS } else { 0.0 }
-        } else {
-            0.0
-        }
-    }
-
-    /// An operator that ends a line more likely lacks its operand than is one too many.
-    fn dangles(&self, index: usize) -> f32 {
-        let is_operator = self.parser.grammar.declarations.class_of(self.tape.terminal(index)).is_some();
-        if is_operator && self.tape.is_line_boundary(index + 1) && self.worth(index) == 0.0 { LOSS } else { 0.0 }
-    }
-
-    /// By how much the candidate worsens the count of brackets over the whole text.
-    fn imbalance_added(&self, candidate: &Candidate) -> f32 {
-        let removed = candidate.range.clone().map(|index| (self.tape.terminal(index), -1));
-        let mut changes: Vec<((Terminal, Terminal), isize)> = Vec::new();
-        for (terminal, sign) in removed.chain(candidate.with.iter().map(|lexeme| (lexeme.token.terminal, 1))) {
-            let (pair, change) = match self.stacks.bracket(terminal) {
-                Some(Bracket::Opener { closer }) => ((terminal, closer), sign),
-                Some(Bracket::Closer { opener }) => ((opener, terminal), -sign),
-                None => continue,
-            };
-            match changes.iter_mut().find(|(known, _)| *known == pair) {
-                Some((_, total)) => *total += change,
-                None => changes.push((pair, change)),
-            }
-        }
-        let worsening = changes.into_iter().map(|((opener, closer), change)| {
-            let surplus = self.evidence.surplus(opener, closer);
-            (surplus + change).abs() - surplus.abs()
-        });
-        worsening.sum::<isize>().clamp(-2, 2) as f32
     }
 }
 

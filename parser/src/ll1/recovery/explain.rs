@@ -51,9 +51,8 @@ impl Recovery<'_> {
             Change::Insert(terminal) | Change::Prepend(terminal) => {
                 let is_opener = matches!(name(terminal), "(" | "[") && !self.tape.is_line_boundary(index);
                 let last = self.tape.previous(index).token;
-                let is_call = Some(last.terminal) == self.parser.grammar.declarations.name
-                    || self.stacks.is_closer(last.terminal);
-                let is_prefix = matches!(edit.change, Change::Prepend(_)) || is_opener && !is_call;
+
+                let is_prefix = matches!(edit.change, Change::Prepend(_)) || is_opener && !self.ends_operand(&last);
                 let place = Span::at(if is_prefix { token.span.start() } else { last.span.end() });
                 let gap = if name(terminal) == "." && !token.starts_line {
                     Span::new(last.span.end(), token.span.start())
@@ -166,7 +165,17 @@ impl Recovery<'_> {
         let (grammar, sets) = (&self.parser.grammar, &self.parser.analysis.sets);
         let keyword =
             grammar[id].body[0].terminal().filter(|&first| id == construct && self.parser.is_keyword(first))?;
-        if terminal.is_some_and(|terminal| !sets.begins_with(&[goal.symbol], terminal)) {
+        // One fixed token is named as it is, not as "a statement" that it could begin.
+        let is_vague = |terminal| {
+            goal.symbol != Symbol::from(terminal)
+                && self.noun(goal.symbol).is_some()
+                && grammar.declarations.class_of(terminal).is_none()
+        };
+        if terminal.is_some_and(|terminal| {
+            !sets.begins_with(&[goal.symbol], terminal)
+                || is_vague(terminal)
+                    && sets.first(goal.symbol.nonterminal().unwrap_or(grammar.start)).iter().count() > 1
+        }) {
             return None;
         }
         let needed = match goal.symbol {
@@ -234,6 +243,7 @@ impl Recovery<'_> {
         let of =
             self.stacks[state].closer.map(|frame| self.within(frame).replacen(" in ", " of ", 1)).unwrap_or_default();
         let message = match count {
+            1 if of.is_empty() => format!("a {opener} is never closed: expected {closer}, found {found}"),
             1 => format!("the {opener}{of} is never closed: expected {closer}, found {found}"),
             _ => format!("{count} brackets are never closed: expected {closer}, found {found}"),
         };
@@ -291,23 +301,38 @@ impl Recovery<'_> {
             .declarations
             .line_breaks
             .filter(|_| token.starts_line && self.stacks[state].takes_line_break);
-        let expected = self.expected(state, index);
+        let (exact, gist) = (self.expected(state, index), self.gist_of_expected(state, index));
         let is_required = self.stacks.first_required(state) == state;
-        let (message, note) = match self.keyword_needs(state, None) {
-            Some((needs, _)) => (format!("{needs}, but found {found}"), None),
-            None if is_required => {
-                (format!("expected {expected}{}{}, found {found}", self.after(index), self.within(state)), None)
-            }
-            None if is_unmatched => (format!("this {found} closes nothing"), Some(expected)),
+        let message = match self.keyword_needs(state, None) {
+            Some((needs, _)) => format!("{needs}, but found {found}"),
+            None if is_unmatched && !is_required => format!("this {found} closes nothing"),
             None if let Some(words) =
                 statement.and_then(|rule| self.parser.grammar.declarations.description(rule.statement.into())) =>
             {
-                (format!("expected {words}, found {found}"), None)
+                return self
+                    .error(Code::UnexpectedToken, token.span, format!("expected {words}, found {found}"))
+                    .with_label("not expected here");
             }
-            None => (format!("expected {expected}{}{}, found {found}", self.after(index), self.within(state)), None),
+            None => format!("expected {gist}{}{}, found {found}", self.after(index), self.within(state)),
         };
-        let diagnostic = self.error(Code::UnexpectedToken, token.span, message).with_label("not expected here");
-        note.into_iter().fold(diagnostic, |diagnostic, expected| diagnostic.with_note(format!("expected {expected}")))
+        let note = (!message.contains(&exact)).then(|| format!("what can come here: {exact}"));
+        note.into_iter().fold(
+            self.error(Code::UnexpectedToken, token.span, message).with_label("not expected here"),
+            Diagnostic::with_note,
+        )
+    }
+
+    /// A long list of what is expected, less what would only draw the last operand out.
+    fn gist_of_expected(&mut self, state: State, index: usize) -> String {
+        let mut terminals = self.stacks.expected(state, false);
+        let (top, sets) = (self.stacks[state].goal.symbol, &self.parser.analysis.sets);
+        let is_operator = |terminal: &Terminal| self.parser.grammar.declarations.class_of(*terminal).is_some();
+        if sets.nullable(top)
+            && terminals.iter().any(|terminal| is_operator(terminal) && !sets.begins_with(&[top], *terminal))
+        {
+            terminals.retain(|terminal| is_operator(terminal) || !sets.begins_with(&[top], *terminal));
+        }
+        self.parser.describe_all(&terminals, top.nonterminal(), self.tape.terminal(index))
     }
 
     /// A token before the failure is one too many.

@@ -6,7 +6,7 @@ use std::ops::Range;
 use ellone_diagnostics::{Edit, Span, words};
 use ellone_grammar::{Element, ErrorProduction, NonTerminal, Rewrite, Step, Symbol};
 
-use super::edits::LINE_WINDOW;
+use super::edits::{CLEAR, LINE_WINDOW};
 use super::tape::Lexeme;
 use super::trial::{HORIZON, Reach};
 use super::{Candidate, Failure, Recovery};
@@ -21,14 +21,7 @@ pub(super) struct Mistake {
     /// None if the pattern only names the mistake.
     pub candidate: Option<Candidate>,
     pub edits: Vec<Edit>,
-    reach: Reach,
-}
-
-impl Mistake {
-    /// Whether no plain edit could explain the error better.
-    pub fn is_conclusive(&self) -> bool {
-        self.reach.is_full() || self.candidate.is_none()
-    }
+    pub reach: Reach,
 }
 
 /// A match in progress.
@@ -40,9 +33,17 @@ struct Attempt<'g> {
 }
 
 impl<'a> Recovery<'a> {
+    /// Whether no plain edit could explain the error better.
+    pub(super) fn is_conclusive(&self, mistake: &Mistake, failure: Failure) -> bool {
+        mistake.candidate.is_none()
+            || self.progress(mistake.reach, failure) == CLEAR
+            || self.tape.terminal(failure.index) == self.parser.unknown()
+    }
+
     /// The match that gets furthest; of those, the first in the grammar file.
     pub(super) fn best_mistake(&mut self, failure: Failure) -> Option<Mistake> {
-        let earliest = self.tape.line_start(failure.index.saturating_sub(1), LINE_WINDOW);
+        let earliest =
+            self.tape.line_start(failure.index.saturating_sub(1), LINE_WINDOW).min(failure.index.saturating_sub(4));
         let mut best: Option<Mistake> = None;
         for production in &self.parser.grammar.declarations.error_productions {
             for start in (earliest..=failure.index).rev() {
@@ -125,7 +126,9 @@ impl<'a> Recovery<'a> {
         let is_prefix = range.is_empty()
             && !own_line
             && !text.starts_with(' ')
-            && (text.ends_with(' ') || range.start == pattern_start);
+            && (text.ends_with(' ')
+                || range.start == pattern_start
+                || text.ends_with('(') && !self.ends_operand(&last.token));
         let (edit, model) = if own_line {
             let opener = self.tape[pattern_start];
             let edit = self.on_own_line(last.token.span.end(), opener.token.span.start(), text.trim());
@@ -211,7 +214,7 @@ impl<'a> Recovery<'a> {
                 (token.terminal == *terminal && is_token).then_some(index + 1)
             }
             Element::Symbol(Symbol::NonTerminal(rule)) => self.match_rule(*rule, further),
-            Element::KnownName => (self.evidence.occurrences(self.text(&token)) > 1).then_some(index + 1),
+            Element::KnownName => (self.habits.occurrences(self.text(&token)) > 1).then_some(index + 1),
             Element::Touching => self.touches_previous(index).then_some(index),
             Element::LineBoundary => self.tape.is_line_boundary(index).then_some(index),
             Element::RestOfLine => further.into_iter().find(|&at| self.tape.is_line_boundary(at)),

@@ -1,13 +1,14 @@
 //! Error recovery, in three layers: error productions (`mistakes`), least-cost repair (`edits`,
-//! ranked with `evidence`), and FOLLOW synchronisation (`synchronize`).
+//! priced by `cost` from `habits`), and FOLLOW synchronisation (`synchronize`).
 //!
 //! Each layer answers with a [`Candidate`]: tokens to put in the place of others. The chosen one is
 //! spliced into the tape and parsing resumes from before it, so what is left at the end has been
 //! parsed whole. All effort is counted in stack moves, never in time.
 
+mod cost;
 mod edits;
-mod evidence;
 mod explain;
+mod habits;
 mod mistakes;
 mod spacing;
 mod stack;
@@ -21,7 +22,7 @@ use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use ellone_grammar::Terminal;
 
 use super::{Language, Parser, Token};
-use evidence::Evidence;
+use habits::Habits;
 use stack::{Stacks, State};
 use tape::{Lexeme, Tape};
 
@@ -89,7 +90,7 @@ impl Parser {
             parser: self,
             source,
             language,
-            evidence: Evidence::learn(self, source, language, &tape),
+            habits: Habits::learn(self, source, language, &tape),
             tape,
             checkpoints: vec![(start, stacks.size())],
             stacks,
@@ -132,7 +133,7 @@ struct Recovery<'a> {
     parser: &'a Parser,
     source: &'a Source,
     language: &'a dyn Language,
-    evidence: Evidence,
+    habits: Habits<'a>,
     tape: Tape,
     stacks: Stacks<'a>,
     /// The state before every [`CHECKPOINT_SPACING`]th token, and the size of `stacks` then.
@@ -160,6 +161,8 @@ impl Recovery<'_> {
             self.settled = candidate.range.start
                 + candidate.with.iter().position(|lexeme| lexeme.token.is_invented).map_or(0, |at| at + 1);
             self.checkpoints.truncate(candidate.range.start / CHECKPOINT_SPACING + 1);
+            candidate.range.clone().for_each(|index| self.habits.tally(self.tape.terminal(index), -1));
+            candidate.with.iter().for_each(|lexeme| self.habits.tally(lexeme.token.terminal, 1));
             self.tape.splice(candidate.range, &candidate.with);
         }
         self.repairs.sort_by_key(|repair| repair.diagnostic.span.start());
@@ -206,8 +209,10 @@ impl Recovery<'_> {
         }
         let mistake = self.best_mistake(failure);
         let edit = match &mistake {
-            Some(mistake) if mistake.is_conclusive() => None,
-            _ => self.best_edit(failure).filter(|edit| mistake.is_none() || edit.reach.is_full()),
+            Some(mistake) if self.is_conclusive(mistake, failure) => None,
+            _ => self
+                .best_edit(failure)
+                .filter(|edit| mistake.is_none() || self.progress(edit.reach, failure) == edits::CLEAR),
         };
         Some(match (edit, mistake) {
             (Some(edit), _) => (edit.candidate.clone(), self.explain_edit(failure, &edit)),
@@ -228,8 +233,11 @@ impl Recovery<'_> {
         let was_skipped = repair.certainty == Certainty::Guess
             && repair.removed.len() > 1
             && self.parser.grammar.declarations.line_breaks.is_some();
-        let is_in_vain = |earlier: &Repair| earlier.certainty == Certainty::Likely && line(earlier) == line(&repair);
-        if let Some(earlier) = self.repairs.pop_if(|earlier| was_skipped && is_in_vain(earlier)) {
+        let is_in_vain = |earlier: &Repair| {
+            let is_same_place = repair.certainty != Certainty::Sure && earlier.span.end() == repair.span.start();
+            earlier.certainty == Certainty::Likely && line(earlier) == line(&repair) && (was_skipped || is_same_place)
+        };
+        if let Some(earlier) = self.repairs.pop_if(|earlier| is_in_vain(earlier)) {
             repair.span = repair.span.to(earlier.span);
             repair.removed.extend(earlier.removed);
             repair.diagnostic = earlier.diagnostic;
@@ -243,6 +251,11 @@ impl Recovery<'_> {
         let message = format!("unexpected {}; the text from here on was not read", self.found(failure.index));
         let diagnostic = Diagnostic::error(Code::UnexpectedToken, self.source, span, message);
         self.repairs.push(Repair { diagnostic, span, removed: Vec::new(), certainty: Certainty::Guess });
+    }
+
+    /// Whether an opening bracket after `token` would begin a call or an index.
+    fn ends_operand(&self, token: &Token) -> bool {
+        Some(token.terminal) == self.parser.grammar.declarations.name || self.stacks.is_closer(token.terminal)
     }
 
     /// A token's spelling; an invented one is spelt as its terminal.

@@ -42,10 +42,11 @@ impl Recovery<'_> {
             (start, end) = (start - blanks_before, end + if is_line_end(next) { 0 } else { blanks_after });
         } else if core.is_empty() && (starts_line || blanks_before > 0 || before.ends_with(['(', '['])) {
             end += blanks_after;
-        } else if core.starts_with(hugs_left) && !starts_line {
+        } else if (core.starts_with(hugs_left) || core.starts_with("..")) && !starts_line {
             start -= blanks_before;
         }
-        if core.ends_with(['(', '[']) && !is_line_end(next) && next != Some('#') {
+        let is_range = core.contains("..") && core.len() < 4;
+        if (is_range || core.ends_with(['(', '['])) && !is_line_end(next) && next != Some('#') {
             end = span.end() + blanks_after;
         }
 
@@ -61,7 +62,8 @@ impl Recovery<'_> {
             true => pad(needs_space(left, right, !text.is_empty())).to_owned(),
             false => {
                 let lead = pad(needs_space(left, core.chars().next(), text.starts_with(' ')));
-                [lead, core, pad(needs_space(core.chars().next_back(), right, text.ends_with(' ')))].concat()
+                [lead, core, pad(!is_range && needs_space(core.chars().next_back(), right, text.ends_with(' ')))]
+                    .concat()
             }
         };
         self.minimal(Span::new(start, end), &text)

@@ -28,7 +28,8 @@ pub(super) struct Goal {
     pub item: Option<(ProductionId, u16)>,
     /// The nearest production worth naming in a message, and its first token.
     pub construct: Option<(ProductionId, Span)>,
-    /// The indentation of the line on which its production began.
+    /// The line on which its production began, and the indentation of that.
+    pub line: u32,
     pub indent: u16,
 }
 
@@ -96,7 +97,7 @@ impl<'a> Stacks<'a> {
 
     /// A stack that takes one `rule` and then ends.
     pub fn start_of(&mut self, rule: NonTerminal) -> State {
-        let goal = |symbol| Goal { symbol, item: None, construct: None, indent: 0 };
+        let goal = |symbol| Goal { symbol, item: None, construct: None, line: 0, indent: 0 };
         let bottom = self.push(goal(Terminal::END.into()), None);
         self.push(goal(rule.into()), Some(bottom))
     }
@@ -118,6 +119,11 @@ impl<'a> Stacks<'a> {
         self.frames.len()
     }
 
+    /// Whether `state` was made since `size` was read.
+    pub fn is_newer(&self, state: State, size: usize) -> bool {
+        state.0 as usize >= size
+    }
+
     /// Forgets all states made since `size` was read.
     pub fn truncate(&mut self, size: usize) {
         self.frames.truncate(size);
@@ -125,7 +131,7 @@ impl<'a> Stacks<'a> {
 
     /// Forgets all states made since `size` was read, except `state`, which gets a new number.
     pub fn compact(&mut self, state: State, size: usize) -> State {
-        let is_new = |frame: &State| frame.0 as usize >= size;
+        let is_new = |frame: &State| self.is_newer(*frame, size);
         let goals: Vec<Goal> = self.descend(state).take_while(is_new).map(|frame| self[frame].goal).collect();
         let base = self.descend(state).find(|frame| !is_new(frame));
         self.truncate(size);
@@ -169,9 +175,18 @@ impl<'a> Stacks<'a> {
         };
         Some(Fed {
             state: self.advance(before, lexeme.token.terminal, lexeme)?,
-            defies_indentation: lexeme.token.starts_line
-                && self.defies_indentation(state, lexeme, line_break.is_some()),
+            defies_indentation: match lexeme.token.starts_line {
+                true => self.defies_indentation(state, lexeme, line_break.is_some()),
+                false => self.closes_block_in_mid_line(state, lexeme),
+            },
         })
+    }
+
+    fn closes_block_in_mid_line(&self, state: State, lexeme: &Lexeme) -> bool {
+        let Frame { closer, separator, .. } = self[state];
+        self.is_closer(lexeme.token.terminal)
+            && separator > closer
+            && closer.is_some_and(|closer| self[closer].goal.line != lexeme.line)
     }
 
     /// Whether a line is indented otherwise than its place in the parse suggests.
@@ -223,6 +238,7 @@ impl<'a> Stacks<'a> {
                 symbol,
                 item: Some((id, position as u16)),
                 construct,
+                line: at.line,
                 indent: at.indent,
             }));
         }

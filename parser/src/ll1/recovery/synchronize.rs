@@ -4,7 +4,7 @@
 
 use ellone_grammar::{Symbol, Terminal};
 
-use super::stack::State;
+use super::stack::{Bracket, State};
 use super::tape::Lexeme;
 use super::{Candidate, Failure, Recovery};
 
@@ -13,22 +13,26 @@ const DEPTH_LIMIT: usize = 64;
 
 impl Recovery<'_> {
     pub(super) fn synchronize(&mut self, failure: Failure) -> Option<Candidate> {
-        let mut skipped_depth = 0;
+        // The closers of the brackets that were opened in the skipped text.
+        let mut owed = Vec::new();
         for index in failure.index..self.tape.len() {
             self.stacks.work += 1;
-            if let Some(frame) = self.frame_to_resume(failure, index, skipped_depth)
+            if let Some(frame) = self.frame_to_resume(failure, index, &owed)
                 && let Some(candidate) = self.resume_at(failure, index, frame)
             {
                 return Some(candidate);
             }
-            skipped_depth = (skipped_depth + self.stacks.nesting_change(self.tape.terminal(index))).max(0);
+            match self.stacks.bracket(self.tape.terminal(index)) {
+                Some(Bracket::Opener { closer }) => owed.push(closer),
+                _ => _ = owed.pop_if(|closer| *closer == self.tape.terminal(index)),
+            }
         }
         None
     }
 
     /// The frame that would take the token at `index`, if that is a place to stop skipping.
-    fn frame_to_resume(&self, failure: Failure, index: usize, skipped_depth: isize) -> Option<State> {
-        let Lexeme { token, indent } = self.tape[index];
+    fn frame_to_resume(&self, failure: Failure, index: usize, owed: &[Terminal]) -> Option<State> {
+        let Lexeme { token, indent, .. } = self.tape[index];
         let sets = &self.parser.analysis.sets;
         let top = &self.stacks[failure.state];
         if token.terminal == Terminal::END {
@@ -45,7 +49,7 @@ impl Recovery<'_> {
                 .indent
                 .min(self.tape[failure.index].indent),
         );
-        let is_enclosed = skipped_depth > 0 || top.closer > top.separator;
+        let is_enclosed = !owed.is_empty() || top.closer > top.separator;
         let outer_indent = if top.closer > top.separator {
             top.separator.map_or(0, |frame| self.stacks[frame].goal.indent)
         } else {
@@ -55,7 +59,9 @@ impl Recovery<'_> {
             return top.separator;
         }
         let is_outdented = token.starts_line && indent < outer_indent;
-        if skipped_depth > 0 && !is_outdented {
+        let closes_another_kind =
+            self.stacks.is_closer(token.terminal) && !owed.iter().rev().take(8).any(|&closer| closer == token.terminal);
+        if !owed.is_empty() && !is_outdented && !closes_another_kind {
             return None;
         }
         frames.find(|&frame| {

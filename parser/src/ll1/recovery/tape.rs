@@ -7,26 +7,28 @@ use ellone_grammar::Terminal;
 
 use crate::ll1::Token;
 
-/// A token and the indentation of its line.
+/// A token, and the number and indentation of its line.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Lexeme {
     pub token: Token,
     pub indent: u16,
+    /// Counts only the lines that have tokens.
+    pub line: u32,
 }
 
 impl Lexeme {
     pub fn unindented(token: Token) -> Self {
-        Lexeme { token, indent: 0 }
+        Lexeme { token, indent: 0, line: 0 }
     }
 
     /// An invented token right after this one, on its line.
     pub fn followed_by(&self, terminal: Terminal) -> Lexeme {
-        Lexeme { token: Token::invented(terminal, Span::at(self.token.span.end())), indent: self.indent }
+        Lexeme { token: Token::invented(terminal, Span::at(self.token.span.end())), ..*self }
     }
 
     /// An invented token that takes this one's place.
     pub fn replaced_by(&self, terminal: Terminal) -> Lexeme {
-        Lexeme { token: Token { terminal, is_invented: true, ..self.token }, indent: self.indent }
+        Lexeme { token: Token { terminal, is_invented: true, ..self.token }, ..*self }
     }
 
     pub fn starting_line(mut self, starts_line: bool) -> Lexeme {
@@ -45,12 +47,13 @@ pub(super) struct Tape {
 impl Tape {
     pub fn new(source: &Source, tokens: &[Token]) -> Tape {
         let end = Token::new(Terminal::END, Span::at(tokens.last().map_or(0, |last| last.span.end())), false);
-        let mut indent = 0;
+        let (mut indent, mut line) = (0, 0);
         let lexemes = tokens.iter().chain([&end]).map(|&token| {
             if token.starts_line {
+                line += 1;
                 indent = u16::try_from(source.indent_width(token.span.start())).unwrap_or(u16::MAX);
             }
-            Lexeme { token, indent }
+            Lexeme { token, indent, line }
         });
         let mut after_gap: Vec<Lexeme> = lexemes.collect();
         after_gap.reverse();
@@ -74,10 +77,7 @@ impl Tape {
     pub fn previous(&self, index: usize) -> Lexeme {
         match index.checked_sub(1) {
             Some(before) => self[before],
-            None => Lexeme {
-                token: Token::new(Terminal::END, Span::at(self[0].token.span.start()), false),
-                indent: self[0].indent,
-            },
+            None => Lexeme { token: Token::new(Terminal::END, Span::at(self[0].token.span.start()), false), ..self[0] },
         }
     }
 

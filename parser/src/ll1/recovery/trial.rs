@@ -22,6 +22,8 @@ pub(super) struct Trial {
     pub reach: Reach,
     /// Lines whose indentation disagrees with this parse, from the start of the text.
     pub defiant_lines: usize,
+    /// Whether it ended inside a construct that the candidate itself began.
+    pub leaves_own_construct_open: bool,
     /// If it stopped at the end of the input: on how many lines brackets were left open.
     pub unclosed_lines: Option<usize>,
 }
@@ -32,7 +34,8 @@ impl Recovery<'_> {
         let Candidate { range, with } = candidate;
         let size = self.stacks.size();
         let defiant_lines = self.suspects.partition_point(|&suspect| suspect < range.start);
-        let mut trial = Trial { reach: Reach::FULL, defiant_lines, unclosed_lines: None };
+        let mut trial =
+            Trial { reach: Reach::FULL, defiant_lines, leaves_own_construct_open: false, unclosed_lines: None };
         let rest = range.end..goal.clamp(range.end, self.tape.len());
         for (count, lexeme) in with.iter().chain(rest.map(|index| &self.tape[index])).enumerate() {
             let Some(fed) = self.stacks.feed(state, lexeme) else {
@@ -49,15 +52,24 @@ impl Recovery<'_> {
             trial.defiant_lines += usize::from(fed.defies_indentation);
             state = fed.state;
         }
+        if let Some(first) = with.first().filter(|first| first.token.is_invented && trial.reach.0 > range.end) {
+            let mut goals = self
+                .stacks
+                .descend(state)
+                .take_while(|&frame| self.stacks.is_newer(frame, size))
+                .map(|frame| self.stacks[frame].goal);
+            trial.leaves_own_construct_open = goals.any(|goal| {
+                goal.symbol.terminal().is_some() && goal.construct.is_some_and(|(_, origin)| origin == first.token.span)
+            });
+        }
         self.stacks.truncate(size);
         trial
     }
 
     /// On how many lines the innermost `count` open brackets were opened; a long run is cut short.
     pub(super) fn lines_left_open(&self, state: State, count: usize) -> usize {
-        let openers =
-            self.stacks.closers(state).take(count.min(16)).filter_map(|closer| self.stacks[closer].goal.construct);
-        let mut lines: Vec<usize> = openers.map(|(_, opener)| self.source.line_of(opener.start())).collect();
+        let mut lines: Vec<u32> =
+            self.stacks.closers(state).take(count.min(16)).map(|closer| self.stacks[closer].goal.line).collect();
         lines.dedup();
         lines.len()
     }
