@@ -1,4 +1,13 @@
 //! End-to-end tests, in one binary so that they link once.
 
 mod cases;
+mod command;
+mod embedding;
+mod limits;
+#[cfg(unix)]
+mod prompt;
+mod properties;
+mod recovery;
+mod reports;
+mod startup;
 mod support;

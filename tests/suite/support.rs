@@ -1,7 +1,9 @@
 //! Running scripts and the command.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::process::{Command, Stdio};
+use std::sync::{Arc, LazyLock, Mutex};
 
 use ellone::{Diagnostic, Echo, Engine, Source};
 
@@ -32,4 +34,69 @@ pub fn run(mut engine: Engine, text: &str) -> (Vec<String>, Vec<Diagnostic>) {
     });
     found.extend(result.err().iter().flat_map(|error| error.diagnostics().to_vec()));
     (std::mem::take(&mut *lines.lock().unwrap()), found)
+}
+
+/// The `ellone` binary, built once. It belongs to another package, so Cargo does not name it for us.
+pub fn binary() -> &'static Path {
+    static BINARY: LazyLock<PathBuf> = LazyLock::new(|| {
+        let build = Command::new(env!("CARGO"))
+            .args(["build", "--bin", "ellone", "--message-format=json"])
+            .current_dir(root())
+            .output()
+            .unwrap();
+        assert!(build.status.success(), "{}", String::from_utf8_lossy(&build.stderr));
+        let mut messages = serde_json::Deserializer::from_slice(&build.stdout).into_iter::<serde_json::Value>();
+        messages.find_map(|message| message.unwrap()["executable"].as_str().map(PathBuf::from)).unwrap()
+    });
+    &BINARY
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Ran {
+    pub out: String,
+    pub err: String,
+    pub status: i32,
+}
+
+impl Ran {
+    /// The output of a run that had nothing to report.
+    #[track_caller]
+    pub fn quietly(self) -> String {
+        assert_eq!((self.err.as_str(), self.status), ("", 0));
+        self.out
+    }
+
+    #[track_caller]
+    pub fn fails(self, status: i32, words: &str) {
+        assert!(self.status == status && self.err.contains(words), "{self:#?}");
+    }
+}
+
+pub fn command(folder: &Path) -> Command {
+    let mut command = Command::new(binary());
+    command
+        .current_dir(folder)
+        .env_remove("NO_COLOR")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
+    command
+}
+
+pub fn finish(command: &mut Command, input: &[u8]) -> Ran {
+    let mut child = command.spawn().unwrap();
+    // The command may have good reason not to read its input.
+    let _ = child.stdin.take().unwrap().write_all(input);
+    let output = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
+    Ran {
+        out: text(&output.stdout),
+        err: text(&output.stderr),
+        status: output.status.code().expect("it was not killed"),
+    }
+}
+
+/// Runs the command in the project's folder.
+pub fn ellone(arguments: &[&str], input: impl AsRef<[u8]>) -> Ran {
+    finish(command(root()).args(arguments), input.as_ref())
 }

@@ -65,6 +65,12 @@ impl Place {
         let result = change(&mut machine.budget, part);
         machine.locate(result, at)
     }
+
+    /// The part was to be read before the value that has failed, so its own fault comes first.
+    #[cold]
+    fn first_failure(&self, machine: &mut Machine, keys: &[Value], stop: Stop) -> Stop {
+        self.change(machine, keys, self.root.span, |_, _| Ok(())).err().unwrap_or(stop)
+    }
 }
 
 impl Compiler<'_> {
@@ -191,7 +197,7 @@ fn update(place: Place, op: Arithmetic, at: Span, value: Operand, may_disturb: b
         place.with_keys(machine, |machine, keys| {
             let old =
                 if may_disturb { Some(place.change(machine, keys, at, |_, part| Ok(part.copy()))?) } else { None };
-            let value = value.fetch(machine)?;
+            let value = value.fetch(machine).map_err(|stop| place.first_failure(machine, keys, stop))?;
             let updated = place.change(machine, keys, at, |budget, part| {
                 old.into_iter().for_each(|old| part.set(old));
                 match arithmetic::quick(op, part, &value) {

@@ -91,7 +91,8 @@ impl Text {
         if text.is_empty() {
             return Ok(());
         }
-        budget.allow_bytes(text.len().saturating_mul(times))?;
+        budget
+            .allow_bytes(text.len().saturating_mul(times).saturating_sub(self.string.capacity() - self.string.len()))?;
         let per_chunk = (4096 / text.len()).clamp(1, times.max(1));
         let chunk = text.repeat(per_chunk);
         (0..times / per_chunk).try_for_each(|_| self.push(budget, &chunk))?;

@@ -85,8 +85,9 @@ pub fn run(options: &Options, output: &Output) -> Outcome {
 impl Prompt<'_> {
     fn enter(&mut self, entry: &str) -> Next {
         self.state.borrow_mut().correction = None;
-        if let Some(command) = commands::recognize(entry, &self.state.borrow().session).map(str::to_owned) {
-            return self.obey(&command);
+        let command = commands::recognize(entry, &self.state.borrow().session);
+        if let Some(command) = command {
+            return self.obey(command);
         }
         self.entries += 1;
         let source = Source::new(format!("<entry {}>", self.entries), entry);

@@ -192,11 +192,14 @@ impl Recovery<'_> {
             let trial = self.try_out(state, &candidate, failure.index + 1);
             // Of several brackets open at the end, each may be a slip of its own.
             let still_open = trial.unclosed_lines.filter(|&lines| {
-                failure.index == self.tape.end()
-                    && concerns_bracket
-                    && !trial.leaves_own_construct_open
+                let closes_one = concerns_bracket
                     && index < failure.index
-                    && lines < self.lines_left_open(failure.state, usize::MAX)
+                    && lines < self.lines_left_open(failure.state, usize::MAX);
+                let outer =
+                    self.stacks[state].closer.filter(|&closer| self.stacks[closer].goal.line < self.tape[index].line);
+                let ends_last_line =
+                    index == failure.index && outer.is_some_and(|closer| closer != self.stacks.first_required(state));
+                failure.index == self.tape.end() && !trial.leaves_own_construct_open && (closes_one || ends_last_line)
             });
             if trial.reach.is_full() || still_open.is_some() {
                 let is_guess = self.is_guess(state, change);

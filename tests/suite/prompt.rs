@@ -1,0 +1,237 @@
+//! The prompt, driven through a pseudo-terminal. Every wait is for something on the screen.
+
+use std::io::{Read, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
+
+use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
+
+use crate::support::{binary, root};
+
+const UP: &str = "\x1b[A";
+const CONTROL_C: &str = "\x03";
+/// Only a failing test waits this long.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+struct Terminal {
+    screen: vt100::Parser,
+    keys: Box<dyn Write + Send>,
+    output: Receiver<Vec<u8>>,
+    child: Box<dyn Child + Send + Sync>,
+    _master: Box<dyn MasterPty + Send>,
+}
+
+impl Terminal {
+    fn open(home: &Path) -> Terminal {
+        Terminal::with(home, ("TERM", "xterm"))
+    }
+
+    fn with(home: &Path, (variable, value): (&str, &str)) -> Terminal {
+        let pair = native_pty_system().openpty(PtySize { rows: 200, cols: 80, ..PtySize::default() }).unwrap();
+        let mut command = CommandBuilder::new(binary());
+        command.env_clear();
+        [("HOME", home.to_str().unwrap()), ("TERM", "xterm"), (variable, value)]
+            .iter()
+            .for_each(|(name, value)| command.env(name, value));
+        command.cwd(root());
+        let child = pair.slave.spawn_command(command).unwrap();
+        let (mut reader, (sender, output)) = (pair.master.try_clone_reader().unwrap(), channel());
+        std::thread::spawn(move || {
+            let mut buffer = [0; 4096];
+            while let Ok(count @ 1..) = reader.read(&mut buffer)
+                && sender.send(buffer[..count].to_vec()).is_ok()
+            {}
+        });
+        let mut terminal = Terminal {
+            screen: vt100::Parser::new(200, 80, 0),
+            keys: pair.master.take_writer().unwrap(),
+            output,
+            child,
+            _master: pair.master,
+        };
+        terminal.press("", "leave.\n>");
+        terminal
+    }
+
+    fn text(&self) -> String {
+        self.screen.screen().contents().lines().map(str::trim_end).collect::<Vec<_>>().join("\n").trim_end().to_owned()
+    }
+
+    /// Types `keys`, and waits until the screen has changed and ends with `ending`.
+    #[track_caller]
+    fn press(&mut self, keys: &str, ending: &str) -> &mut Self {
+        let before = self.text();
+        self.keys.write_all(keys.as_bytes()).unwrap();
+        while self.text() == before || !self.text().ends_with(ending) {
+            let Ok(bytes) = self.output.recv_timeout(PATIENCE) else {
+                panic!("waited for {ending:?} on:\n{}", self.text())
+            };
+            self.screen.process(&bytes);
+        }
+        self
+    }
+
+    #[track_caller]
+    fn shows(&mut self, words: &str) -> &mut Self {
+        assert!(self.text().contains(words), "no {words:?} on:\n{}", self.text());
+        self
+    }
+
+    fn leave(&mut self, keys: &str) {
+        self.keys.write_all(keys.as_bytes()).unwrap();
+        assert!(self.child.wait().unwrap().success());
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+    }
+}
+
+fn session(test: impl FnOnce(&mut Terminal)) {
+    test(&mut Terminal::open(tempfile::tempdir().unwrap().path()));
+}
+
+#[test]
+fn results_are_kept_and_outlive_errors() {
+    session(|terminal| {
+        terminal.press("x = 20; x + 1\r", "\n21\n>").press("ans * 2\r", "\n42\n>");
+        terminal.press("x = 0; oops\r", "╯\n>").press("x\r", "\n20\n>");
+        terminal.press("fn f(n) = g(n) / n\r", "is called\n───╯\n>").shows("`g` is not defined yet");
+        terminal.press("fn g(n) = 8\rf(2)\r", "\n4\n>").press("fn g(n) = 6\rf(2)\r", "\n3\n>");
+        terminal.press("f(0)\r", "here\n───╯\n>").shows("<entry 5>:1:16").shows("1 │ fn f(n) = g(n) / n");
+    });
+}
+
+#[test]
+fn an_unfinished_entry_goes_on_and_is_recalled_whole() {
+    session(|terminal| {
+        terminal
+            .press("(1 +\r", "> (1 +\n…")
+            .press("2)\r", "2)\n3\n>")
+            .press(UP, "3\n> (1 +\n2)")
+            .press("\x7f\x7f5)\r", "\n6\n>");
+        terminal.press("if false then\r1\r", "to run it)").press("else 2\r", "else 2\n2\n>");
+        terminal.press("if true then\r7\r", "to run it)").press("\r", "\n7\n>");
+        terminal.press("else 3\r", "╯\n>").shows("this `else` has no `if`");
+        terminal.press("(1 + then\r", "╯\n>").shows("found `then`");
+    });
+}
+
+#[test]
+fn a_paste_runs_as_a_script_and_typing_ahead_is_kept() {
+    session(|terminal| {
+        terminal.press(
+            "\x1b[200~twice(1)\nif false then 0\nelse 5\nfn twice(x) {\n\t2 * x\n}\nans + 1\n\x1b[201~\r",
+            "\n2\n5\n6\n>",
+        );
+        terminal.press("a = 1\ra += 1\rfor i in 0..300000 do a += 1\ra\r", "\n300002\n>");
+    });
+}
+
+#[test]
+fn tab_completes_and_corrects() {
+    session(|terminal| {
+        terminal.press("order = [\"total\": 5, \"to go\": 6]\r", "6]\n>");
+        terminal.press("ord\t.tot\t + order[\"to \t", "> order.total + order[\"to go\"]").press("\r", "\n11\n>");
+        terminal
+            .press("if true t\t", "> if true then")
+            .press(" facto\t(", "factorial(  factorial(n)")
+            .press("3)\r", "\n6\n>");
+        terminal.press(":va\t\r", "ans = 6\norder = [\"total\": 5, \"to go\": 6]\n>");
+        terminal
+            .press("2 ** 3\r", "> (Tab brings up the corrected entry)")
+            .press("\t", "> 2 ^ 3")
+            .press("\r", "\n8\n>");
+    });
+}
+
+#[test]
+fn control_c_drops_an_entry_or_stops_a_run() {
+    session(|terminal| {
+        terminal.press("kept = 1\r[1,\r", "…").press(CONTROL_C, "\n>");
+        terminal
+            .press("print(\"go\"); sum(0..10 ^ 15)\r", "\ngo")
+            .press(CONTROL_C, "╯\n>")
+            .shows("the script was cancelled");
+        terminal.press("kept\r", "\n1\n>");
+    });
+}
+
+#[test]
+fn history_is_private_and_shared_between_prompts() {
+    let home = tempfile::tempdir().unwrap();
+    let (mut first, mut second) = (Terminal::open(home.path()), Terminal::open(home.path()));
+    first.press("[1,\r2]\r", "\n[1, 2]\n>");
+    second.press("20 + 2\r", "\n22\n>");
+    first.press("print(\"go\"); while true do {}\r", "\ngo");
+    Terminal::open(home.path()).press(UP, "do {}").press(UP, "> 20 + 2").press(UP, "> [1,\n2]");
+    if cfg!(target_os = "linux") {
+        assert_eq!(
+            home.path().join(".local/state/ellone/history").metadata().unwrap().permissions().mode() & 0o777,
+            0o600
+        );
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_stored_history_opens_whole() {
+    let home = tempfile::tempdir().unwrap();
+    std::fs::create_dir_all(home.path().join(".local/state/ellone")).unwrap();
+    std::fs::write(home.path().join(".local/state/ellone/history"), "#V2\nlen(\"\\\\t\" +\\n\"é\")\n").unwrap();
+    Terminal::open(home.path()).press(UP, "> len(\"\\t\" +\n\"é\")").press("\r", "\n2\n>");
+}
+
+#[test]
+fn a_missing_home_only_turns_history_off() {
+    let folder = tempfile::tempdir().unwrap();
+    Terminal::open(&folder.path().join("gone")).press("1 + 1\r", "leave.\n> 1 + 1\n2\n>").leave("quit\r");
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn every_way_to_leave() {
+    for keys in ["\x04", ":quit\r", ":q\r", "exit\r", "quit()\r"] {
+        session(|terminal| terminal.leave(keys));
+    }
+}
+
+#[test]
+fn commands() {
+    session(|terminal| {
+        assert!(terminal.press("help\r", "remove\n>").text().lines().count() <= 24 + 2);
+        terminal.press(":help sqrt\r", "sqrt(x)\n  The square root.\n>");
+        terminal
+            .press(":load examples/grades.ell\rgrade(80)\r", "\"B\"\n>")
+            .press(":reset\r:vars\r", "(no variables yet)\n>");
+        terminal
+            .press(":tokens a≤1\r", "4..5      Number          1\n>")
+            .press(":tree 1 + 2 * 3\r", "+\n├─ 1\n└─ *\n   ├─ 2\n   └─ 3\n>");
+        terminal.press(":nonsense\r", ":help lists them\n>");
+    });
+}
+
+#[test]
+fn large_results_fit_the_terminal() {
+    session(|terminal| {
+        terminal.press(
+            "[\"a\": list(0..30), \"b\": 1]\r",
+            "    21, 22, 23, 24, 25, 26, 27, 28, 29,\n  ],\n  \"b\": 1,\n]\n>",
+        );
+        terminal.press("list(0..100000)\r", "(shortened: 100000 items; `print(ans)` shows it whole)\n>");
+    });
+}
+
+#[test]
+fn highlighting_honours_no_color() {
+    let home = tempfile::tempdir().unwrap();
+    for (no_color, expected) in [("", (vt100::Color::Idx(5), true)), ("1", (vt100::Color::Default, false))] {
+        let mut terminal = Terminal::with(home.path(), ("NO_COLOR", no_color));
+        let screen = terminal.press("if (1)", "> if (1)").screen.screen();
+        assert_eq!((screen.cell(1, 2).unwrap().fgcolor(), screen.cell(1, 5).unwrap().underline()), expected);
+    }
+}
