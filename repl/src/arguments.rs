@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 use ellone::Limits;
+use ellone_workbench::verbs::Form;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -60,6 +61,8 @@ pub enum Command {
         #[arg(long)]
         write: bool,
     },
+    /// Study a grammar: check, transform, parse with it, draw it
+    Grammar(crate::grammar::Grammar),
     /// Print the completion script for a shell
     Completions { shell: Shell },
 }
@@ -84,7 +87,7 @@ impl Run {
 
 #[derive(Args)]
 pub struct Options {
-    /// How to report [default: rich on a terminal, else plain]
+    /// How to report; the last four are for `grammar` [default: rich on a terminal, else plain]
     #[arg(long, global = true, value_enum)]
     pub format: Option<Format>,
     /// When to use colours; `auto` honours NO_COLOR
@@ -128,6 +131,23 @@ pub enum Format {
     Plain,
     Short,
     Json,
+    Markdown,
+    Csv,
+    Dot,
+    Svg,
+}
+
+impl Format {
+    /// The workbench's form, if this is one that only it has.
+    pub fn form(self) -> Option<Form> {
+        match self {
+            Format::Markdown => Some(Form::Markdown),
+            Format::Csv => Some(Form::Csv),
+            Format::Dot => Some(Form::Dot),
+            Format::Svg => Some(Form::Svg),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod files;
+mod grammar;
 mod output;
 mod prompt;
 mod scripts;
@@ -9,7 +10,7 @@ mod scripts;
 use std::io::IsTerminal;
 use std::process::ExitCode;
 
-use arguments::{Cli, Command};
+use arguments::{Cli, Command, Format};
 use output::Output;
 
 /// How the command ends; a later one outranks an earlier one.
@@ -29,6 +30,10 @@ fn main() -> ExitCode {
     let Cli { command, run, options } = Cli::read();
     let output = Output::new(&options);
     let outcome = match command.unwrap_or(Command::Run(run)) {
+        Command::Grammar(grammar) => grammar.run(options.format, &output),
+        _ if options.format.and_then(Format::form).is_some() => {
+            Err(output.trouble("that format is only for `ellone grammar`"))
+        }
         Command::Run(run) if run.is_empty() && std::io::stdin().is_terminal() => prompt::run(&options, &output),
         Command::Run(run) => scripts::run(run, &options, &output),
         Command::Check { files } => scripts::check(&files, &options, &output),

@@ -14,7 +14,7 @@ pub struct Output {
     results: Arc<Mutex<Results>>,
     pub format: Format,
     color: When,
-    pub max_errors: usize,
+    max_errors: usize,
 }
 
 struct Results {
@@ -48,6 +48,10 @@ impl Output {
             failure: None,
         };
         Output { results: Arc::new(Mutex::new(results)), format, color: options.color, max_errors: options.max_errors }
+    }
+
+    pub fn error_limit(&self) -> usize {
+        if self.max_errors == 0 { usize::MAX } else { self.max_errors }
     }
 
     pub fn color(&self, stream: &impl IsTerminal) -> Color {
@@ -107,7 +111,7 @@ impl Output {
     }
 
     fn render(&self, diagnostics: &[Diagnostic], color: Color, emit: impl Fn(&str)) {
-        let limit = if self.max_errors == 0 { usize::MAX } else { self.max_errors };
+        let limit = self.error_limit();
         let (mut errors, mut warnings) = (0, 0);
         for diagnostic in diagnostics {
             let count = if diagnostic.is_error() { &mut errors } else { &mut warnings };

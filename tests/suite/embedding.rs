@@ -12,6 +12,16 @@ fn message<T: FromValue>(engine: &Engine, text: &str) -> String {
 }
 
 #[test]
+fn every_host_example_runs() {
+    for path in crate::support::files("examples/hosts", "rs") {
+        let name = path.file_stem().unwrap().to_str().unwrap();
+        let output = std::process::Command::new(crate::support::program(name)).output().unwrap();
+        assert!(output.status.success());
+        insta::assert_snapshot!(name, String::from_utf8(output.stdout).unwrap());
+    }
+}
+
+#[test]
 fn shared_types_cross_threads() {
     fn shared<T: Clone + Send + Sync + 'static>() {}
     shared::<Engine>();

@@ -3,6 +3,8 @@
 mod cases;
 mod command;
 mod embedding;
+mod grammar_properties;
+mod grammar_reading;
 mod limits;
 #[cfg(unix)]
 mod prompt;
@@ -11,3 +13,4 @@ mod recovery;
 mod reports;
 mod startup;
 mod support;
+mod textbook;

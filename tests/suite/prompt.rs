@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
 
-use crate::support::{binary, root};
+use crate::support::{program, root};
 
 const UP: &str = "\x1b[A";
 const CONTROL_C: &str = "\x03";
@@ -29,8 +29,8 @@ impl Terminal {
     }
 
     fn with(home: &Path, (variable, value): (&str, &str)) -> Terminal {
-        let pair = native_pty_system().openpty(PtySize { rows: 200, cols: 80, ..PtySize::default() }).unwrap();
-        let mut command = CommandBuilder::new(binary());
+        let pair = native_pty_system().openpty(PtySize { rows: 400, cols: 80, ..PtySize::default() }).unwrap();
+        let mut command = CommandBuilder::new(program("ellone"));
         command.env_clear();
         [("HOME", home.to_str().unwrap()), ("TERM", "xterm"), (variable, value)]
             .iter()
@@ -45,7 +45,7 @@ impl Terminal {
             {}
         });
         let mut terminal = Terminal {
-            screen: vt100::Parser::new(200, 80, 0),
+            screen: vt100::Parser::new(400, 80, 0),
             keys: pair.master.take_writer().unwrap(),
             output,
             child,
@@ -211,6 +211,7 @@ fn commands() {
         terminal
             .press(":tokens a≤1\r", "4..5      Number          1\n>")
             .press(":tree 1 + 2 * 3\r", "+\n├─ 1\n└─ *\n   ├─ 2\n   └─ 3\n>");
+        terminal.press(":trace 1 +* 2\r", "╯\n>").shows("error: skip").press(":grammar\r", "1 declared resolution.\n>");
         terminal.press(":nonsense\r", ":help lists them\n>");
     });
 }

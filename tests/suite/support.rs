@@ -36,19 +36,16 @@ pub fn run(mut engine: Engine, text: &str) -> (Vec<String>, Vec<Diagnostic>) {
     (std::mem::take(&mut *lines.lock().unwrap()), found)
 }
 
-/// The `ellone` binary, built once. It belongs to another package, so Cargo does not name it for us.
-pub fn binary() -> &'static Path {
-    static BINARY: LazyLock<PathBuf> = LazyLock::new(|| {
-        let build = Command::new(env!("CARGO"))
-            .args(["build", "--bin", "ellone", "--message-format=json"])
-            .current_dir(root())
-            .output()
-            .unwrap();
+/// The command or an example program. They belong to other packages, so Cargo does not name them for us.
+pub fn program(name: &str) -> &'static Path {
+    static PROGRAMS: LazyLock<Vec<PathBuf>> = LazyLock::new(|| {
+        let arguments = ["build", "--workspace", "--bins", "--examples", "--message-format=json"];
+        let build = Command::new(env!("CARGO")).args(arguments).current_dir(root()).output().unwrap();
         assert!(build.status.success(), "{}", String::from_utf8_lossy(&build.stderr));
-        let mut messages = serde_json::Deserializer::from_slice(&build.stdout).into_iter::<serde_json::Value>();
-        messages.find_map(|message| message.unwrap()["executable"].as_str().map(PathBuf::from)).unwrap()
+        let messages = serde_json::Deserializer::from_slice(&build.stdout).into_iter::<serde_json::Value>();
+        messages.filter_map(|message| message.unwrap()["executable"].as_str().map(PathBuf::from)).collect()
     });
-    &BINARY
+    PROGRAMS.iter().find(|path| path.file_stem().unwrap() == name).unwrap()
 }
 
 #[derive(Debug, PartialEq)]
@@ -73,7 +70,7 @@ impl Ran {
 }
 
 pub fn command(folder: &Path) -> Command {
-    let mut command = Command::new(binary());
+    let mut command = Command::new(program("ellone"));
     command
         .current_dir(folder)
         .env_remove("NO_COLOR")

@@ -11,6 +11,8 @@ use super::{Alternative, Item, Marking, Notation, Repetition, Report, Rule, Word
 /// Groups are read and lowered by recursion, which this keeps shallow.
 const MAX_GROUP_DEPTH: usize = 64;
 
+const OR_BNF: &str = "`--notation bnf` makes it a terminal; `--notation ebnf` confirms this reading";
+
 fn is_opener(piece: &Piece) -> bool {
     piece.is("(") || piece.is("[") || piece.is("{")
 }
@@ -28,7 +30,7 @@ fn suffix(piece: &Piece) -> Option<Repetition> {
 pub(super) fn detect_notation(rules: &[RawRule], report: &mut Report) -> Notation {
     let pieces = || rules.iter().flat_map(|rule| &rule.right);
     let is_meta = |piece: &Piece| is_opener(piece) || is_closer(piece) || suffix(piece).is_some() || piece.is("@");
-    let has_quotes = pieces().any(|piece| piece.kind == Kind::Quoted);
+    let has_quotes = pieces().any(|piece| piece.kind == Kind::Quoted && !piece.text.is_empty());
     let bare_sign = pieces()
         .any(|piece| piece.kind == Kind::Sign && !is_meta(piece) && !piece.is("|") && !piece.is(",") && !piece.is("_"));
     let spans_bar = |rule: &RawRule| {
@@ -45,29 +47,19 @@ pub(super) fn detect_notation(rules: &[RawRule], report: &mut Report) -> Notatio
                 .any(|pair| is_opener(&pair[0]) && pair[1].is("|") || pair[0].is("|") && is_closer(&pair[1]))
     };
     let Some(meta) = pieces().find(|piece| is_meta(piece)) else { return Notation::Bnf };
-    if has_quotes && !bare_sign {
+    let begins_with_suffix =
+        |rule: &RawRule| rule.right.split(|piece| piece.is("|")).any(|body| body.first().and_then(suffix).is_some());
+    if has_quotes && !bare_sign && !rules.iter().any(begins_with_suffix) {
         let quotes_a_sign =
             pieces().any(|piece| piece.kind == Kind::Quoted && !piece.text.starts_with(char::is_alphanumeric));
-        let infix = rules
-            .iter()
-            .flat_map(|rule| rule.right.windows(2))
-            .find(|pair| suffix(&pair[1]).is_some() && !pair[0].touches(&pair[1]));
-        if let Some(pair) = infix.filter(|_| !quotes_a_sign) {
-            report.reading(
-                pair[1].span,
-                format!("{} is read as EBNF", quote(&pair[1].text)),
-                "`--notation bnf` makes it a terminal; `--notation ebnf` confirms this reading",
-            );
+        if !quotes_a_sign {
+            report.reading(meta.span, format!("{} is read as EBNF", quote(&meta.text)), OR_BNF);
         }
         return Notation::Ebnf;
     }
     if rules.iter().any(spans_bar) {
         let message = format!("{} is read as EBNF, since a bracket of this grammar spans a `|`", quote(&meta.text));
-        report.reading(
-            meta.span,
-            message,
-            "`--notation bnf` makes it a terminal; `--notation ebnf` confirms this reading",
-        );
+        report.reading(meta.span, message, OR_BNF);
         return Notation::Ebnf;
     }
     let looks_like_ebnf = |rule: &'_ RawRule<'_>| {

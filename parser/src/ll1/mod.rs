@@ -13,7 +13,8 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
-use ellone_grammar::{Analysis, Grammar, Problem, Terminal};
+pub use ellone_grammar::Terminal;
+use ellone_grammar::{Analysis, Grammar, Problem};
 
 pub use recovery::{Certainty, Recovered, Repair, Repairs};
 pub use steps::{Action, Fate, OnError, Step};

@@ -2,10 +2,13 @@
 
 use std::path::Path;
 
+use clap::Parser;
 use ellone::syntax::{self, printable};
 use ellone::{Builtin, Session, Source};
 
 use super::{Next, Prompt};
+use crate::arguments::Format;
+use crate::grammar::Grammar;
 use crate::{files, scripts};
 
 struct Command {
@@ -22,8 +25,27 @@ const COMMANDS: &[Command] = &[
     Command { usage: "reset", help: "forget all variables", run: |prompt, _| prompt.reset() },
     Command { usage: "tokens TEXT", help: "show how a text is split", run: |prompt, text| prompt.tokens(text) },
     Command { usage: "tree TEXT", help: "show its syntax tree", run: |prompt, text| prompt.tree(text) },
+    Command {
+        usage: "trace TEXT",
+        help: "show each move of the parser",
+        run: |prompt, text| prompt.grammar(["parse", "--", text].map(str::to_owned).into()),
+    },
+    Command {
+        usage: "grammar [VERB]",
+        help: "the workbench, as `ellone grammar`",
+        run: |prompt, line| prompt.workbench(line),
+    },
     Command { usage: "quit", help: "leave; so does Ctrl-D", run: |_, _| {} },
 ];
+
+#[derive(Parser)]
+#[command(name = ":grammar", no_binary_name = true, about = None, long_about = None)]
+struct AtPrompt {
+    #[command(flatten)]
+    grammar: Grammar,
+    #[arg(long, global = true, value_enum)]
+    format: Option<Format>,
+}
 
 const INTRODUCTION: &str = "\
 Type a sum or a statement. The last result is `ans`.
@@ -152,6 +174,20 @@ impl Prompt<'_> {
                 format!("{:?}", token.kind),
                 printable(&text[token.span.range()])
             ));
+        }
+    }
+
+    fn workbench(&self, line: &str) {
+        match shlex::split(if line.is_empty() { "check" } else { line }) {
+            Some(words) => self.grammar(words),
+            None => _ = self.output.trouble("a quote is never closed"),
+        }
+    }
+
+    fn grammar(&self, words: Vec<String>) {
+        match AtPrompt::try_parse_from(words) {
+            Ok(command) => _ = command.grammar.run(command.format, self.output),
+            Err(error) => self.output.aside(&error.to_string()),
         }
     }
 

@@ -36,6 +36,13 @@ impl Recovery<'_> {
     pub(super) fn cost(&mut self, index: usize, state: State, change: Change, candidate: &Candidate) -> f32 {
         // Weighing the evidence takes about as long as this many stack moves.
         self.stacks.work += 150;
+        if self.is_abstract() {
+            return match change {
+                Change::Delete(count) => 1.5 * INSERT * count as f32,
+                Change::Replace(_) | Change::Respell(_) => 2.2 * INSERT,
+                _ => INSERT,
+            };
+        }
         let slip = match change {
             Change::Respell(_) => RESPELL,
             // Where an opener belongs is less sure than that something is missing.
@@ -58,6 +65,12 @@ impl Recovery<'_> {
             + PER_MISUSE * self.difference(candidate, self.line_around(index), |lexemes| self.habits.misuses(lexemes))
             + PER_UNMATCHED_BRACKET * self.imbalance_added(candidate)
             - self.spacing_evidence(index, change, candidate)
+    }
+
+    /// Whether the tokens are a textbook's bare symbols. Those show no habits, and their repairs are
+    /// the textbook's: the nearest that holds, an insertion if possible.
+    pub(super) fn is_abstract(&self) -> bool {
+        self.parser.grammar.declarations.open.is_empty()
     }
 
     /// The tokens of the line in which something at `index` was lost or added.

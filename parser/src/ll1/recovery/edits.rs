@@ -100,8 +100,8 @@ impl Recovery<'_> {
                         trial.leaves_own_construct_open
                             && !(opens_block && self.tape.is_line_boundary(edit.candidate.range.end)),
                     );
-                edit.cost +=
-                    ANOTHER_ERROR * (failure.index + HORIZON).saturating_sub(trial.reach.0) as f32 / HORIZON as f32;
+                let another = if self.is_abstract() { INSERT / 2.0 } else { ANOTHER_ERROR };
+                edit.cost += another * (failure.index + HORIZON).saturating_sub(trial.reach.0) as f32 / HORIZON as f32;
             }
             let rank = |edit: &Edit| (self.progress(edit.reach, failure), -edit.cost);
             if self.holds(&edit, failure) && best.as_ref().is_none_or(|best| rank(&edit) > rank(best)) {
@@ -115,7 +115,7 @@ impl Recovery<'_> {
     /// one that stops some lines on has more likely met another slip than made a wrong repair.
     pub(super) fn progress(&self, reach: Reach, failure: Failure) -> usize {
         if reach.is_full() || self.parser.grammar.declarations.line_breaks.is_none() {
-            return reach.0;
+            return if self.is_abstract() { CLEAR } else { reach.0 };
         }
         let lines = self.tape[reach.0].line.saturating_sub(self.tape[failure.index].line) as usize;
         if lines >= CLEAR_LINES { CLEAR } else { lines }
@@ -123,7 +123,9 @@ impl Recovery<'_> {
 
     fn holds(&self, edit: &Edit, failure: Failure) -> bool {
         let reach = edit.reach;
-        let Some(rule) = self.parser.grammar.declarations.line_breaks else { return reach.0 > failure.index + 1 };
+        let Some(rule) = self.parser.grammar.declarations.line_breaks else {
+            return reach.0 > failure.index + 1 || reach.0 == self.tape.end();
+        };
         let ends_statement = |index: usize| {
             let terminal = self.tape.terminal(index - 1);
             self.tape.is_line_boundary(index) || self.parser.analysis.sets.follow(rule.statement).contains(terminal)
@@ -204,7 +206,11 @@ impl Recovery<'_> {
             if trial.reach.is_full() || still_open.is_some() {
                 let is_guess = self.is_guess(state, change);
                 let cost = self.cost(index, state, change, &candidate)
-                    + if is_guess { GUESS * if index < failure.index { 1.5 } else { 1.0 } } else { 0.0 }
+                    + if is_guess && !self.is_abstract() {
+                        GUESS * if index < failure.index { 1.5 } else { 1.0 }
+                    } else {
+                        0.0
+                    }
                     + PER_TOKEN_BACK * (failure.index - index).min(WINDOW) as f32
                     + PER_DEFIANT_LINE * trial.defiant_lines as f32
                     + INSERT * still_open.unwrap_or(0) as f32;

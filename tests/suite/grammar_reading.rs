@@ -1,0 +1,121 @@
+//! Grammars as people write them.
+
+use ellone_diagnostics::Source;
+use ellone_grammar::read::{Notation, Options, Spelling, read};
+
+/// The productions, with terminals in quotes where a rule could be meant, and what was reported.
+fn reading(text: &str, options: Options) -> (String, Vec<String>) {
+    let source = Source::from(text);
+    let messages = |found: &[ellone::Diagnostic]| {
+        found.iter().map(|it| format!("{}: {} {}", it.position().line, it.message, it.notes.concat())).collect()
+    };
+    match read(&source, options).and_then(|file| Ok((file.grammar()?, file.warnings))) {
+        Ok((grammar, warnings)) => (
+            grammar.productions().map(|(id, _)| grammar.show_production(id)).collect::<Vec<_>>().join("; "),
+            messages(&warnings),
+        ),
+        Err(errors) => (String::new(), messages(&errors)),
+    }
+}
+
+#[track_caller]
+fn reads(text: &str, expected: &str) {
+    assert_eq!(reading(text, Options::default()), (expected.to_owned(), vec![]), "{text}");
+}
+
+#[test]
+fn spellings_of_one_grammar() {
+    let texts = [
+        "E -> T E'\nE' -> + T E' | ε\nT -> ( E ) | id",
+        "E → T E’\r\nE’ → + T E’ | ϵ\r\nT → ( E ) | id\r\n",
+        "E ::= T E`\rE` ::= + T E` | λ\rT ::= ( E ) | id",
+        "E : T E'\nE' : + T E' | eps\nT : ( E ) | id",
+        "E = T E'\nE' = + T E' | epsilon\nT = ( E ) | id",
+        "E->TE'\nE'->+TE'|\nT->(E)|id",
+        "<E> ::= <T> <E'>\n<E'> ::= + <T> <E'> | \"\"\n<T> ::= ( <E> ) | id",
+        "1. E -> T E'\n2) E' -> + T E'\n(3) E' -> ε\n4 T -> ( E )\n5.   | id",
+        "# sums\nE\u{A0}->\tT E' // the start\n/* two\nlines */ E' -> + T E'\n   | ε   # empty\n\nT -> ( E ) |\n  id",
+        "%token id\n%%\nE\n  : T E'\n  ;\nE' : '+' T E'\n  | %empty\n  ;\nT : '(' E ')' | id ;",
+        "E -> T E'; E' -> + T E' | ε; T -> ( E ) | id",
+        "E -> T E' $\nE' -> + T E'\n   -> ε\nT -> “(” E “)” | id",
+    ];
+    texts.iter().for_each(|text| reads(text, "E -> T E'; E' -> + T E'; E' -> ε; T -> ( E ); T -> id"));
+}
+
+#[test]
+fn what_makes_one_symbol() {
+    reads("S -> aABb\nA -> c\nB -> d", "S -> a A B b; A -> c; B -> d");
+    reads("S -> 0S0 | iEtSS1\nS1 -> e\nE -> b", "S -> 0 S 0; S -> i E t S S1; S1 -> e; E -> b");
+    reads(
+        "if-stmt -> if x := a <= b || c then if-stmt | a-b",
+        "if-stmt -> if x := a <= b || c then if-stmt; if-stmt -> a - b",
+    );
+    reads("S -> Stmt ; S | ID\nStmt -> E < E > E\nE -> NUM", "S -> Stmt ; S; S -> ID; Stmt -> E < E > E; E -> NUM");
+    reads(
+        "<digit list> ::= digit <digit list> | <digit>\n<digit> ::= digit",
+        "digit list -> digit digit list; digit list -> digit; digit -> digit",
+    );
+}
+
+#[test]
+fn ebnf_is_lowered_to_helpers() {
+    reads(
+        "a ::= \"x\" { \",\" b } [ \";\" ]\nb ::= [ \"y\" ]",
+        "a -> x a_1 a_2; a_1 -> , b a_1; a_1 -> ε; a_2 -> ;; a_2 -> ε; b -> y; b -> ε",
+    );
+    reads(
+        "a = (\"+\" | \"y\")+ \"z\"? \"w\"* ;\nb = a ;",
+        "a -> a_1 a_2 a_3 a_4; a_1 -> +; a_1 -> y; a_2 -> a_1 a_2; a_2 -> ε; a_3 -> z; a_3 -> ε; a_4 -> w a_4; a_4 -> ε; b -> a",
+    );
+}
+
+#[test]
+fn a_second_reading_is_named_with_its_flag() {
+    let (ebnf, letters, words) = (Some(Notation::Ebnf), Some(Spelling::Letters), Some(Spelling::Words));
+    let cases = [
+        (
+            "S -> a { b }",
+            "S -> a { b }",
+            "--notation ebnf",
+            Options { notation: ebnf, spelling: None },
+            "S -> a S_1; S_1 -> b S_1; S_1 -> ε",
+        ),
+        (
+            "S -> aSb | ab",
+            "S -> a S b; S -> a b",
+            "--symbols words",
+            Options { notation: None, spelling: words },
+            "S -> aSb; S -> ab",
+        ),
+        (
+            "S -> ab | c",
+            "S -> ab; S -> c",
+            "--symbols letters",
+            Options { notation: None, spelling: letters },
+            "S -> a b; S -> c",
+        ),
+    ];
+    for (text, detected, flag, options, chosen) in cases {
+        let (rules, warnings) = reading(text, Options::default());
+        assert!(rules == detected && warnings.len() == 1 && warnings[0].contains(flag), "{rules} {warnings:?}");
+        assert_eq!(reading(text, options), (chosen.to_owned(), vec![]));
+    }
+}
+
+#[test]
+fn all_errors_come_in_one_run() {
+    let errors = reading(
+        "<a> ::= <b> \"x\nnot a rule\n<c> ::= ( \"y\"\n<d> ::= * \"z\" ::= $ \"z\"\n%notation ebnf",
+        Options::default(),
+    )
+    .1;
+    insta::assert_snapshot!(errors.join("\n"));
+    assert_eq!(reading("S -> a\n%start T\n%resolve S\n%frob", Options::default()).1.len(), 3);
+    assert!(reading("# nothing", Options::default()).1[0].contains("no rules"));
+}
+
+#[test]
+fn error_productions_work_in_any_grammar() {
+    let grammar = "S -> a + S | b\n%error \"write `+`, not `$1`\" [\"plus\" -> \"+\"]";
+    crate::support::ellone(&["grammar", "parse", "-", "a plus b"], grammar).fails(1, "write `+`, not `plus`");
+}

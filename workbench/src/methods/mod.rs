@@ -1,0 +1,172 @@
+//! Ways to parse. Each takes a grammar and an [`Input`] and gives a [`Run`], or refuses a grammar
+//! that it does not apply to.
+
+mod automaton;
+mod descent;
+pub(crate) mod earley;
+mod global;
+pub(crate) mod lr;
+mod shift_reduce;
+mod table;
+pub(crate) mod unrestricted;
+
+use ellone_diagnostics::Diagnostic;
+use ellone_grammar::{Grammar, Symbol};
+use ellone_parser::ll1::Token;
+
+pub use automaton::Linearity;
+pub use earley::TreeCount;
+pub use table::Recovery;
+
+use crate::{Grid, Input, Refusal, Tree};
+
+/// A trace keeps this many rows, and this many symbols of a stack or an input.
+const MAX_ROWS: usize = 5_000;
+const MAX_SYMBOLS: usize = 24;
+
+/// A way to parse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// The LL(1) table driver, with a kind of recovery.
+    Table(Recovery),
+    /// Recursive descent that tries every alternative.
+    Backtrack,
+    /// Recursive descent that chooses by FIRST and FOLLOW.
+    Predictive,
+    /// Bottom-up, on LR tables.
+    ShiftReduce,
+    /// A finite automaton if the grammar is regular, else a pushdown automaton.
+    Automaton,
+    /// Earley's algorithm.
+    General,
+}
+
+/// What a method says of an input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// It is a sentence.
+    Accepted,
+    /// It is not.
+    Rejected,
+    /// The search stopped at its bound, or conflicts made the parser guess.
+    Undecided,
+}
+
+/// One parse.
+#[derive(Debug)]
+pub struct Run {
+    /// Whether the input is a sentence.
+    pub verdict: Verdict,
+    /// Sentences that say more: the automaton, the number of trees, where a bound was met.
+    pub remarks: Vec<String>,
+    /// The automaton's transitions, if there is one.
+    pub transitions: Option<Grid>,
+    /// Each move.
+    pub trace: Grid,
+    /// The tree, or the first few. After recovery it is that of the repaired input.
+    pub trees: Vec<Tree>,
+    /// How many trees there are, if the method counts them.
+    pub tree_count: Option<TreeCount>,
+    /// How many tokens recovery inserted, deleted or replaced.
+    pub repair_cost: Option<usize>,
+    /// Errors in the input, and conflicts in the method's table.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Method {
+    /// Parses `input`.
+    pub fn parse(self, grammar: &Grammar, input: &Input) -> Result<Run, Refusal> {
+        let view = View { grammar, input, tokens: input.with_line_breaks() };
+        match self {
+            Method::Table(recovery) => table::parse(&view, recovery),
+            Method::Backtrack => descent::backtrack(&view),
+            Method::Predictive => descent::predictive(&view),
+            Method::ShiftReduce => shift_reduce::parse(&view),
+            Method::Automaton => automaton::parse(&view),
+            Method::General => earley::parse(&view),
+        }
+    }
+}
+
+impl Run {
+    fn new(columns: &[&str]) -> Run {
+        let (remarks, transitions, trees, tree_count, repair_cost, diagnostics) = Default::default();
+        Run {
+            verdict: Verdict::Rejected,
+            trace: Grid::new(columns.iter().copied()),
+            remarks,
+            transitions,
+            trees,
+            tree_count,
+            repair_cost,
+            diagnostics,
+        }
+    }
+
+    fn note<const N: usize>(&mut self, row: impl FnOnce() -> [String; N]) {
+        if self.trace.rows.len() < MAX_ROWS {
+            self.trace.rows.push(row().into());
+            self.remarks.extend(
+                (self.trace.rows.len() == MAX_ROWS)
+                    .then(|| format!("The trace stops after {MAX_ROWS} rows; the parse went on.")),
+            );
+        }
+    }
+
+    fn accept(mut self, tree: Tree) -> Run {
+        self.verdict = Verdict::Accepted;
+        self.trees.push(tree);
+        self
+    }
+
+    fn reject(mut self, view: &View, position: usize) -> Run {
+        let message = match view.tokens.get(position) {
+            Some(token) => format!("no sentence goes on with `{}` here", view.input.spelling(view.grammar, token)),
+            None => "the input ends before a sentence does".to_owned(),
+        };
+        self.diagnostics.push(view.input.error_at(&view.tokens, position, message));
+        self
+    }
+
+    fn stop_at_bound(mut self, bound: String) -> Run {
+        self.verdict = Verdict::Undecided;
+        self.remarks.push(format!("Not found within the bound of {bound}."));
+        self
+    }
+}
+
+/// A grammar and an input, and how a trace shows them.
+struct View<'a> {
+    grammar: &'a Grammar,
+    input: &'a Input,
+    tokens: Vec<Token>,
+}
+
+impl View<'_> {
+    fn terminal(&self, position: usize) -> ellone_grammar::Terminal {
+        self.tokens.get(position).map_or(ellone_grammar::Terminal::END, |token| token.terminal)
+    }
+
+    fn rest(&self, position: usize) -> String {
+        self.upcoming(self.tokens[position..].iter())
+    }
+
+    fn upcoming<'t>(&self, tokens: impl Iterator<Item = &'t Token>) -> String {
+        let mut words = cut(tokens.map(|token| self.input.spelling(self.grammar, token)));
+        words.push("$");
+        words.join(" ")
+    }
+
+    /// A stack that is given from its top down, with the top on the right.
+    fn stack(&self, from_top: impl Iterator<Item = Symbol>) -> String {
+        let mut words = cut(from_top.map(|symbol| self.grammar.name(symbol)));
+        words.reverse();
+        words.join(" ")
+    }
+}
+
+fn cut<'a>(words: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+    let mut kept: Vec<&str> = words.take(MAX_SYMBOLS + 1).collect();
+    kept.get_mut(MAX_SYMBOLS).into_iter().for_each(|last| *last = "…");
+    kept
+}

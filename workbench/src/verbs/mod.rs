@@ -1,0 +1,49 @@
+//! The verbs of `ellone grammar`.
+
+mod check;
+mod classify;
+mod page;
+mod parse;
+mod sentences;
+mod sets;
+mod table;
+mod transform;
+
+pub use check::check;
+pub use classify::{Classes, classify};
+pub use page::page;
+pub use parse::{Show, parse};
+pub use sentences::{ambiguity, generate};
+pub use sets::{sets, why};
+pub use table::table;
+pub use transform::transform;
+
+/// The form of a report's text. Each verb takes those that suit it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// For a terminal with this many columns.
+    Text(usize),
+    /// A Markdown table.
+    Markdown,
+    /// Comma-separated values.
+    Csv,
+    /// Trees, for Graphviz.
+    Dot,
+    /// Trees, as a picture.
+    Svg,
+}
+
+/// Trees in the form that was asked for.
+fn trees_in(form: Form, trees: &[crate::Tree], grammar: &ellone_grammar::Grammar) -> Option<String> {
+    match form {
+        Form::Dot => Some(crate::render::trees::dot(trees, grammar)),
+        Form::Svg => Some(crate::render::trees::svg(trees, grammar)),
+        _ => None,
+    }
+}
+
+/// Trees one after another, as text.
+fn numbered_trees(trees: &[crate::Tree], show: impl Fn(&crate::Tree) -> String) -> String {
+    let title = |number| if trees.len() > 1 { format!("Tree {number}:\n") } else { String::new() };
+    trees.iter().zip(1..).map(|(tree, number)| format!("\n{}{}", title(number), show(tree))).collect()
+}
