@@ -96,6 +96,11 @@ fn literal_length(text: &str) -> usize {
 
 #[inline]
 pub(crate) fn scan(lexer: &mut Lexer<TokenKind>) {
+    let digits = lexer.remainder().bytes().take_while(u8::is_ascii_digit).count();
+    // Most numbers are a few digits before a space or a sign.
+    if lexer.remainder().as_bytes().get(digits).is_none_or(|next| matches!(next, b' ' | b',' | b')' | b']' | b'\n')) {
+        return lexer.bump(digits);
+    }
     let text = &lexer.source()[lexer.span().start..];
     let rest = &text[literal_length(text)..];
     let after = rest.trim_start_matches(|c: char| c == '_' || c.is_alphabetic() || c.is_ascii_digit());
@@ -112,7 +117,8 @@ fn is_keyword(word: &str) -> bool {
 #[inline]
 pub(crate) fn problem(source: &Source, span: Span) -> Option<Box<Diagnostic>> {
     let touches_keyword = source.text().as_bytes().get(span.end()).is_some_and(u8::is_ascii_lowercase);
-    (touches_keyword || Number::parse(source.slice(span)).is_none()).then(|| Box::new(explain(source, span)))
+    (touches_keyword || !is_short_decimal(source.slice(span)) && Number::parse(source.slice(span)).is_none())
+        .then(|| Box::new(explain(source, span)))
 }
 
 #[cold]

@@ -98,6 +98,9 @@ fn escape(after_backslash: &str) -> (usize, Option<char>) {
 pub fn unescape(token: &str) -> Cow<'_, str> {
     let content = token.strip_prefix('"').unwrap_or(token);
     let content = content.strip_suffix('"').unwrap_or(content);
+    if !content.as_bytes().contains(&b'\\') {
+        return content.into();
+    }
     let mut result = String::new();
     let mut done = 0;
     for (range, meaning) in escapes(content) {
@@ -107,7 +110,7 @@ pub fn unescape(token: &str) -> Cow<'_, str> {
             done = range.end;
         }
     }
-    if done == 0 { content.into() } else { (result + &content[done..]).into() }
+    (result + &content[done..]).into()
 }
 
 /// A string in another language's quotes, written as Ellone's.
@@ -133,6 +136,9 @@ pub fn requote(token: &str) -> String {
 
 pub(crate) fn problem(source: &Source, span: Span) -> Option<Box<Diagnostic>> {
     let text = source.slice(span);
+    if text.len() > 1 && text.ends_with('"') && !text.as_bytes().contains(&b'\\') {
+        return None;
+    }
     if find_closer(&text[1..], &['"']).is_err() {
         return Some(Box::new(unclosed(source, span)));
     }

@@ -42,8 +42,10 @@ pub(super) const TABLE: &[Builtin] = &[
 ];
 
 fn shown(budget: &mut Budget, value: &Value, style: Style) -> Outcome {
-    if style == Style::Bare && matches!(value, Value::Text(_)) {
-        return Ok(value.clone());
+    match value {
+        Value::Text(_) if style == Style::Bare => return Ok(value.clone()),
+        Value::Int(small) => return Value::text(budget, itoa::Buffer::new().format(*small)),
+        _ => {}
     }
     let mut text = Text::with_capacity(budget, 0)?;
     show(budget, value, style, &mut text)?;

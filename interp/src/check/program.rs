@@ -87,25 +87,34 @@ impl Program {
             effects,
         };
         for id in program.ast.node_ids() {
-            let own = match program.ast.node(id) {
-                Node::Call { callee, .. } | Node::Method { callee, .. } => {
-                    match program.builtin(callee).map(|builtin| builtin.action) {
-                        Some(Action::InPlace(_)) => Effects::OnAny,
-                        Some(Action::Effect(_)) | None => Effects::OnGlobals,
-                        Some(_) => Effects::None,
-                    }
-                }
-                _ => Effects::None,
-            };
-            let is_deferred = matches!(program.ast.node(id), Node::Lambda { .. } | Node::Name(_) | Node::Int(_));
-            let all = if is_deferred {
-                own
-            } else {
-                program.ast.children(id).map(|child| program.effects(child)).fold(own, Effects::max)
-            };
-            program.effects.push(all);
+            program.effects.push(program.effects_of(id));
         }
         program
+    }
+
+    /// Those of the node's children must be known. A statement's are never asked for.
+    #[inline]
+    fn effects_of(&self, id: NodeId) -> Effects {
+        let own = match self.ast.node(id) {
+            Node::Binary { left, right, .. } | Node::Index { object: left, index: right } => {
+                return self.effects(left).max(self.effects(right));
+            }
+            Node::Call { callee, .. } | Node::Method { callee, .. } => {
+                match self.builtin(callee).map(|builtin| builtin.action) {
+                    Some(Action::InPlace(_)) => Effects::OnAny,
+                    Some(Action::Effect(_)) | None => Effects::OnGlobals,
+                    Some(_) => Effects::None,
+                }
+            }
+            Node::Group(_)
+            | Node::Unary { .. }
+            | Node::Field { .. }
+            | Node::List(_)
+            | Node::Map(_)
+            | Node::If { .. } => Effects::None,
+            _ => return Effects::None,
+        };
+        self.ast.children(id).map(|child| self.effects(child)).fold(own, Effects::max)
     }
 
     #[inline]

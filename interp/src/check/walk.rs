@@ -219,6 +219,11 @@ impl Checker<'_> {
 
     pub(super) fn expression(&mut self, id: NodeId) {
         let ast = self.ast;
+        match ast.node(id) {
+            Node::Name(name) => return self.mention(id, name, Role::Read),
+            Node::Int(_) | Node::Float(_) | Node::String => return,
+            _ => {}
+        }
         let outer_chains = self.chain.len();
         let mut innermost = id;
         while let Some(operand) = ast.operand(innermost).filter(|_| !self.takes_over_operand(innermost)) {
@@ -226,8 +231,7 @@ impl Checker<'_> {
             innermost = operand;
         }
         match ast.node(innermost) {
-            Node::Name(name) => self.mention(innermost, name, Role::Read),
-            Node::Int(_) | Node::Float(_) | Node::String => {}
+            Node::Name(_) | Node::Int(_) | Node::Float(_) | Node::String => self.expression(innermost),
             Node::Lambda { parameters, body } => self.function(innermost, None, parameters, body),
             Node::If { .. } => self.conditional(innermost, Fate::Used),
             Node::Call { .. } | Node::Method { .. } => with_room(|| self.call(innermost, true)),

@@ -4,29 +4,15 @@ use ellone_diagnostics::Span;
 use ellone_parser::syntax::ast::{Node, NodeId, Nodes};
 
 use super::Compiler;
-use super::operand::{Fetch, Operand, Slot};
+use super::operand::{Operand, Slot, with_shape};
+use super::paths::{Keys, Path, with_keys};
+use crate::check::Effects;
 use crate::machine::{Eval, Machine, Stop};
-use crate::ops::access;
+use crate::ops::access::{self, Step};
 use crate::value::{List, Map, Value};
 
 /// A literal's keys are compared with each other at compile time only up to this many.
 const RECORD_LIMIT: usize = 32;
-
-/// What selects a part: an index or key that is computed, or a string that is always the same.
-pub(super) enum Key {
-    Computed(Operand),
-    Fixed(Value),
-}
-
-impl Key {
-    #[inline(always)]
-    pub fn fetch(&self, machine: &mut Machine) -> Result<Value, Stop> {
-        match self {
-            Key::Computed(operand) => operand.fetch(machine),
-            Key::Fixed(name) => Ok(name.clone()),
-        }
-    }
-}
 
 impl Compiler<'_> {
     pub(super) fn list(&mut self, id: NodeId, items: Nodes) -> Eval<Value> {
@@ -47,13 +33,18 @@ impl Compiler<'_> {
     pub(super) fn map(&mut self, id: NodeId, entries: Nodes) -> Eval<Value> {
         let (ast, span) = (self.ast, self.ast.span(id));
         let (pairs, _) = ast.list(entries).as_chunks::<2>();
-        let is_new_string = |at: usize| {
-            ast.node(pairs[at][0]) == Node::String
-                && pairs[..at].iter().all(|[other, _]| ast.string(*other) != ast.string(pairs[at][0]))
-        };
-        let is_record = self.is_specialised && pairs.len() <= RECORD_LIMIT && (0..pairs.len()).all(is_new_string);
         let entries: Box<[_]> =
-            pairs.iter().map(|&[key, value]| (self.key(key), ast.span(key), self.operand(value))).collect();
+            pairs.iter().map(|&[key, value]| (self.operand(key), ast.span(key), self.operand(value))).collect();
+        // Equal literals are one string, so their addresses tell them apart.
+        let name = |at: usize| {
+            if let Operand::Constant(Value::Text(name)) = &entries[at].0 {
+                Some(std::rc::Rc::as_ptr(name))
+            } else {
+                None
+            }
+        };
+        let is_record = pairs.len() <= RECORD_LIMIT
+            && (0..pairs.len()).all(|at| name(at).is_some() && (0..at).all(|other| name(other) != name(at)));
         Box::new(move |machine| {
             let map = Map::with_capacity(&mut machine.budget, entries.len());
             let mut map = machine.locate(map, span)?;
@@ -70,90 +61,81 @@ impl Compiler<'_> {
         })
     }
 
-    fn key(&mut self, id: NodeId) -> Key {
-        if self.ast.node(id) == Node::String {
-            Key::Fixed(self.string(self.ast.string(id)))
-        } else {
-            Key::Computed(self.operand(id))
-        }
+    fn effects_of_key(&self, part: NodeId) -> Effects {
+        if let Node::Index { index, .. } = self.ast.node(part) { self.effects(index) } else { Effects::None }
     }
 
-    /// The key of an index or field node, and where it is.
-    pub(super) fn selector(&mut self, id: NodeId) -> (Key, Span) {
-        match self.ast.node(id) {
-            Node::Field { name, at, .. } => (Key::Fixed(self.string(self.ast.name(name).into())), at),
-            Node::Index { index, .. } => (self.key(index), self.ast.span(index)),
-            _ => (Key::Fixed(Value::Nil), self.ast.span(id)),
-        }
-    }
-
-    /// `object[index]` or `object.name`. A variable is read where it is, without being shared.
-    pub(super) fn part(&mut self, id: NodeId) -> Eval<Value> {
-        let object = self.operand(self.ast.operand(id).unwrap_or(id));
-        let is_undisturbed =
-            |slot: &Slot| !matches!(self.ast.node(id), Node::Index { index, .. } if self.may_disturb(index, slot));
-        let in_place = if let Operand::Slot(slot) = &object {
-            Some(*slot).filter(|slot| is_undisturbed(slot) && !self.is_stage(id))
-        } else {
-            None
+    /// The keys of index and field nodes, to be looked at after code with `later` effects.
+    pub(super) fn keys(&mut self, parts: &[NodeId], later: Effects) -> (Vec<Operand>, Box<[Span]>) {
+        let later = parts.iter().skip(1).map(|&part| self.effects_of_key(part)).fold(later, Effects::max);
+        let key = |&part: &NodeId| match self.ast.node(part) {
+            Node::Index { index, .. } => (self.operand_before(index, later), self.ast.span(index)),
+            Node::Field { name, at, .. } => (Operand::Constant(self.string(self.ast.name(name).into())), at),
+            _ => (Operand::Constant(Value::Nil), self.ast.span(part)),
         };
-        match (in_place, self.selector(id)) {
-            (Some(slot), (Key::Fixed(key), at)) => Box::new(move |machine| part_of_variable(machine, &slot, &key, at)),
-            (Some(slot), (Key::Computed(Operand::Slot(key)), at)) => {
-                Box::new(move |machine| part_by(machine, &slot, &key, at))
-            }
-            (Some(slot), (Key::Computed(key), at)) => Box::new(move |machine| part_by(machine, &slot, &key, at)),
-            (None, (Key::Fixed(key), at)) => Box::new(move |machine| {
-                let object = object.fetch(machine)?;
-                part_of(machine, object, &key, at)
-            }),
-            (None, (Key::Computed(key), at)) => Box::new(move |machine| {
-                let (object, key) = (object.fetch(machine)?, key.fetch(machine)?);
-                let part = part_of(machine, object, &key, at);
-                key.discard();
-                part
-            }),
+        let (keys, spans): (Vec<_>, Vec<_>) = parts.iter().map(key).unzip();
+        (keys, spans.into())
+    }
+
+    /// The variable that `parts` start from, if it can be read after their keys.
+    fn root_of(&self, parts: &[NodeId]) -> Option<Slot> {
+        let name = self.ast.operand(parts[0])?;
+        let root = self.slot(self.program.variable(name)?, self.ast.span(name));
+        Some(root).filter(|root| {
+            self.is_specialised && parts.iter().all(|&part| !root.is_disturbed_by(self.effects_of_key(part)))
+        })
+    }
+
+    /// `object[index]` or `object.name`.
+    pub(super) fn part(&mut self, id: NodeId) -> Eval<Value> {
+        let object = self.ast.operand(id).unwrap_or(id);
+        let is_plain_part = matches!(self.ast.node(object), Node::Index { .. } | Node::Field { .. })
+            && self.computed.is_none_or(|(part, _)| part != object);
+        // The second key runs before the first part is found, which shows only if it has an effect.
+        let parts = if is_plain_part && self.effects_of_key(id) == Effects::None { &[object, id][..] } else { &[id] };
+        if let Some(root) = self.root_of(parts) {
+            let (keys, spans) = self.keys(parts, Effects::None);
+            return with_keys!(keys, keys => {
+                let path = Path { root, keys, spans };
+                Box::new(move |machine| path.read(machine))
+            });
         }
-    }
-
-    /// Whether the node's operand is a stage of a long chain, which must leave its slot.
-    fn is_stage(&self, id: NodeId) -> bool {
-        self.computed.is_some_and(|(part, _)| Some(part) == self.ast.operand(id))
-    }
-}
-
-#[inline(always)]
-fn part_by(machine: &mut Machine, slot: &Slot, key: &impl Fetch, at: Span) -> Result<Value, Stop> {
-    let key = key.fetch(machine)?;
-    let part = part_of_variable(machine, slot, &key, at);
-    key.discard();
-    part
-}
-
-#[inline(always)]
-fn part_of_variable(machine: &mut Machine, slot: &Slot, key: &Value, at: Span) -> Result<Value, Stop> {
-    #[inline(never)]
-    fn general(machine: &mut Machine, slot: &Slot, key: &Value, at: Span) -> Result<Value, Stop> {
-        slot.check(machine)?;
-        let address = slot.address(machine);
-        let part = access::get(&mut machine.budget, &machine.stack[address], key);
-        machine.locate(part, at)
-    }
-    match access::quick(slot.get(machine), key) {
-        Some(part) => Ok(part.copy()),
-        None => general(machine, slot, key, at),
-    }
-}
-
-#[inline(always)]
-fn part_of(machine: &mut Machine, object: Value, key: &Value, at: Span) -> Result<Value, Stop> {
-    let part = match access::quick(&object, key) {
-        Some(part) => Ok(part.copy()),
-        None => {
-            let part = access::get(&mut machine.budget, &object, key);
+        let object = self.operand(object);
+        let (mut keys, spans) = self.keys(&[id], Effects::None);
+        let (key, at) = (keys.remove(0), spans[0]);
+        Box::new(move |machine| {
+            let (object, key) = (object.fetch(machine)?, key.fetch(machine)?);
+            let part = match Step::of(&key).and_then(|step| access::quick(&object, step)) {
+                Some(part) => Ok(part.copy()),
+                None => access::get(&mut machine.budget, &object, &key),
+            };
+            object.discard();
+            key.discard();
             machine.locate(part, at)
+        })
+    }
+}
+
+impl<K: Keys> Path<K> {
+    #[inline(always)]
+    fn read(&self, machine: &mut Machine) -> Result<Value, Stop> {
+        let held = self.keys.hold(machine)?;
+        match self.quick(&held, machine) {
+            Some(part) => Ok(part.copy()),
+            None => self.read_any(held, machine),
         }
-    };
-    object.discard();
-    part
+    }
+
+    #[inline(never)]
+    fn read_any(&self, held: K::Held, machine: &mut Machine) -> Result<Value, Stop> {
+        let keys = self.keys.take(held, machine)?;
+        self.root.check(machine)?;
+        let mut part = None;
+        for (key, at) in keys.as_ref().iter().zip(&self.spans) {
+            let container = part.as_ref().unwrap_or(&machine.stack[self.root.address(machine.base)]);
+            let next = access::get(&mut machine.budget, container, key);
+            part = Some(machine.locate(next, *at)?);
+        }
+        Ok(part.unwrap_or_default())
+    }
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use ellone_diagnostics::Span;
 use ellone_parser::syntax::ast::{Node, NodeId, Nodes};
 
-use super::operand::{Fetch, Operand, Slot};
+use super::operand::{Operand, Shape, Slot};
 use super::{Compiler, Frame, constant};
 use crate::builtins::{self, Action, Builtin};
 use crate::check::Predefined;

@@ -22,7 +22,9 @@ impl Compiler<'_> {
     }
 
     pub(super) fn is_long_chain(&self, id: NodeId) -> bool {
-        std::iter::successors(self.link(id), |&id| self.link(id)).nth(STAGE_LENGTH + 1).is_some()
+        // Each link is at least two bytes of text.
+        self.ast.span(id).range().len() > 2 * STAGE_LENGTH
+            && std::iter::successors(self.link(id), |&id| self.link(id)).nth(STAGE_LENGTH + 1).is_some()
     }
 
     pub(super) fn chain(&mut self, id: NodeId) -> Eval<Value> {

@@ -4,7 +4,7 @@
 use ellone_diagnostics::{Code, Span};
 use ellone_parser::syntax::ast::{BinaryOp, Node, NodeId};
 
-use super::operand::{Fetch, Operand, on_pair};
+use super::operand::Operand;
 use super::{Compiler, constant, places};
 use crate::machine::{Eval, Fault, Flow, Machine, Stop};
 use crate::value::{Items, Range, Value, brief};
@@ -83,10 +83,7 @@ impl<'p> Compiler<'p> {
                 })
             }
             Node::For { name, sequence, body } => compiler.for_loop(id, name, sequence, body),
-            Node::Block(_) => {
-                let body = compiler.body(id);
-                Box::new(move |machine| body.run(machine))
-            }
+            Node::Block(_) => compiler.block(id),
             Node::Return(value) => {
                 let value = compiler.returned(value);
                 Box::new(move |machine| {
@@ -105,7 +102,7 @@ impl<'p> Compiler<'p> {
     }
 
     fn returned(&mut self, value: Option<NodeId>) -> Operand {
-        let Some(value) = value else { return Operand::Code(constant(Value::Nil)) };
+        let Some(value) = value else { return Operand::Constant(Value::Nil) };
         self.move_in_result(value);
         self.operand(value)
     }
@@ -128,6 +125,14 @@ impl<'p> Compiler<'p> {
         Body { statements, locals: first..std::mem::replace(&mut self.frame.next, first) }
     }
 
+    fn block(&mut self, id: NodeId) -> Eval<Flow> {
+        let body = self.body(id);
+        if body.statements.len() == 1 && body.locals.is_empty() {
+            return body.statements.into_vec().remove(0);
+        }
+        Box::new(move |machine| body.run(machine))
+    }
+
     /// The arms of `if … else if …`, and what comes after the last `else`.
     fn arms<T>(
         &mut self,
@@ -144,21 +149,21 @@ impl<'p> Compiler<'p> {
     }
 
     fn branch(&mut self, id: NodeId) -> Eval<Flow> {
-        let (arms, otherwise) = self.arms(id, Self::body);
+        let (arms, otherwise) = self.arms(id, Self::block);
         match (<[_; 1]>::try_from(arms), otherwise) {
             (Ok([(test, body)]), None) => {
-                Box::new(move |machine| if test(machine)? { body.run(machine) } else { Ok(Flow::Next) })
+                Box::new(move |machine| if test(machine)? { body(machine) } else { Ok(Flow::Next) })
             }
             (Ok([(test, body)]), Some(other)) => {
-                Box::new(move |machine| if test(machine)? { body.run(machine) } else { other.run(machine) })
+                Box::new(move |machine| if test(machine)? { body(machine) } else { other(machine) })
             }
             (Err(arms), otherwise) => Box::new(move |machine| {
                 for (test, body) in &arms {
                     if test(machine)? {
-                        return body.run(machine);
+                        return body(machine);
                     }
                 }
-                otherwise.as_ref().map_or(Ok(Flow::Next), |body| body.run(machine))
+                otherwise.as_ref().map_or(Ok(Flow::Next), |body| body(machine))
             }),
         }
     }
@@ -257,7 +262,7 @@ impl<'p> Compiler<'p> {
 
     fn choice(&mut self, id: NodeId) -> Eval<Value> {
         let (arms, otherwise) = self.arms(id, Self::result);
-        let otherwise = otherwise.unwrap_or_else(|| Operand::Code(constant(Value::Nil)));
+        let otherwise = otherwise.unwrap_or_else(|| Operand::Constant(Value::Nil));
         match <[_; 1]>::try_from(arms) {
             Ok([(test, value)]) => {
                 Box::new(move |machine| if test(machine)? { value.fetch(machine) } else { otherwise.fetch(machine) })
@@ -342,16 +347,14 @@ impl Sequence {
         match *self {
             Sequence::Value(ref value, span) => value.fetch(machine).and_then(|value| walk(machine, value, span)),
             Sequence::Bounds { ref start, ref end, is_inclusive, at } => {
-                let quick = |start: &Value, end: &Value| match (start, end) {
-                    (Value::Int(start), Value::Int(end)) => {
-                        Some(Items::Ints(*start..end.checked_add(i64::from(is_inclusive))?))
-                    }
-                    _ => None,
-                };
-                on_pair(machine, start, end, quick, |machine, start, end| {
-                    let range = Range::between(&mut machine.budget, &start, &end, is_inclusive);
-                    machine.locate(range, at).and_then(|range| walk(machine, range.into(), at))
-                })
+                let (start, end) = (start.fetch(machine)?, end.fetch(machine)?);
+                if let (Value::Int(start), Value::Int(end)) = (&start, &end)
+                    && let Some(end) = end.checked_add(i64::from(is_inclusive))
+                {
+                    return Ok(Items::Ints(*start..end));
+                }
+                let range = Range::between(&mut machine.budget, &start, &end, is_inclusive);
+                machine.locate(range, at).and_then(|range| walk(machine, range.into(), at))
             }
         }
     }

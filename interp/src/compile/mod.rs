@@ -1,6 +1,6 @@
 //! The evaluator: each node of the checked tree becomes a closure that calls its children's.
 //!
-//! There is one file for each area of the language. `operand` and `moves` hold what the others
+//! There is one file for each area of the language. `operand`, `paths` and `moves` hold what the others
 //! use to specialise; with [`Tuning::General`] they use none of it, and a test compares the two.
 
 mod access;
@@ -10,6 +10,7 @@ mod control;
 mod moves;
 mod operand;
 mod operators;
+mod paths;
 mod places;
 #[cfg(test)]
 mod tests;
@@ -20,7 +21,7 @@ use std::cell::OnceCell;
 use ellone_diagnostics::Span;
 use ellone_lexer::Number;
 use ellone_parser::syntax::ast::{Ast, Node, NodeId};
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use crate::builtins::Action;
 use crate::check::{Predefined, Program, VariableId};
@@ -28,7 +29,7 @@ use crate::machine::{Budget, Eval, Fault, Machine, MachineId};
 use crate::ops::big;
 use crate::value::{Callable, Function, Value};
 use crate::with_room;
-use operand::{Fetch, Operand, Slot};
+use operand::{Operand, Slot};
 
 /// Closures nest at most this deep before one checks the native stack.
 const GUARD_SPACING: usize = 24;
@@ -79,8 +80,8 @@ pub struct Compiler<'p> {
     literals: Budget,
     /// Equal literals are one string, so that a record's keys compare by address.
     strings: HashMap<Cow<'p, str>, Value>,
-    /// Names that are their variable's last use.
-    moves: HashSet<NodeId>,
+    /// By node: whether it is its variable's last use.
+    moves: Vec<bool>,
     /// The part of a long chain that has already been computed, and the slot that holds it.
     computed: Option<(NodeId, usize)>,
     depth: usize,
@@ -98,7 +99,7 @@ impl<'p> Compiler<'p> {
             slots: vec![0; program.variable_count()],
             literals: Budget::unlimited(),
             strings: HashMap::default(),
-            moves: HashSet::default(),
+            moves: vec![false; program.ast.node_count()],
             computed: None,
             depth: 0,
         }
@@ -122,17 +123,18 @@ impl<'p> Compiler<'p> {
     /// Code that gives the value of an expression or statement.
     fn value(&mut self, id: NodeId) -> Eval<Value> {
         match self.leaf(id) {
-            Some(leaf) => operand::with_shape!(leaf, leaf => Box::new(move |machine| leaf.fetch(machine))),
-            None => self.nested(id, |compiler| compiler.compound(id)),
+            Some(leaf) => leaf.into_code(),
+            None => self.compound(id),
         }
     }
 
     fn compound(&mut self, id: NodeId) -> Eval<Value> {
+        self.nested(id, |compiler| compiler.by_kind(id))
+    }
+
+    fn by_kind(&mut self, id: NodeId) -> Eval<Value> {
         match self.ast.node(id) {
             _ if self.is_long_chain(id) => self.chain(id),
-            Node::Nil | Node::Error => constant(Value::Nil),
-            Node::Bool(value) => constant(Value::bool(value)),
-            Node::String => constant(self.string(self.ast.string(id))),
             Node::BigInt => self.big_literal(id),
             Node::Name(_) => self.predefined(id),
             Node::Group(inner) => self.value(inner),
@@ -220,19 +222,22 @@ impl<'p> Compiler<'p> {
         made_once(span, move |budget| Function::new(budget, callable.clone(), Box::default()).map(Value::from))
     }
 
-    /// A variable or a number, which a parent can read without calling a closure.
+    /// A variable or a constant, which a parent can read without calling a closure.
     #[inline]
-    fn leaf(&self, id: NodeId) -> Option<Operand> {
+    fn leaf(&mut self, id: NodeId) -> Option<Operand> {
         match self.ast.node(id) {
-            Node::Int(value) => Some(Operand::Int(value)),
-            Node::Float(value) => Some(Operand::Float(value)),
+            Node::Nil | Node::Error => Some(Operand::Constant(Value::Nil)),
+            Node::Bool(value) => Some(Operand::Constant(Value::bool(value))),
+            Node::Int(value) => Some(Operand::Constant(Value::Int(value))),
+            Node::Float(value) => Some(Operand::Constant(Value::float(value))),
+            Node::String => Some(Operand::Constant(self.string(self.ast.string(id)))),
             Node::Name(_) => match self.program.variable(id) {
                 Some(variable) => {
-                    Some(Operand::Slot(self.slot(variable, self.ast.span(id)).moving(self.moves.contains(&id))))
+                    Some(Operand::Slot(self.slot(variable, self.ast.span(id)).moving(self.moves[id.index()])))
                 }
                 None => {
                     if let Action::Constant(value) = self.program.builtin(id)?.action {
-                        Some(Operand::Float(value))
+                        Some(Operand::Constant(Value::float(value)))
                     } else {
                         None
                     }
@@ -247,7 +252,7 @@ impl<'p> Compiler<'p> {
 }
 
 fn constant(value: Value) -> Eval<Value> {
-    Box::new(move |_| Ok(value.clone()))
+    Operand::Constant(value).into_code()
 }
 
 /// A constant that can fail to be made, and so is made when it is first reached.

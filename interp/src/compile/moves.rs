@@ -56,7 +56,7 @@ impl Compiler<'_> {
                 continue;
             };
             if nodes[..count].iter().all(|&other| other == id || self.program.variable(other) != Some(variable)) {
-                self.moves.insert(id);
+                self.moves[id.index()] = true;
             }
         }
     }

@@ -1,5 +1,8 @@
-//! Specialisation by the shape of an operand. A closure is generated for each shape, so it reads a
-//! variable or a number in line, and calls another closure only for anything else.
+//! Specialisation by the shape of an operand. A closure is generated for each shape, so it looks at
+//! a variable or a constant where that lies, and calls another closure only for anything else.
+//!
+//! Each such closure has a quick way for the commonest values, which touches no reference count and
+//! cannot fail, and leaves all else to a general way that is kept out of line.
 
 use std::mem::ManuallyDrop;
 
@@ -35,24 +38,24 @@ impl Slot {
         Slot { moves, ..self }
     }
 
-    pub fn is_global(&self) -> bool {
-        self.base_mask == 0
+    /// Whether code with these effects could change the variable.
+    pub fn is_disturbed_by(&self, effects: Effects) -> bool {
+        effects >= if self.base_mask == 0 { Effects::OnGlobals } else { Effects::OnAny }
     }
 
     #[inline(always)]
-    pub fn address(&self, machine: &Machine) -> usize {
-        self.index as usize + (machine.base & self.base_mask as usize)
+    pub fn address(&self, base: usize) -> usize {
+        self.index as usize + (base & self.base_mask as usize)
     }
 
     #[inline(always)]
     pub fn get<'m>(&self, machine: &'m Machine) -> &'m Value {
-        &machine.stack[self.address(machine)]
+        &machine.stack[self.address(machine.base)]
     }
 
     #[inline(always)]
     pub fn get_mut<'m>(&self, machine: &'m mut Machine) -> &'m mut Value {
-        let address = self.address(machine);
-        &mut machine.stack[address]
+        &mut machine.stack[self.address(machine.base)]
     }
 
     /// Fails if the variable is a global that has no value yet.
@@ -62,7 +65,7 @@ impl Slot {
     }
 
     #[inline(never)]
-    fn fetch_other(&self, machine: &mut Machine) -> Result<Value, Stop> {
+    fn take_other(&self, machine: &mut Machine) -> Result<Value, Stop> {
         self.check(machine)?;
         Ok(if self.moves { std::mem::take(self.get_mut(machine)) } else { self.get(machine).clone() })
     }
@@ -70,8 +73,7 @@ impl Slot {
 
 pub(super) enum Operand {
     Slot(Slot),
-    Int(i64),
-    Float(f64),
+    Constant(Value),
     Code(Eval<Value>),
 }
 
@@ -80,8 +82,7 @@ macro_rules! with_shape {
     ($operand:expr, $name:ident => $body:expr) => {
         match $operand {
             Operand::Slot($name) => $body,
-            Operand::Int($name) => $body,
-            Operand::Float($name) => $body,
+            Operand::Constant($name) => $body,
             Operand::Code($name) => $body,
         }
     };
@@ -101,76 +102,163 @@ macro_rules! with_constant {
 
 pub(super) use {with_constant, with_shape};
 
-pub(super) trait Fetch: 'static {
-    fn fetch(&self, machine: &mut Machine) -> Result<Value, Stop>;
-}
+/// An operand is first held, which runs its code if it has any. It can then be peeked at, and must
+/// be taken or abandoned unless it was found to own nothing.
+pub(super) trait Shape: 'static {
+    type Held;
 
-impl Fetch for Slot {
+    fn hold(&self, machine: &mut Machine) -> Result<Self::Held, Stop>;
+
+    /// A variable's value may be `Unset` here.
+    fn peek<'a>(&'a self, held: &'a Self::Held, stack: &'a [Value], base: usize) -> &'a Value;
+
+    fn take(&self, held: Self::Held, machine: &mut Machine) -> Result<Value, Stop>;
+
+    #[inline(always)]
+    fn abandon(_: Self::Held) {}
+
+    /// The value, if it is known before the run.
+    #[inline(always)]
+    fn constant(&self) -> Option<&Value> {
+        None
+    }
+
     #[inline(always)]
     fn fetch(&self, machine: &mut Machine) -> Result<Value, Stop> {
-        match *self.get(machine) {
-            Value::Int(value) => Ok(Value::Int(value)),
-            Value::Float(bits) => Ok(Value::Float(bits)),
-            _ => self.fetch_other(machine),
-        }
+        let held = self.hold(machine)?;
+        self.take(held, machine)
     }
 }
 
-impl Fetch for i64 {
+impl Shape for Slot {
+    type Held = ();
+
     #[inline(always)]
-    fn fetch(&self, _: &mut Machine) -> Result<Value, Stop> {
-        Ok(Value::Int(*self))
+    fn hold(&self, _: &mut Machine) -> Result<(), Stop> {
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn peek<'a>(&'a self, (): &(), stack: &'a [Value], base: usize) -> &'a Value {
+        &stack[self.address(base)]
+    }
+
+    #[inline(always)]
+    fn take(&self, (): (), machine: &mut Machine) -> Result<Value, Stop> {
+        self.get(machine).copy_number().map_or_else(|| self.take_other(machine), Ok)
     }
 }
 
-impl Fetch for f64 {
+impl Shape for Value {
+    type Held = ();
+
     #[inline(always)]
-    fn fetch(&self, _: &mut Machine) -> Result<Value, Stop> {
-        Ok(Value::float(*self))
+    fn hold(&self, _: &mut Machine) -> Result<(), Stop> {
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn peek<'a>(&'a self, (): &(), _: &[Value], _: usize) -> &'a Value {
+        self
+    }
+
+    #[inline(always)]
+    fn take(&self, (): (), _: &mut Machine) -> Result<Value, Stop> {
+        Ok(self.copy())
+    }
+
+    #[inline(always)]
+    fn constant(&self) -> Option<&Value> {
+        Some(self)
     }
 }
 
-impl Fetch for Eval<Value> {
+impl Shape for Eval<Value> {
+    /// Without a destructor, it stays in registers.
+    type Held = ManuallyDrop<Value>;
+
     #[inline(always)]
-    fn fetch(&self, machine: &mut Machine) -> Result<Value, Stop> {
-        self(machine)
+    fn hold(&self, machine: &mut Machine) -> Result<Self::Held, Stop> {
+        self(machine).map(ManuallyDrop::new)
+    }
+
+    #[inline(always)]
+    fn peek<'a>(&'a self, held: &'a Self::Held, _: &[Value], _: usize) -> &'a Value {
+        held
+    }
+
+    #[inline(always)]
+    fn take(&self, held: Self::Held, _: &mut Machine) -> Result<Value, Stop> {
+        Ok(ManuallyDrop::into_inner(held))
+    }
+
+    #[inline(always)]
+    fn abandon(held: Self::Held) {
+        ManuallyDrop::into_inner(held).discard();
     }
 }
 
-/// For places where a branch on the shape is cheap enough.
-impl Fetch for Operand {
+impl Operand {
+    /// For places where a branch on the shape is cheap enough.
     #[inline(always)]
-    fn fetch(&self, machine: &mut Machine) -> Result<Value, Stop> {
+    pub fn fetch(&self, machine: &mut Machine) -> Result<Value, Stop> {
+        with_shape!(self, shape => shape.fetch(machine))
+    }
+
+    pub fn into_code(self) -> Eval<Value> {
         match self {
-            Operand::Code(code) => code(machine),
-            Operand::Slot(slot) => slot.fetch(machine),
-            Operand::Int(value) => value.fetch(machine),
-            Operand::Float(value) => value.fetch(machine),
+            Operand::Slot(slot) => Box::new(move |machine| slot.fetch(machine)),
+            Operand::Constant(value) => Box::new(move |_| Ok(value.copy())),
+            Operand::Code(code) => code,
         }
     }
 }
 
-/// Applies `quick` to two operands, and `general` if that has no answer. `quick` may answer only
-/// for values that own nothing, which are then not dropped.
-#[inline(always)]
-pub(super) fn on_pair<T>(
-    machine: &mut Machine,
-    left: &impl Fetch,
-    right: &impl Fetch,
-    quick: impl FnOnce(&Value, &Value) -> Option<T>,
-    general: impl FnOnce(&mut Machine, Value, Value) -> Result<T, Stop>,
-) -> Result<T, Stop> {
-    let a = ManuallyDrop::new(left.fetch(machine)?);
-    let b = match right.fetch(machine) {
-        Ok(b) => ManuallyDrop::new(b),
-        Err(stop) => {
-            ManuallyDrop::into_inner(a).discard();
-            return Err(stop);
+/// Holds one more operand, or gives the earlier ones up if that fails.
+macro_rules! hold_or_abandon {
+    ($shape:expr, $machine:expr, $abandon:expr) => {
+        match $shape.hold($machine) {
+            Ok(held) => held,
+            Err(stop) => {
+                $abandon;
+                return Err(stop);
+            }
         }
     };
-    match quick(&a, &b) {
-        Some(result) => Ok(result),
-        None => general(machine, ManuallyDrop::into_inner(a), ManuallyDrop::into_inner(b)),
+}
+
+pub(super) use hold_or_abandon;
+
+/// Two operands and an operator.
+pub(super) struct Pair<L, R, Op> {
+    pub left: L,
+    pub right: R,
+    pub op: Op,
+    pub at: Span,
+}
+
+impl<L: Shape, R: Shape, Op> Pair<L, R, Op> {
+    /// `quick` may answer only for values that own nothing.
+    #[inline(always)]
+    pub fn apply<T>(
+        &self,
+        machine: &mut Machine,
+        quick: impl FnOnce(&Value, &Value) -> Option<T>,
+        general: impl FnOnce(&mut Machine, &Self, L::Held, R::Held) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
+        let a = self.left.hold(machine)?;
+        let b = hold_or_abandon!(self.right, machine, L::abandon(a));
+        let (stack, base) = (machine.stack.as_slice(), machine.base);
+        match quick(self.left.peek(&a, stack, base), self.right.peek(&b, stack, base)) {
+            Some(result) => Ok(result),
+            None => general(machine, self, a, b),
+        }
+    }
+
+    #[inline(always)]
+    pub fn take(&self, machine: &mut Machine, a: L::Held, b: R::Held) -> Result<(Value, Value), Stop> {
+        let (left, right) = (self.left.take(a, machine), self.right.take(b, machine));
+        Ok((left?, right?))
     }
 }
 
@@ -184,18 +272,30 @@ impl Compiler<'_> {
         }
         match self.ast.node(id) {
             Node::Unary { op: UnaryOp::Negate, operand } if let Node::Int(value) = self.ast.node(operand) => {
-                Operand::Int(-value)
+                Operand::Constant(Value::Int(-value))
             }
             Node::Unary { op: UnaryOp::Negate, operand } if let Node::Float(value) = self.ast.node(operand) => {
-                Operand::Float(-value)
+                Operand::Constant(Value::float(-value))
             }
-            _ => self.leaf(id).unwrap_or_else(|| Operand::Code(self.value(id))),
+            _ => self.leaf(id).unwrap_or_else(|| Operand::Code(self.compound(id))),
         }
     }
 
-    /// Whether evaluating `id` could change a variable, so that the order of the two matters.
-    pub(super) fn may_disturb(&self, id: NodeId, slot: &Slot) -> bool {
-        !self.is_specialised
-            || self.program.effects(id) >= if slot.is_global() { Effects::OnGlobals } else { Effects::OnAny }
+    /// An operand that is looked at only after code with `later` effects has run. A variable that
+    /// those could change is read at once instead, which keeps evaluation left to right.
+    pub(super) fn operand_before(&mut self, id: NodeId, later: Effects) -> Operand {
+        match self.operand(id) {
+            Operand::Slot(slot) if slot.is_disturbed_by(later) => Operand::Code(Operand::Slot(slot).into_code()),
+            operand => operand,
+        }
+    }
+
+    /// The two operands of an operator.
+    pub(super) fn operands(&mut self, left: NodeId, right: NodeId) -> (Operand, Operand) {
+        (self.operand_before(left, self.effects(right)), self.operand(right))
+    }
+
+    pub(super) fn effects(&self, id: NodeId) -> Effects {
+        if self.is_specialised { self.program.effects(id) } else { Effects::OnAny }
     }
 }

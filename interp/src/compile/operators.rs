@@ -1,10 +1,12 @@
 //! Operators, and conditions, which give a `bool` without making a value of it.
 
+use std::mem::ManuallyDrop;
+
 use ellone_diagnostics::{Code, Span};
 use ellone_parser::syntax::ast::{Arithmetic, BinaryOp, Comparison, Node, NodeId, UnaryOp};
 
 use super::Compiler;
-use super::operand::{Fetch, Operand, on_pair, with_constant, with_shape};
+use super::operand::{Operand, Pair, Shape, with_constant, with_shape};
 use crate::machine::{Eval, Fault, Machine, Stop};
 use crate::ops::{arithmetic, compare};
 use crate::value::{Range, Value, brief};
@@ -16,12 +18,13 @@ impl Compiler<'_> {
     pub(super) fn operator(&mut self, id: NodeId) -> Eval<Value> {
         match self.ast.node(id) {
             Node::Binary { op: BinaryOp::Arithmetic(op), at, left, right } => {
-                let (left, right) = (self.operand(left), self.operand(right));
-                with_constant!(op, Arithmetic { Add Subtract Multiply Divide FloorDivide Remainder Power }, OP => {
-                    with_shape!(left, left => with_shape!(right, right => Box::new(move |machine| {
-                        on_pair(machine, &left, &right, |a, b| arithmetic::quick(OP, a, b), |machine, a, b| calculate(machine, a, b, &(OP, at)))
-                    })))
-                })
+                let (left, right) = self.operands(left, right);
+                with_shape!(left, left => with_shape!(right, right => {
+                    let pair = Pair { left, right, op, at };
+                    with_constant!(op, Arithmetic { Add Subtract Multiply Divide FloorDivide Remainder Power }, OP => {
+                        Box::new(move |machine| pair.apply(machine, |a, b| arithmetic::quick(OP, a, b), calculate))
+                    })
+                }))
             }
             Node::Binary { op: op @ (BinaryOp::Range | BinaryOp::RangeInclusive), at, left, right } => {
                 let (left, right) = (self.operand(left), self.operand(right));
@@ -52,7 +55,9 @@ impl Compiler<'_> {
     /// `user` is what needs the `bool`, for the message.
     pub(super) fn condition(&mut self, id: NodeId, user: &'static str) -> Eval<bool> {
         self.nested(id, |compiler| match compiler.ast.node(id) {
-            _ if compiler.leaf(id).is_some() || compiler.is_long_chain(id) => compiler.truth_of_value(id, user),
+            _ if compiler.computed.is_some_and(|(part, _)| part == id) || compiler.is_long_chain(id) => {
+                compiler.truth_of_value(id, user)
+            }
             Node::Bool(value) => Box::new(move |_| Ok(value)),
             Node::Group(inner) => compiler.condition(inner, user),
             Node::Unary { op: UnaryOp::Not, operand } => {
@@ -86,13 +91,11 @@ impl Compiler<'_> {
                     )
                 });
             }
-            other => other,
+            other => other.into_code(),
         };
         Box::new(move |machine| {
-            let value = value.fetch(machine)?;
-            let Some(truth) = value.as_bool() else { return not_a_bool(machine, value, user, span) };
-            value.discard();
-            Ok(truth)
+            let value = ManuallyDrop::new(value(machine)?);
+            value.as_bool().map_or_else(|| not_a_bool(machine, ManuallyDrop::into_inner(value), user, span), Ok)
         })
     }
 
@@ -107,12 +110,13 @@ impl Compiler<'_> {
     }
 
     fn single_comparison(&mut self, (op, at, left, right): Link) -> Eval<bool> {
-        let (left, right) = (self.operand(left), self.operand(right));
-        with_constant!(op, Comparison { Equal NotEqual Less LessEqual Greater GreaterEqual In }, OP => {
-            with_shape!(left, left => with_shape!(right, right => Box::new(move |machine| {
-                on_pair(machine, &left, &right, |a, b| compare::quick(OP, a, b), |machine, a, b| test(machine, a, b, &(OP, at)))
-            })))
-        })
+        let (left, right) = self.operands(left, right);
+        with_shape!(left, left => with_shape!(right, right => {
+            let pair = Pair { left, right, op, at };
+            with_constant!(op, Comparison { Equal NotEqual Less LessEqual Greater GreaterEqual In }, OP => {
+                Box::new(move |machine| pair.apply(machine, |a, b| compare::quick(OP, a, b), test))
+            })
+        }))
     }
 
     fn chained_comparison(&mut self, id: NodeId) -> Eval<bool> {
@@ -122,11 +126,11 @@ impl Compiler<'_> {
         let rest: Vec<_> = links.into_iter().map(|(op, at, _, right)| ((op, at), self.operand(right))).collect();
         Box::new(move |machine| {
             let mut left = first.fetch(machine)?;
-            for (operator, operand) in &rest {
+            for ((op, at), operand) in &rest {
                 let right = operand.fetch(machine)?;
-                if !compare::quick(operator.0, &left, &right)
-                    .map_or_else(|| test(machine, left, right.copy(), operator), Ok)?
-                {
+                let holds = compare::quick(*op, &left, &right)
+                    .map_or_else(|| compare::apply(&mut machine.budget, *op, &left, &right), Ok);
+                if !machine.locate(holds, *at)? {
                     return Ok(false);
                 }
                 left = right;
@@ -137,15 +141,33 @@ impl Compiler<'_> {
 }
 
 #[inline(never)]
-fn calculate(machine: &mut Machine, left: Value, right: Value, &(op, at): &(Arithmetic, Span)) -> Result<Value, Stop> {
-    let result = arithmetic::apply(&mut machine.budget, op, left, &right);
-    machine.locate(result, at)
+fn calculate<L: Shape, R: Shape>(
+    machine: &mut Machine,
+    pair: &Pair<L, R, Arithmetic>,
+    a: L::Held,
+    b: R::Held,
+) -> Result<Value, Stop> {
+    let (left, right) = pair.take(machine, a, b)?;
+    let result = arithmetic::apply(&mut machine.budget, pair.op, left, &right);
+    machine.locate(result, pair.at)
 }
 
 #[inline(never)]
-fn test(machine: &mut Machine, left: Value, right: Value, &(op, at): &(Comparison, Span)) -> Result<bool, Stop> {
-    let result = compare::apply(&mut machine.budget, op, &left, &right);
-    machine.locate(result, at)
+fn test<L: Shape, R: Shape>(
+    machine: &mut Machine,
+    pair: &Pair<L, R, Comparison>,
+    a: L::Held,
+    b: R::Held,
+) -> Result<bool, Stop> {
+    let (left, right) =
+        (pair.left.peek(&a, &machine.stack, machine.base), pair.right.peek(&b, &machine.stack, machine.base));
+    if matches!(left, Value::Unset) || matches!(right, Value::Unset) {
+        return pair.take(machine, a, b).map(|_| false);
+    }
+    let result = compare::apply(&mut machine.budget, pair.op, left, right);
+    L::abandon(a);
+    R::abandon(b);
+    machine.locate(result, pair.at)
 }
 
 #[cold]

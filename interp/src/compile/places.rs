@@ -1,87 +1,32 @@
 //! Assignments and in-place built-ins: whatever changes a variable or a part of one.
 
+use std::mem::ManuallyDrop;
+use std::rc::Rc;
+
 use ellone_diagnostics::Span;
 use ellone_parser::syntax::ast::{Arithmetic, BinaryOp, Node, NodeId};
 
 use super::Compiler;
-use super::access::Key;
-use super::operand::{Fetch, Operand, Slot, with_constant, with_shape};
+use super::operand::{Operand, Shape, Slot, with_constant, with_shape};
+use super::paths::{Keys, Path, with_keys};
 use crate::builtins::{Action, Arguments, Builtin};
+use crate::check::Effects;
 use crate::machine::{Budget, Eval, Fault, Flow, Machine, Stop};
 use crate::ops::{access, arithmetic};
-use crate::value::{List, Value};
+use crate::value::Value;
 
-/// A variable, and the keys that lead from it to a part.
-struct Place {
-    root: Slot,
-    keys: Box<[(Key, Span)]>,
-}
-
-impl Place {
-    /// Evaluates the keys, which come before anything to their right.
-    #[inline(always)]
-    fn with_keys<T>(
-        &self,
-        machine: &mut Machine,
-        then: impl FnOnce(&mut Machine, &[Value]) -> Result<T, Stop>,
-    ) -> Result<T, Stop> {
-        let mut few = [Value::Nil, Value::Nil];
-        let mut many = Vec::new();
-        let keys = match &*self.keys {
-            keys @ ([] | [_] | [_, _]) => {
-                for ((key, _), value) in keys.iter().zip(&mut few) {
-                    value.set(key.fetch(machine)?);
-                }
-                &few[..keys.len()]
-            }
-            keys => {
-                keys.iter().try_for_each(|(key, _)| key.fetch(machine).map(|key| many.push(key)))?;
-                &many[..]
-            }
-        };
-        let result = then(machine, keys);
-        few.into_iter().for_each(Value::discard);
-        result
-    }
-
-    /// Runs `change` on the part under `keys`; its faults are placed `at`.
-    #[inline(always)]
-    fn change<T>(
-        &self,
-        machine: &mut Machine,
-        keys: &[Value],
-        at: Span,
-        change: impl FnOnce(&mut Budget, &mut Value) -> Result<T, Fault>,
-    ) -> Result<T, Stop> {
-        self.root.check(machine)?;
-        let address = self.root.address(machine);
-        let mut part = &mut machine.stack[address];
-        for (key, (_, span)) in keys.iter().zip(&self.keys) {
-            match access::part_mut(&mut machine.budget, part, key) {
-                Ok(inner) => part = inner,
-                Err(fault) => return Err(machine.fail(fault, *span)),
-            }
-        }
-        let result = change(&mut machine.budget, part);
-        machine.locate(result, at)
-    }
-
-    /// The part was to be read before the value that has failed, so its own fault comes first.
-    #[cold]
-    fn first_failure(&self, machine: &mut Machine, keys: &[Value], stop: Stop) -> Stop {
-        self.change(machine, keys, self.root.span, |_, _| Ok(())).err().unwrap_or(stop)
-    }
-}
+type Place = Path<Vec<Operand>>;
 
 impl Compiler<'_> {
-    fn place(&mut self, target: NodeId) -> Place {
-        let mut path: Vec<NodeId> = std::iter::successors(Some(target), |&id| self.ast.operand(id)).collect();
-        let root = path.pop().unwrap_or(target);
-        let variable = self.program.variable(root).expect("the checker admits only places that start at a variable");
-        Place {
-            root: self.slot(variable, self.ast.span(root)),
-            keys: path.into_iter().rev().map(|id| self.selector(id)).collect(),
-        }
+    /// A place that is changed after code with `later` effects has run.
+    fn place(&mut self, target: NodeId, later: Effects) -> Place {
+        let name = std::iter::successors(Some(target), |&id| self.ast.operand(id)).last().unwrap_or(target);
+        let mut parts: Vec<NodeId> =
+            std::iter::successors(Some(target), |&id| self.ast.operand(id)).take_while(|&id| id != name).collect();
+        parts.reverse();
+        let variable = self.program.variable(name).expect("the checker admits only places that start at a variable");
+        let (keys, spans) = self.keys(&parts, later);
+        Path { root: self.slot(variable, self.ast.span(name)), keys, spans }
     }
 
     pub(super) fn assignment(&mut self, op: Option<Arithmetic>, at: Span, target: NodeId, value: NodeId) -> Eval<Flow> {
@@ -94,15 +39,25 @@ impl Compiler<'_> {
             }
             _ => (op, at, value),
         };
-        let place = self.place(target);
-        let may_disturb = self.may_disturb(value, &place.root);
+        let effects = self.effects(value);
+        let place = self.place(target, effects);
         variable.filter(|_| op.is_none()).into_iter().for_each(|variable| self.move_in_assignment(variable, value));
-        let value = self.operand(value);
+        let (value, Path { root, keys, spans }) = (self.operand(value), place);
         match op {
-            None if place.keys.is_empty() => store(place.root, value),
-            None => store_part(place, value),
-            Some(op) if place.keys.is_empty() && !may_disturb => update_variable(place.root, op, at, value),
-            Some(op) => update(place, op, at, value, may_disturb),
+            None if keys.is_empty() => store(root, value),
+            None => with_keys!(keys, keys => {
+                let path = Path { root, keys, spans };
+                Box::new(move |machine| path.store(machine, &value))
+            }),
+            Some(op) if root.is_disturbed_by(effects) => {
+                let path = Path { root, keys, spans };
+                Box::new(move |machine| path.update_from_old(machine, (op, at), &value))
+            }
+            Some(op) if keys.is_empty() => update_variable(root, op, at, value),
+            Some(op) => with_keys!(keys, keys => {
+                let path = Path { root, keys, spans };
+                Box::new(move |machine| path.update(machine, (op, at), &value))
+            }),
         }
     }
 
@@ -112,102 +67,202 @@ impl Compiler<'_> {
 
     /// `arguments` begin with the place.
     pub(super) fn call_in_place(&mut self, builtin: &'static Builtin, arguments: &[NodeId], at: Span) -> Eval<Value> {
-        let Action::InPlace(run) = builtin.action else { return super::constant(Value::Nil) };
-        let place = self.place(arguments[0]);
+        let later = arguments[1..].iter().map(|&argument| self.effects(argument)).max().unwrap_or(Effects::None);
+        let Path { root, keys, spans } = self.place(arguments[0], later);
         let mut others: Vec<Operand> = arguments[1..].iter().map(|&argument| self.operand(argument)).collect();
-        if let Some(item) = others.pop_if(|_| self.is_specialised && builtin.name() == "push") {
-            let push = move |budget: &mut Budget, target: &mut Value, item: Value| match target {
-                Value::List(list) => List::unshared(list, budget)?.push(budget, item).map(|()| Value::Nil),
-                _ => run(budget, target, Arguments::new(builtin, &[item])),
-            };
-            if place.keys.is_empty() {
-                return Box::new(move |machine| {
-                    item.fetch(machine)
-                        .and_then(|item| place.change(machine, &[], at, |budget, target| push(budget, target, item)))
-                });
+        match others.pop_if(|_| self.is_specialised && builtin.name() == "push") {
+            Some(item) if keys.is_empty() => {
+                let path = Path { root, keys: (), spans };
+                Box::new(move |machine| path.push(machine, &item, builtin, at))
             }
-            return Box::new(move |machine| {
-                place.with_keys(machine, |machine, keys| {
-                    item.fetch(machine)
-                        .and_then(|item| place.change(machine, keys, at, |budget, target| push(budget, target, item)))
+            Some(item) => with_keys!(keys, keys => {
+                let path = Path { root, keys, spans };
+                Box::new(move |machine| path.push(machine, &item, builtin, at))
+            }),
+            None => {
+                let path = Path { root, keys, spans };
+                Box::new(move |machine| {
+                    let (keys, mut values) = (path.keys.hold(machine)?, [Value::Nil, Value::Nil]);
+                    for (operand, value) in others.iter().zip(&mut values) {
+                        value.set(operand.fetch(machine)?);
+                    }
+                    path.call(machine, keys, builtin, &values[..others.len()], at)
                 })
-            });
+            }
         }
-        Box::new(move |machine| {
-            place.with_keys(machine, |machine, keys| {
-                let mut values = [Value::Nil, Value::Nil];
-                for (operand, value) in others.iter().zip(&mut values) {
-                    value.set(operand.fetch(machine)?);
-                }
-                place.change(machine, keys, at, |budget, target| {
-                    run(budget, target, Arguments::new(builtin, &values[..others.len()]))
-                })
-            })
-        })
     }
 }
 
 pub(super) fn store(slot: Slot, value: Operand) -> Eval<Flow> {
     with_shape!(value, value => Box::new(move |machine| {
-        let value = value.fetch(machine)?;
-        slot.get_mut(machine).set(value);
+        let value = ManuallyDrop::new(value.fetch(machine)?);
+        slot.get_mut(machine).set(ManuallyDrop::into_inner(value));
         Ok(Flow::Next)
     }))
-}
-
-fn store_part(mut place: Place, value: Operand) -> Eval<Flow> {
-    let mut keys = place.keys.into_vec();
-    let (last, at) = keys.pop().unwrap_or((Key::Fixed(Value::Nil), Span::default()));
-    place.keys = keys.into();
-    let store = move |machine: &mut Machine, place: &Place, keys: &[Value]| {
-        let (key, value) = (last.fetch(machine)?, value.fetch(machine)?);
-        let stored = place.change(machine, keys, at, |budget, container| access::set(budget, container, &key, value));
-        key.discard();
-        stored.map(|()| Flow::Next)
-    };
-    Box::new(move |machine| place.with_keys(machine, |machine, keys| store(machine, &place, keys)))
 }
 
 /// `x op= value`, where the value cannot change `x`.
 fn update_variable(slot: Slot, op: Arithmetic, at: Span, value: Operand) -> Eval<Flow> {
     #[inline(never)]
-    fn general(machine: &mut Machine, slot: &Slot, value: Value, &(op, at): &(Arithmetic, Span)) -> Result<Flow, Stop> {
+    fn general<S: Shape>(
+        machine: &mut Machine,
+        (slot, value, op, at): &(Slot, S, Arithmetic, Span),
+        held: S::Held,
+    ) -> Result<Flow, Stop> {
+        let value = value.take(held, machine)?;
         slot.check(machine)?;
-        let address = slot.address(machine);
-        let updated = arithmetic::update(&mut machine.budget, op, &mut machine.stack[address], &value);
-        machine.locate(updated, at).map(|()| Flow::Next)
+        let updated =
+            arithmetic::update(&mut machine.budget, *op, &mut machine.stack[slot.address(machine.base)], &value);
+        machine.locate(updated, *at).map(|()| Flow::Next)
     }
-    with_constant!(op, Arithmetic { Add Subtract Multiply Divide FloorDivide Remainder Power }, OP => {
-        with_shape!(value, value => Box::new(move |machine| {
-            let value = std::mem::ManuallyDrop::new(value.fetch(machine)?);
-            let variable = slot.get_mut(machine);
-            match arithmetic::quick(OP, variable, &value) {
-                Some(result) => std::mem::forget(std::mem::replace(variable, result)),
-                None => return general(machine, &slot, std::mem::ManuallyDrop::into_inner(value), &(OP, at)),
+    with_shape!(value, value => {
+        let parts = (slot, value, op, at);
+        with_constant!(op, Arithmetic { Add Subtract Multiply Divide FloorDivide Remainder Power }, OP => Box::new(move |machine| {
+            let (slot, value, ..) = &parts;
+            #[allow(clippy::let_unit_value, reason = "only some shapes hold anything")]
+            let held = value.hold(machine)?;
+            let (address, base) = (slot.address(machine.base), machine.base);
+            match arithmetic::quick(OP, &machine.stack[address], value.peek(&held, &machine.stack, base)) {
+                Some(result) => std::mem::forget(std::mem::replace(&mut machine.stack[address], result)),
+                None => return general(machine, &parts, held),
             }
             Ok(Flow::Next)
         }))
     })
 }
 
-/// `place op= value`. If the value may change the place, the old part is read first and put back,
-/// which keeps evaluation left to right and still leaves the part with one owner.
-fn update(place: Place, op: Arithmetic, at: Span, value: Operand, may_disturb: bool) -> Eval<Flow> {
-    Box::new(move |machine| {
-        place.with_keys(machine, |machine, keys| {
-            let old =
-                if may_disturb { Some(place.change(machine, keys, at, |_, part| Ok(part.copy()))?) } else { None };
-            let value = value.fetch(machine).map_err(|stop| place.first_failure(machine, keys, stop))?;
-            let updated = place.change(machine, keys, at, |budget, part| {
-                old.into_iter().for_each(|old| part.set(old));
-                match arithmetic::quick(op, part, &value) {
-                    Some(result) => part.set(result),
-                    None => arithmetic::update(budget, op, part, &value)?,
-                }
-                Ok(Flow::Next)
-            });
-            value.discard();
-            updated
+impl<K: Keys> Path<K> {
+    /// `place = value`.
+    #[inline(always)]
+    fn store(&self, machine: &mut Machine, value: &Operand) -> Result<Flow, Stop> {
+        let held = self.keys.hold(machine)?;
+        let value = match value.fetch(machine) {
+            Ok(value) => ManuallyDrop::new(value),
+            Err(stop) => return Err(stop).inspect_err(|_| K::abandon(held)),
+        };
+        match self.quick_mut(&held, machine) {
+            Some((part, _)) => part.set(ManuallyDrop::into_inner(value)),
+            None => self.store_any(machine, held, ManuallyDrop::into_inner(value))?,
+        }
+        Ok(Flow::Next)
+    }
+
+    #[inline(never)]
+    fn store_any(&self, machine: &mut Machine, held: K::Held, value: Value) -> Result<(), Stop> {
+        let keys = self.keys.take(held, machine)?;
+        let Some((last, way)) = keys.as_ref().split_last() else { return Ok(()) };
+        self.change(machine, way, self.spans[way.len()], |budget, container| {
+            access::set(budget, container, last, value)
         })
-    })
+    }
+
+    /// `place op= value`, where the value cannot change the place.
+    #[inline(always)]
+    fn update(&self, machine: &mut Machine, (op, at): (Arithmetic, Span), value: &Operand) -> Result<Flow, Stop> {
+        let held = self.keys.hold(machine)?;
+        let value = match value.fetch(machine) {
+            Ok(value) => ManuallyDrop::new(value),
+            Err(stop) => return Err(self.first_failure(machine, held, stop)),
+        };
+        if let Some((part, _)) = self.quick_mut(&held, machine)
+            && let Some(result) = match op {
+                Arithmetic::Add => arithmetic::quick(Arithmetic::Add, part, &value),
+                Arithmetic::Subtract => arithmetic::quick(Arithmetic::Subtract, part, &value),
+                _ => None,
+            }
+        {
+            std::mem::forget(std::mem::replace(part, result));
+            return Ok(Flow::Next);
+        }
+        self.update_any(machine, held, (op, at), ManuallyDrop::into_inner(value))
+    }
+
+    #[inline(never)]
+    fn update_any(
+        &self,
+        machine: &mut Machine,
+        held: K::Held,
+        (op, at): (Arithmetic, Span),
+        value: Value,
+    ) -> Result<Flow, Stop> {
+        let keys = self.keys.take(held, machine)?;
+        self.change(machine, keys.as_ref(), at, |budget, part| arithmetic::update(budget, op, part, &value))
+            .map(|()| Flow::Next)
+    }
+
+    /// The part was to be read before the value that has failed, so its own fault comes first.
+    #[cold]
+    fn first_failure(&self, machine: &mut Machine, held: K::Held, stop: Stop) -> Stop {
+        let keys = self.keys.take(held, machine);
+        keys.and_then(|keys| self.change(machine, keys.as_ref(), self.root.span, |_, _| Ok(()))).err().unwrap_or(stop)
+    }
+
+    /// `place op= value`, where the value may change the place. The old part is read first and put
+    /// back, which keeps evaluation left to right and still leaves the part with one owner.
+    fn update_from_old(
+        &self,
+        machine: &mut Machine,
+        (op, at): (Arithmetic, Span),
+        value: &Operand,
+    ) -> Result<Flow, Stop> {
+        let held = self.keys.hold(machine)?;
+        let keys = self.keys.take(held, machine)?;
+        let old = self.change(machine, keys.as_ref(), at, |_, part| Ok(part.copy()))?;
+        let value = value.fetch(machine)?;
+        self.change(machine, keys.as_ref(), at, |budget, part| {
+            part.set(old);
+            arithmetic::update(budget, op, part, &value).map(|()| Flow::Next)
+        })
+    }
+
+    #[inline(always)]
+    fn push(&self, machine: &mut Machine, item: &Operand, builtin: &'static Builtin, at: Span) -> Result<Value, Stop> {
+        let held = self.keys.hold(machine)?;
+        let item = match item.fetch(machine) {
+            Ok(item) => ManuallyDrop::new(item),
+            Err(stop) => return Err(stop).inspect_err(|_| K::abandon(held)),
+        };
+        if let Some((Value::List(list), budget)) = self.quick_mut(&held, machine)
+            && let Some(list) = Rc::get_mut(list)
+        {
+            let pushed = list.push(budget, ManuallyDrop::into_inner(item));
+            return machine.locate(pushed, at).map(|()| Value::Nil);
+        }
+        self.call(machine, held, builtin, &[ManuallyDrop::into_inner(item)], at)
+    }
+
+    #[inline(never)]
+    fn call(
+        &self,
+        machine: &mut Machine,
+        held: K::Held,
+        builtin: &'static Builtin,
+        others: &[Value],
+        at: Span,
+    ) -> Result<Value, Stop> {
+        let keys = self.keys.take(held, machine)?;
+        let Action::InPlace(run) = builtin.action else { return Ok(Value::Nil) };
+        self.change(machine, keys.as_ref(), at, |budget, target| run(budget, target, Arguments::new(builtin, others)))
+    }
+
+    /// Runs `change` on the part under `keys`; its own faults are placed `at`.
+    #[inline(always)]
+    fn change<T>(
+        &self,
+        machine: &mut Machine,
+        keys: &[Value],
+        at: Span,
+        change: impl FnOnce(&mut Budget, &mut Value) -> Result<T, Fault>,
+    ) -> Result<T, Stop> {
+        self.root.check(machine)?;
+        let mut part = &mut machine.stack[self.root.address(machine.base)];
+        for (key, span) in keys.iter().zip(&self.spans) {
+            match access::part_mut(&mut machine.budget, part, key) {
+                Ok(inner) => part = inner,
+                Err(fault) => return Err(machine.fail(fault, *span)),
+            }
+        }
+        let result = change(&mut machine.budget, part);
+        machine.locate(result, at)
+    }
 }

@@ -1,5 +1,7 @@
 //! Reading and changing the parts of a value: indices, slices and keys.
 
+use std::rc::Rc;
+
 use dashu_int::IBig;
 use ellone_diagnostics::Code;
 use ellone_diagnostics::words::{count, list};
@@ -7,20 +9,49 @@ use ellone_diagnostics::words::{count, list};
 use crate::builtins;
 use crate::check::nearest;
 use crate::machine::{Budget, Fault};
-use crate::value::{List, Map, Range, Value, brief};
+use crate::value::{List, Map, Range, Text, Value, brief};
+
+/// A key that has a quick way: an index, or a name that a record may hold as the very same string.
+#[derive(Clone, Copy)]
+pub enum Step<'k> {
+    Index(i64),
+    Name(&'k Rc<Text>),
+}
+
+impl Step<'_> {
+    #[inline(always)]
+    pub fn of(key: &Value) -> Option<Step<'_>> {
+        match key {
+            Value::Int(index) => Some(Step::Index(*index)),
+            Value::Text(name) => Some(Step::Name(name)),
+            _ => None,
+        }
+    }
+}
 
 /// An item of a list by an index from its start, or a field of a record; whatever it leaves goes
 /// to [`get`].
 #[inline(always)]
-pub fn quick<'v>(container: &'v Value, key: &Value) -> Option<&'v Value> {
-    match (container, key) {
-        (Value::List(list), Value::Int(index)) => list.get(usize::try_from(*index).ok()?),
-        (Value::Map(map), _) => Some(map.at(map.position_of_same(key)?)),
+pub fn quick<'v>(container: &'v Value, step: Step) -> Option<&'v Value> {
+    match (step, container) {
+        (Step::Index(index), Value::List(list)) => list.get(usize::try_from(index as u64).ok()?),
+        (Step::Name(name), Value::Map(map)) => map.field(name),
+        _ => None,
+    }
+}
+
+/// The same to be changed, if the container has one owner.
+#[inline(always)]
+pub fn quick_mut<'v>(container: &'v mut Value, step: Step) -> Option<&'v mut Value> {
+    match (step, container) {
+        (Step::Index(index), Value::List(list)) => Rc::get_mut(list)?.get_mut(usize::try_from(index as u64).ok()?),
+        (Step::Name(name), Value::Map(map)) => Rc::get_mut(map)?.field_mut(name),
         _ => None,
     }
 }
 
 /// `container[key]`.
+#[inline]
 pub fn get(budget: &mut Budget, container: &Value, key: &Value) -> Result<Value, Fault> {
     find(budget, container, key)?.ok_or_else(|| absent(container, key))
 }
@@ -79,30 +110,25 @@ fn clamp_to(range: &Range, length: usize) -> std::ops::Range<usize> {
 }
 
 /// The part of `container` under `key`, to be changed; shared data on the way is copied first.
-#[inline(always)]
 pub fn part_mut<'v>(budget: &mut Budget, container: &'v mut Value, key: &Value) -> Result<&'v mut Value, Fault> {
     match container {
         Value::List(list) => match resolve(key, list.len()) {
             Some(at) => Ok(&mut List::unshared(list, budget)?[at]),
             None => Err(cannot_change(&Value::List(list.clone()), key)),
         },
-        Value::Map(map) => {
-            match map.position_of_same(key).map_or_else(|| map.position(budget, key), |at| Ok(Some(at)))? {
-                Some(at) => Ok(Map::unshared(map, budget)?.at_mut(at)),
-                None => Err(missing_key(map, key)),
-            }
-        }
+        Value::Map(map) => match map.position(budget, key)? {
+            Some(at) => Ok(Map::unshared(map, budget)?.at_mut(at)),
+            None => Err(missing_key(map, key)),
+        },
         _ => Err(cannot_change(container, key)),
     }
 }
 
 /// `container[key] = value`, which adds the key to a map that lacks it.
-#[inline(always)]
+#[inline]
 pub fn set(budget: &mut Budget, container: &mut Value, key: &Value, value: Value) -> Result<(), Fault> {
     match container {
-        Value::Map(map) if map.position_of_same(key).is_none() => {
-            Map::unshared(map, budget)?.insert(budget, key, value)
-        }
+        Value::Map(map) => Map::unshared(map, budget)?.insert(budget, key, value),
         _ => part_mut(budget, container, key).map(|part| part.set(value)),
     }
 }

@@ -62,6 +62,7 @@ fn floored_remainder(a: f64, b: f64) -> f64 {
 }
 
 /// `left op right` for any values.
+#[inline]
 pub fn apply(budget: &mut Budget, op: Arithmetic, mut left: Value, right: &Value) -> Result<Value, Fault> {
     update(budget, op, &mut left, right)?;
     Ok(left)
@@ -70,7 +71,7 @@ pub fn apply(budget: &mut Budget, op: Arithmetic, mut left: Value, right: &Value
 /// `left op= right`. A string or list with no other owner grows in place; on failure `left` stays.
 pub fn update(budget: &mut Budget, op: Arithmetic, left: &mut Value, right: &Value) -> Result<(), Fault> {
     let result = match (op, &mut *left, right) {
-        (Arithmetic::Add, Value::Text(head), Value::Text(tail)) => return Text::append(head, budget, tail.as_str()),
+        (Arithmetic::Add, Value::Text(head), Value::Text(tail)) => return Text::append(head, budget, tail),
         (Arithmetic::Add, Value::List(head), Value::List(tail)) => {
             return List::unshared(head, budget)?.extend(budget, tail);
         }

@@ -10,7 +10,7 @@ use foldhash::SharedSeed;
 use foldhash::quality::SeedableRandomState;
 use hashbrown::HashTable;
 
-use super::{Value, brief, dismantle, shared_size, unshare, words};
+use super::{Text, Value, brief, dismantle, shared_size, unshare, words};
 use crate::machine::{Budget, Charge, Fault};
 
 /// Up to this many entries are searched one by one.
@@ -36,17 +36,6 @@ fn hash(key: &Value) -> u64 {
     }
 }
 
-#[inline(always)]
-fn is_same_key(a: &Value, b: &Value) -> bool {
-    match (a, b) {
-        (Value::Text(a), Value::Text(b)) => Rc::ptr_eq(a, b) || a.hash() == b.hash() && a.as_str() == b.as_str(),
-        (Value::Int(a), Value::Int(b)) => a == b,
-        (Value::Big(a), Value::Big(b)) => a.value == b.value,
-        (Value::True, Value::True) | (Value::False, Value::False) => true,
-        _ => false,
-    }
-}
-
 #[cold]
 fn bad_key(key: &Value) -> Fault {
     Fault::new(Code::WrongType, format!("a map's key must be a string, an int or a bool, but this is {}", key.a_type()))
@@ -57,13 +46,13 @@ pub struct Map {
     /// A hole has the key `Unset`.
     entries: Vec<(Value, Value)>,
     /// Positions in `entries`; empty while there are at most [`SMALL`] of them.
-    table: HashTable<usize>,
+    table: HashTable<u32>,
     holes: usize,
     charge: Charge,
 }
 
 fn footprint(capacity: usize) -> usize {
-    let per_entry = size_of::<(Value, Value)>() + if capacity > SMALL { 2 * size_of::<usize>() } else { 0 };
+    let per_entry = size_of::<(Value, Value)>() + if capacity > SMALL { size_of::<usize>() } else { 0 };
     capacity.saturating_mul(per_entry).saturating_add(shared_size::<Map>())
 }
 
@@ -97,27 +86,51 @@ impl Map {
         Some((&self.entries[found].0, found + 1))
     }
 
-    /// Where a record holds this very string, which is how a script's own `m.name` finds it.
+    /// What a record holds under this very string, which is how a script's own `m.name` finds it.
     #[inline(always)]
-    pub fn position_of_same(&self, key: &Value) -> Option<usize> {
-        let Value::Text(key) = key else { return None };
-        let is_same = |(own, _): &(Value, Value)| matches!(own, Value::Text(own) if Rc::ptr_eq(own, key));
-        if self.entries.len() <= SMALL { self.entries.iter().position(is_same) } else { None }
+    pub fn field(&self, name: &Rc<Text>) -> Option<&Value> {
+        let entries = Some(&self.entries).filter(|entries| entries.len() <= SMALL)?;
+        entries.iter().find(|(key, _)| matches!(key, Value::Text(own) if Rc::ptr_eq(own, name))).map(|(_, value)| value)
+    }
+
+    #[inline(always)]
+    pub fn field_mut(&mut self, name: &Rc<Text>) -> Option<&mut Value> {
+        let entries = Some(&mut self.entries).filter(|entries| entries.len() <= SMALL)?;
+        entries
+            .iter_mut()
+            .find(|(key, _)| matches!(key, Value::Text(own) if Rc::ptr_eq(own, name)))
+            .map(|(_, value)| value)
     }
 
     /// Where `key` is, if it is of a type that a key can have.
     #[inline]
     pub fn position(&self, budget: &mut Budget, key: &Value) -> Result<Option<usize>, Fault> {
-        match key {
-            Value::Text(text) => budget.spend_on_bytes(text.as_str().len())?,
-            Value::Big(big) => budget.spend(words(&big.value))?,
-            Value::Int(_) | Value::True | Value::False => {}
+        Ok(match key {
+            Value::Int(small) => {
+                self.search(|| keyed_hash(small), |own| matches!(own, Value::Int(own) if own == small))
+            }
+            Value::Text(text) => {
+                budget.spend_on_bytes(text.as_str().len())?;
+                let is_same = |own: &Rc<Text>| {
+                    Rc::ptr_eq(own, text) || own.hash() == text.hash() && own.as_str() == text.as_str()
+                };
+                self.search(|| text.hash(), |own| matches!(own, Value::Text(own) if is_same(own)))
+            }
+            Value::Big(big) => {
+                budget.spend(words(&big.value))?;
+                self.search(|| hash(key), |own| matches!(own, Value::Big(own) if own.value == big.value))
+            }
+            Value::True | Value::False => self.search(|| hash(key), |own| own.as_bool() == key.as_bool()),
             _ => return Err(bad_key(key)),
-        }
-        Ok(match self.entries.len() {
-            ..=SMALL => self.entries.iter().position(|(own, _)| is_same_key(own, key)),
-            _ => self.table.find(hash(key), |&at| is_same_key(&self.entries[at].0, key)).copied(),
         })
+    }
+
+    #[inline(always)]
+    fn search(&self, hash: impl FnOnce() -> u64, is_key: impl Fn(&Value) -> bool) -> Option<usize> {
+        match self.entries.len() {
+            ..=SMALL => self.entries.iter().position(|(own, _)| is_key(own)),
+            _ => self.table.find(hash(), |&at| is_key(&self.entries[at as usize].0)).map(|&at| at as usize),
+        }
     }
 
     #[inline]
@@ -149,7 +162,7 @@ impl Map {
     pub fn push_new(&mut self, budget: &mut Budget, key: Value, value: Value) -> Result<(), Fault> {
         let position = self.entries.len();
         if position == self.entries.capacity() {
-            let capacity = (2 * position).max(4);
+            let capacity = if position < u32::MAX as usize / 2 { (2 * position).max(4) } else { usize::MAX };
             self.charge.resize(budget, footprint(capacity))?;
             self.entries.reserve_exact(capacity - position);
         }
@@ -167,7 +180,7 @@ impl Map {
             return self.entries.remove(position).1;
         }
         let (key, value) = std::mem::replace(&mut self.entries[position], (Value::Unset, Value::Nil));
-        if let Ok(entry) = self.table.find_entry(hash(&key), |&at| at == position) {
+        if let Ok(entry) = self.table.find_entry(hash(&key), |&at| at as usize == position) {
             entry.remove();
         }
         self.holes += 1;
@@ -189,7 +202,8 @@ impl Map {
 
     #[inline]
     fn index(&mut self, position: usize) {
-        self.table.insert_unique(hash(&self.entries[position].0), position, |&at| hash(&self.entries[at].0));
+        self.table
+            .insert_unique(hash(&self.entries[position].0), position as u32, |&at| hash(&self.entries[at as usize].0));
     }
 
     pub(super) fn drain(&mut self) -> impl Iterator<Item = Value> + use<> {

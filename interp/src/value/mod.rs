@@ -142,6 +142,16 @@ impl Value {
         }
     }
 
+    /// A copy, if this is a number of one word.
+    #[inline(always)]
+    pub fn copy_number(&self) -> Option<Value> {
+        match *self {
+            Value::Int(value) => Some(Value::Int(value)),
+            Value::Float(bits) => Some(Value::Float(bits)),
+            _ => None,
+        }
+    }
+
     /// `clone`, with numbers first.
     #[inline(always)]
     pub fn copy(&self) -> Value {
@@ -149,11 +159,7 @@ impl Value {
         fn share(value: &Value) -> Value {
             value.clone()
         }
-        match *self {
-            Value::Int(value) => Value::Int(value),
-            Value::Float(bits) => Value::Float(bits),
-            _ => share(self),
-        }
+        self.copy_number().unwrap_or_else(|| share(self))
     }
 
     pub fn type_name(&self) -> &'static str {
@@ -205,6 +211,10 @@ fn dismantle(values: impl Iterator<Item = Value>) {
         value.discard();
     };
     for value in values {
+        if !value.holds_values() {
+            value.discard();
+            continue;
+        }
         take_apart(&mut pending, value);
         while let Some(inner) = pending.pop() {
             take_apart(&mut pending, inner);

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use compact_str::CompactString;
 
-use super::{shared_size, unshare};
+use super::shared_size;
 use crate::machine::{Budget, Charge, Fault};
 
 /// The byte offset of every so many scalars is remembered, so indexing takes constant time.
@@ -74,6 +74,11 @@ impl Text {
 
     #[inline]
     pub fn push(&mut self, budget: &mut Budget, text: &str) -> Result<(), Fault> {
+        self.push_counted(budget, text, count_scalars(text))
+    }
+
+    #[inline]
+    fn push_counted(&mut self, budget: &mut Budget, text: &str, scalars: usize) -> Result<(), Fault> {
         budget.spend_on_bytes(text.len())?;
         let needed = self.string.len() + text.len();
         if needed > self.string.capacity() {
@@ -82,7 +87,7 @@ impl Text {
             self.string.reserve(capacity - self.string.len());
         }
         self.string.push_str(text);
-        self.scalars += count_scalars(text);
+        self.scalars += scalars;
         self.hash.set(0);
         Ok(())
     }
@@ -100,13 +105,16 @@ impl Text {
     }
 
     /// Appends in place if `shared` has no other owner.
-    pub fn append(shared: &mut Rc<Text>, budget: &mut Budget, tail: &str) -> Result<(), Fault> {
-        let copy = |old: &Text| {
-            let mut copy = Text::with_capacity(budget, old.string.len() + tail.len())?;
-            copy.push(budget, old.as_str())?;
-            Ok(copy)
-        };
-        unshare(shared, copy)?.push(budget, tail)
+    #[inline]
+    pub fn append(shared: &mut Rc<Text>, budget: &mut Budget, tail: &Text) -> Result<(), Fault> {
+        if let Some(own) = Rc::get_mut(shared) {
+            return own.push_counted(budget, tail.as_str(), tail.scalars);
+        }
+        let mut joined = Text::with_capacity(budget, shared.string.len() + tail.string.len())?;
+        joined.push_counted(budget, shared.as_str(), shared.scalars)?;
+        joined.push_counted(budget, tail.as_str(), tail.scalars)?;
+        *shared = Rc::new(joined);
+        Ok(())
     }
 
     /// The scalars in `range`, which must lie within the text.
