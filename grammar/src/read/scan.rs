@@ -51,14 +51,22 @@ impl Piece<'_> {
 
 pub(super) fn scan<'a>(report: &mut Report<'a>) -> Vec<Piece<'a>> {
     let text = report.source.text();
-    let has_angles = text.split(['\n', '\r']).any(|line| {
-        angled(line.trim_start_matches(|c: char| c.is_whitespace() || c.is_ascii_digit() || "().".contains(c)))
-            .is_some()
-    });
+    let begins_line = |at: usize| {
+        let before = text[..at].trim_end_matches(|c: char| {
+            c.is_whitespace() && c != '\n' && c != '\r' || c.is_ascii_digit() || "().".contains(c)
+        });
+        before.is_empty() || before.ends_with(['\n', '\r'])
+    };
+    let has_angles = ['<', '⟨']
+        .into_iter()
+        .flat_map(|opener| text.match_indices(opener))
+        .any(|(at, _)| begins_line(at) && angled(&text[at..]).is_some());
     let mut scanner = Scanner { text, at: 0, starts_line: true, has_angles, line_end: 0, unclosed: Vec::new() };
     let mut pieces: Vec<Piece> = Vec::with_capacity(text.len() / 4);
     while let Some(c) = text[scanner.at..].chars().next() {
-        if c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}') {
+        if c == ' ' {
+            scanner.at += text.as_bytes()[scanner.at..].iter().take_while(|&&byte| byte == b' ').count();
+        } else if c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}') {
             scanner.starts_line |= c == '\n' || c == '\r';
             scanner.at += c.len_utf8();
         } else if let Some(length) = scanner.comment(c, report) {
@@ -102,8 +110,11 @@ impl<'a> Scanner<'a> {
         }
         let line = self.rest_of_line();
         let is_apart = self.starts_line || self.text[..self.at].ends_with(char::is_whitespace);
+        if !is_apart {
+            return None;
+        }
         for (opener, closer) in [("/*", "*/"), ("(* ", "*)")] {
-            if is_apart && line.starts_with(opener) && !self.unclosed.contains(&closer) {
+            if line.starts_with(opener) && !self.unclosed.contains(&closer) {
                 match self.text[self.at + 2..].find(closer) {
                     Some(end) => return Some(2 + end + closer.len()),
                     None => self.unclosed.push(closer),
@@ -111,14 +122,17 @@ impl<'a> Scanner<'a> {
             }
         }
         let marker = ["#", "//", "```"].into_iter().find(|marker| line.starts_with(marker))?;
+        if self.starts_line {
+            return Some(line.len());
+        }
         let remark = &line[marker.len()..line.ceil_char_boundary(200)];
         let has_prose = remark
             .split(|c: char| !c.is_alphabetic())
             .any(|word| word.chars().filter(|c| c.is_lowercase()).count() > 2);
         let is_set_off = self.text[..self.at].ends_with("  ") || self.text[..self.at].ends_with('\t');
         let span = Span::new(self.at, self.at + marker.len());
-        if self.starts_line || (is_apart && (has_prose || is_set_off)) {
-            if !self.starts_line && !is_set_off && remark.contains('|') {
+        if has_prose || is_set_off {
+            if !is_set_off && remark.contains('|') {
                 report.reading(
                     span,
                     format!("`{marker}` is read as the start of a comment"),
@@ -127,7 +141,7 @@ impl<'a> Scanner<'a> {
             }
             return Some(line.len());
         }
-        if is_apart && !remark.trim().is_empty() {
+        if !remark.trim().is_empty() {
             report.reading(
                 span,
                 format!("`{marker}` is read as a terminal"),
@@ -140,10 +154,13 @@ impl<'a> Scanner<'a> {
     fn piece(&mut self, first: char, report: &mut Report) -> (Kind, Cow<'a, str>, usize) {
         let line = self.rest_of_line();
         if is_word_part(first) {
-            let length = line.find(|c| !is_word_part(c) && !PRIMES.contains(&c)).unwrap_or(line.len());
+            let length = line.find(|c| !is_word_part(c) && (c == ' ' || !PRIMES.contains(&c))).unwrap_or(line.len());
             return (Kind::Word, with_plain_primes(&line[..length]), length);
         }
-        if let Some(arrow) = ARROWS.iter().find(|arrow| line.starts_with(**arrow)) {
+        if matches!(first, '|' | '/' | '[' | ']' | '(' | ')' | '{' | '}' | '%' | '@' | '.') && !line.starts_with("||") {
+            return (Kind::Sign, line[..1].into(), 1);
+        }
+        if let Some(arrow) = ARROWS.iter().find(|arrow| first != '"' && line.starts_with(**arrow)) {
             return (Kind::Arrow, Cow::Borrowed(arrow), arrow.len());
         }
         if let Some((name, length)) = angled(line).filter(|_| self.has_angles) {

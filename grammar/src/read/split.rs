@@ -60,7 +60,7 @@ pub(super) fn split<'a>(pieces: Vec<Piece<'a>>, report: &mut Report) -> Parts<'a
             _ if is_one_symbol(line)
                 && lines.peek().is_some_and(|next| matches!(find_arrow(next, true), Some((0, _)))) =>
             {
-                lone_head = line;
+                (lone_head, open) = (line, Open::Nothing);
             }
             (Open::Rule { .. }, None, Some(rule))
                 if is_inside || line[0].is("|") || is_terminator(line) || awaits_more(rule) =>

@@ -86,7 +86,7 @@ pub(super) fn build(
                 Code::NestingTooDeep,
                 source,
                 span,
-                format!("this is nested more than {max_nesting} levels deep"),
+                format!("this is nested more than {} deep", ellone_diagnostics::words::count(max_nesting, "level")),
             )
             .with_note("move inner parts into variables or functions"),
         )),

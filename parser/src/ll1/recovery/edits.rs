@@ -130,7 +130,12 @@ impl Recovery<'_> {
             let terminal = self.tape.terminal(index - 1);
             self.tape.is_line_boundary(index) || self.parser.analysis.sets.follow(rule.statement).contains(terminal)
         };
+        // A keyword that leads into a bracket is right whatever is wrong inside that.
+        let leads_into_bracket = matches!(edit.change, Change::Insert(terminal) if self.parser.is_keyword(terminal))
+            && edit.candidate.range.start == failure.index
+            && self.stacks.nesting_change(self.tape.terminal(failure.index)) > 0;
         reach.0 >= failure.index + HOLDING_DISTANCE
+            || leads_into_bracket
             || matches!(edit.change, Change::Respell(_)) && reach.0 > edit.candidate.range.end
             || matches!(edit.change, Change::Close { .. }) && self.tape.is_line_boundary(failure.index)
             || (failure.index + 1..=reach.0).any(ends_statement)

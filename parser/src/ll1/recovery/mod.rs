@@ -234,7 +234,15 @@ impl Recovery<'_> {
             && repair.removed.len() > 1
             && self.parser.grammar.declarations.line_breaks.is_some();
         let is_in_vain = |earlier: &Repair| {
-            let is_same_place = repair.certainty != Certainty::Sure && earlier.span.end() == repair.span.start();
+            let fills_the_gap_left = repair.certainty == Certainty::Guess
+                && !earlier.removed.is_empty()
+                && self
+                    .source
+                    .text()
+                    .get(repair.span.end()..earlier.span.start())
+                    .is_some_and(|gap| gap.trim().is_empty());
+            let is_same_place =
+                repair.certainty != Certainty::Sure && earlier.span.end() == repair.span.start() || fills_the_gap_left;
             earlier.certainty == Certainty::Likely && line(earlier) == line(&repair) && (was_skipped || is_same_place)
         };
         if let Some(earlier) = self.repairs.pop_if(|earlier| is_in_vain(earlier)) {
