@@ -44,6 +44,8 @@ fn spellings_of_one_grammar() {
 
 #[test]
 fn what_makes_one_symbol() {
+    reads("E -> O : OL\nO -> x\nOL -> ( O )", "E -> O : OL; O -> x; OL -> ( O )");
+    reads("S -> AB \"x\"\nAB -> A \"y\" B\nA -> 'a'\nB -> 'b'", "S -> AB x; AB -> A y B; A -> a; B -> b");
     reads("S -> aABb\nA -> c\nB -> d", "S -> a A B b; A -> c; B -> d");
     reads("S -> 0S0 | iEtSS1\nS1 -> e\nE -> b", "S -> 0 S 0; S -> i E t S S1; S1 -> e; E -> b");
     reads(
@@ -100,6 +102,15 @@ fn a_second_reading_is_named_with_its_flag() {
         assert!(rules == detected && warnings.len() == 1 && warnings[0].contains(flag), "{rules} {warnings:?}");
         assert_eq!(reading(text, options), (chosen.to_owned(), vec![]));
     }
+}
+
+#[test]
+fn a_comment_that_could_be_symbols_is_pointed_out() {
+    for text in ["S -> a | (* S *)", "S -> a | /* S */"] {
+        let (rules, warnings) = reading(text, Options::default());
+        assert!(rules == "S -> a; S -> ε" && warnings[0].contains("is read as the start of a comment"), "{warnings:?}");
+    }
+    reads("S -> a | /* empty */", "S -> a; S -> ε");
 }
 
 #[test]

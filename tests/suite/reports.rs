@@ -87,3 +87,12 @@ fn control_characters_never_get_through() {
         }
     }
 }
+
+#[test]
+fn two_excerpts_of_a_long_line_of_wide_bytes() {
+    for length in 18..24 {
+        let error = first_error("a.ell", &format!("{}({} * ^ 7", "ÿ".repeat(length), "ÿ".repeat(110)));
+        let error = error.with_related(ellone::Span::new(2 * length, 2 * length + 1), "far away");
+        assert!(error.render(Format::Rich, Color::Never).contains(&format!("a.ell:1:{}", length + 1)));
+    }
+}

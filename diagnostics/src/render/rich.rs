@@ -20,10 +20,14 @@ pub(super) fn render(view: &View, color: Color) -> String {
         Severity::Error => (ariadne::Color::Red, "\x1b[1;31m"),
         Severity::Warning => (ariadne::Color::Yellow, "\x1b[1;33m"),
     };
-    let config = Config::new().with_index_type(IndexType::Byte).with_color(color == Color::Always);
+    // Given bytes, ariadne still takes a second excerpt's place in characters, and can slice inside one.
+    let config = Config::new().with_index_type(IndexType::Char).with_color(color == Color::Always);
     let id = |index: usize| format!("{NAME}{index}{NAME}");
-    let shifted = |range: &std::ops::Range<usize>| range.start + FIRST_LINE - 1..range.end + FIRST_LINE - 1;
-    let own = shifted(&view.excerpts[0].marks[0].range);
+    let shifted = |excerpt: &Excerpt, range: &std::ops::Range<usize>| {
+        let place = |byte| FIRST_LINE - 1 + excerpt.text.char_indices().take_while(|&(at, _)| at < byte).count();
+        place(range.start)..place(range.end)
+    };
+    let own = shifted(&view.excerpts[0], &view.excerpts[0].marks[0].range);
     let mut report = Report::build(ReportKind::Error, (id(0), own)).with_config(config);
     for (index, excerpt) in view.excerpts.iter().enumerate() {
         let mut marks: Vec<_> = excerpt.marks.iter().collect();
@@ -32,7 +36,7 @@ pub(super) fn render(view: &View, color: Color) -> String {
         for mark in marks {
             let message = if mark.message.is_empty() { "here" } else { &mark.message };
             let tint = if mark.is_primary { tint } else { ariadne::Color::Cyan };
-            let label = Label::new((id(index), shifted(&mark.range))).with_order(index as i32);
+            let label = Label::new((id(index), shifted(excerpt, &mark.range))).with_order(index as i32);
             report.add_label(label.with_message(message).with_color(tint));
         }
     }

@@ -8,6 +8,7 @@ use ellone_diagnostics::Span;
 use super::Report;
 
 const ARROWS: [&str; 8] = ["::=", "-->", "->", "→", "⟶", "–>", "—>", "⇒"];
+const IN_QUOTES: &str = "a terminal of that name goes in quotes";
 const PRIMES: [char; 5] = ['\'', '’', '`', '′', '″'];
 pub(super) const EPSILONS: [char; 6] = ['ε', 'ϵ', 'λ', 'Λ', 'ɛ', '𝜀'];
 
@@ -116,7 +117,13 @@ impl<'a> Scanner<'a> {
         for (opener, closer) in [("/*", "*/"), ("(* ", "*)")] {
             if line.starts_with(opener) && !self.unclosed.contains(&closer) {
                 match self.text[self.at + 2..].find(closer) {
-                    Some(end) => return Some(2 + end + closer.len()),
+                    Some(end) => {
+                        if !self.starts_line && !has_prose(&self.text[self.at + 2..][..end]) {
+                            let message = format!("`{}` is read as the start of a comment", opener.trim_end());
+                            report.reading(Span::new(self.at, self.at + 2), message, IN_QUOTES);
+                        }
+                        return Some(2 + end + closer.len());
+                    }
                     None => self.unclosed.push(closer),
                 }
             }
@@ -126,18 +133,11 @@ impl<'a> Scanner<'a> {
             return Some(line.len());
         }
         let remark = &line[marker.len()..line.ceil_char_boundary(200)];
-        let has_prose = remark
-            .split(|c: char| !c.is_alphabetic())
-            .any(|word| word.chars().filter(|c| c.is_lowercase()).count() > 2);
         let is_set_off = self.text[..self.at].ends_with("  ") || self.text[..self.at].ends_with('\t');
         let span = Span::new(self.at, self.at + marker.len());
-        if has_prose || is_set_off {
+        if has_prose(remark) || is_set_off {
             if !is_set_off && remark.contains('|') {
-                report.reading(
-                    span,
-                    format!("`{marker}` is read as the start of a comment"),
-                    "a terminal of that name goes in quotes",
-                );
+                report.reading(span, format!("`{marker}` is read as the start of a comment"), IN_QUOTES);
             }
             return Some(line.len());
         }
@@ -182,6 +182,10 @@ impl<'a> Scanner<'a> {
             (Kind::Quoted, line.into(), line.len())
         })
     }
+}
+
+fn has_prose(remark: &str) -> bool {
+    remark.split(|c: char| !c.is_alphabetic()).any(|word| word.chars().filter(|c| c.is_lowercase()).count() > 2)
 }
 
 fn is_word_part(c: char) -> bool {

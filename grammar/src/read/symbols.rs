@@ -59,7 +59,8 @@ fn detect_spelling(rules: &[RawRule], heads: &HashSet<String>, report: &mut Repo
         let parts = letters(piece, &single);
         let is_defined = |part: &Piece| single.contains(&*part.text);
         let is_accounted_for = |part: &Piece| is_defined(part) || !part.text.starts_with(char::is_uppercase);
-        let has_long_head = single.len() < heads.len();
+        // Beside a rule such as `aB -> ab`, a capital need not have a rule of its own.
+        let has_long_head = single.len() < heads.len() && !heads.contains(&*piece.text);
         parts.len() > 1 && parts.iter().any(is_defined) && (parts.iter().all(is_accounted_for) || has_long_head)
     };
     // `Stmt` beside `S` is a name; `CB -> BC` and `bB -> bb` are letters.
@@ -69,7 +70,10 @@ fn detect_spelling(rules: &[RawRule], heads: &HashSet<String>, report: &mut Repo
         .iter()
         .any(|head| is_capitalised(head) || head.contains(['_', '-']) || !head.contains(char::is_uppercase));
     let is_spaced = rules.iter().any(|rule| {
-        rule.right.windows(2).any(|pair| pair.iter().all(|piece| piece.kind == Kind::Word) && !pair[1].starts_line)
+        let is_symbol = |piece: &Piece| matches!(piece.kind, Kind::Word | Kind::Quoted);
+        rule.right
+            .windows(2)
+            .any(|pair| pair.iter().all(is_symbol) && !pair[0].touches(&pair[1]) && !pair[1].starts_line)
     });
     let evidence = words().find(|piece| hides_head(piece) && !(is_spaced && heads.contains(&*piece.text)));
     match evidence.filter(|_| !has_named_head) {

@@ -1,10 +1,10 @@
 //! The predictive parser: an explicit stack, and the table.
 //!
-//! Two things are worked out beforehand. A cell's expansion is followed through to the token, which
+//! Two things save work. When a cell is first used, its expansion is followed through to the token, which
 //! gives a run of goals, and the stack holds a place in each unfinished run rather than its goals.
 //! And each goal knows the tokens on which it derives nothing, so those cost no look at the table.
 
-use ellone_grammar::{Cell, NonTerminal, Symbol, Terminal};
+use ellone_grammar::{Cell, NonTerminal, ProductionId, Symbol, Terminal};
 
 use super::{Builder, Parser, Token};
 
@@ -38,22 +38,22 @@ struct Entry {
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Run {
-    Error,
-    /// Its goals begin at `place`; the token has been matched if `consumes`.
-    From {
-        place: u32,
-        consumes: bool,
-    },
+struct Run {
+    /// Where its goals begin.
+    place: u32,
+    /// Whether the token has been matched.
+    consumes: bool,
 }
 
-#[derive(Debug)]
-pub(super) struct Runs {
+/// The runs that one parse has needed so far.
+struct Runs<'a> {
+    parser: &'a Parser,
     width: usize,
-    cells: Vec<Run>,
+    cells: Vec<Option<Run>>,
     places: Vec<Place>,
     /// By non-terminal.
-    vanishing: Vec<u64>,
+    vanishing: &'a [u64],
+    scratch: Vec<Goal>,
 }
 
 /// The places of the run for the whole input, and of an empty run.
@@ -64,33 +64,43 @@ fn bit(terminal: Terminal) -> u64 {
     1u64.checked_shl(terminal.index() as u32).unwrap_or(0)
 }
 
-impl Runs {
-    fn of(parser: &Parser) -> Runs {
-        let (grammar, width) = (&parser.grammar, parser.unknown().index() + 1);
-        let vanishes = |rule, terminal| matches!(parser.analysis.table.cell(rule, terminal), Cell::Expand(id) if grammar[id].body.is_empty() && parser.actions[id.index()].is_none());
-        let mask =
-            |rule| parser.analysis.sets.follow(rule).iter().filter(|&terminal| vanishes(rule, terminal)).map(bit).sum();
-        let vanishing = grammar.nonterminals().map(mask).collect();
+/// For each non-terminal, the terminals on which it derives nothing and runs no action.
+fn vanishing(parser: &Parser) -> Vec<u64> {
+    let is_silent = |id: ProductionId| parser.grammar[id].body.is_empty() && parser.actions[id.index()].is_none();
+    let vanishes =
+        |rule, terminal| matches!(parser.analysis.table.cell(rule, terminal), Cell::Expand(id) if is_silent(id));
+    let mask =
+        |rule| parser.analysis.sets.follow(rule).iter().filter(|&terminal| vanishes(rule, terminal)).map(bit).sum();
+    parser.grammar.nonterminals().map(mask).collect()
+}
+
+impl<'a> Runs<'a> {
+    fn new(parser: &'a Parser) -> Self {
+        let width = parser.unknown().index() + 1;
         let mut runs = Runs {
+            parser,
             width,
-            cells: Vec::with_capacity(width * grammar.nonterminals().len()),
-            places: Vec::new(),
-            vanishing,
+            cells: vec![None; width * parser.grammar.nonterminals().len()],
+            places: Vec::with_capacity(128),
+            vanishing: parser.vanishing.get_or_init(|| vanishing(parser)),
+            scratch: vec![Goal::Match(Terminal::END), Goal::Expand(parser.grammar.start)],
         };
-        runs.add(parser, &[Goal::Match(Terminal::END), Goal::Expand(grammar.start)]);
-        let mut goals = Vec::new();
-        for rule in grammar.nonterminals() {
-            for terminal in (0..width).map(Terminal::new) {
-                let run = expand(parser, rule, terminal, &mut goals)
-                    .map_or(Run::Error, |consumes| Run::From { place: runs.add(parser, &goals), consumes });
-                runs.cells.push(run);
-            }
-        }
+        runs.store();
         runs
     }
 
-    /// Stores goals that are given last first, and gives the place of the first.
-    fn add(&mut self, parser: &Parser, goals: &[Goal]) -> u32 {
+    /// The run of a cell that has none yet; `None` if the cell is an error.
+    #[cold]
+    fn work_out(&mut self, rule: NonTerminal, column: usize) -> Option<Run> {
+        let consumes = expand(self.parser, rule, Terminal::new(column), &mut self.scratch)?;
+        let run = Some(Run { place: self.store(), consumes });
+        self.cells[rule.index() * self.width + column] = run;
+        run
+    }
+
+    /// Stores the goals that `scratch` has last first, and gives the place of the first.
+    fn store(&mut self) -> u32 {
+        let (parser, goals) = (self.parser, &self.scratch);
         if goals.is_empty() {
             return EMPTY;
         }
@@ -138,7 +148,7 @@ impl Parser {
     /// the builder is to be thrown away.
     #[must_use]
     pub fn build(&self, tokens: &[Token], builder: &mut impl Builder) -> bool {
-        let runs = self.runs.get_or_init(|| Runs::of(self));
+        let runs = &mut Runs::new(self);
         let mut stack = vec![Entry { place: WHOLE, origin: 0, takes_line_break: None }];
         for (index, token) in tokens.iter().enumerate() {
             if let Some(line_break) = self.line_break_before(token)
@@ -169,10 +179,16 @@ fn takes_line_break(runs: &Runs, stack: &mut [Entry]) -> bool {
 
 /// Works the stack until `terminal`, the token at `index`, has been matched.
 #[inline(always)]
-fn advance(runs: &Runs, stack: &mut Vec<Entry>, terminal: Terminal, index: usize, builder: &mut impl Builder) -> bool {
-    let (column, bit, places) = (terminal.index().min(runs.width - 1), bit(terminal), runs.places.as_slice());
+fn advance(
+    runs: &mut Runs,
+    stack: &mut Vec<Entry>,
+    terminal: Terminal,
+    index: usize,
+    builder: &mut impl Builder,
+) -> bool {
+    let (column, bit) = (terminal.index().min(runs.width - 1), bit(terminal));
     while let Some(top) = stack.last_mut() {
-        let mut place = top.place as usize;
+        let (places, mut place) = (runs.places.as_slice(), top.place as usize);
         let (rule, next) = loop {
             let Place { goal, vanishes_on, .. } = places[place];
             place += 1;
@@ -193,7 +209,8 @@ fn advance(runs: &Runs, stack: &mut Vec<Entry>, terminal: Terminal, index: usize
             stack.pop();
         }
         let Some(rule) = rule else { continue };
-        let Run::From { place, consumes } = runs.cells[rule.index() * runs.width + column] else { return false };
+        let known = runs.cells[rule.index() * runs.width + column];
+        let Some(Run { place, consumes }) = known.or_else(|| runs.work_out(rule, column)) else { return false };
         stack.push(Entry { place, origin: index as u32, takes_line_break: None });
         if consumes {
             return true;

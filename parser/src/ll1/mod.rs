@@ -76,7 +76,7 @@ pub struct Parser {
     analysis: Analysis,
     /// By production.
     actions: Vec<Option<u16>>,
-    runs: OnceLock<driver::Runs>,
+    vanishing: OnceLock<Vec<u64>>,
 }
 
 impl Parser {
@@ -105,7 +105,7 @@ impl Parser {
         if !errors.is_empty() {
             return Err(errors);
         }
-        Ok(Parser { grammar, analysis, actions: numbers, runs: OnceLock::new() })
+        Ok(Parser { grammar, analysis, actions: numbers, vanishing: OnceLock::new() })
     }
 
     /// A parser that runs no actions and overlooks what does not keep the table from working.
@@ -120,7 +120,7 @@ impl Parser {
             return Err(Box::new(analysis.explain(&grammar, problem)));
         }
         let actions = vec![None; grammar.productions().len()];
-        Ok(Parser { grammar, analysis, actions, runs: OnceLock::new() })
+        Ok(Parser { grammar, analysis, actions, vanishing: OnceLock::new() })
     }
 
     /// The grammar.

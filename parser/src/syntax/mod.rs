@@ -8,7 +8,7 @@ mod rewrites;
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use ellone_diagnostics::{Code, Diagnostic, Source, Span};
+use ellone_diagnostics::{Code, Color, Diagnostic, Format, Source, Span};
 use ellone_grammar::Terminal;
 use ellone_lexer::TokenKind;
 
@@ -43,17 +43,19 @@ struct Syntax {
     kinds: Vec<TokenKind>,
 }
 
-static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| {
-    // No input reaches this: it fails only for someone who has just edited the grammar file.
-    Syntax::check(GRAMMAR).unwrap_or_else(|errors| {
-        let reports = errors
-            .iter()
-            .map(|error| error.render(ellone_diagnostics::Format::Plain, ellone_diagnostics::Color::Never));
-        panic!("Ellone's grammar fails its check:\n{}", reports.collect::<String>())
-    })
-});
+/// Error productions are the last two thirds of the file, and a sound script never needs them.
+static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| Syntax::own(GRAMMAR.split("\n%error").next().unwrap_or(GRAMMAR)));
+static WITH_ERROR_PRODUCTIONS: LazyLock<Parser> = LazyLock::new(|| Syntax::own(GRAMMAR).parser);
 
 impl Syntax {
+    /// No input reaches this: it fails only for someone who has just edited the grammar file.
+    fn own(grammar: &str) -> Syntax {
+        Syntax::check(grammar).unwrap_or_else(|errors| {
+            let reports = errors.iter().map(|error| error.render(Format::Plain, Color::Never));
+            panic!("Ellone's grammar fails its check:\n{}", reports.collect::<String>())
+        })
+    }
+
     fn check(grammar: &str) -> Result<Syntax, Vec<Diagnostic>> {
         let source = Source::new("ellone.grammar", grammar);
         let parser = Parser::new(&source, &build::action_names())?;
@@ -88,7 +90,7 @@ pub fn check_grammar(grammar: &str) -> Result<(), Vec<Diagnostic>> {
 
 /// The parser for Ellone's grammar. The first call in a process reads and checks the grammar.
 pub fn parser() -> &'static Parser {
-    &SYNTAX.parser
+    &WITH_ERROR_PRODUCTIONS
 }
 
 /// The tokens of a script, as the parser sees them.
@@ -194,7 +196,7 @@ pub fn continuations(text: &str) -> Option<(Vec<TokenKind>, bool)> {
     let mut is_sound = true;
     let tokens = SYNTAX.tokens(text, |token| is_sound &= token.problem(&source).is_none());
     let starts_line = text[tokens.last().map_or(0, |last| last.span.end())..].contains(['\n', '\r']);
-    let expected = parser().expected_after(&tokens, starts_line).filter(|_| is_sound)?;
+    let expected = SYNTAX.parser.expected_after(&tokens, starts_line).filter(|_| is_sound)?;
     let kinds =
         expected.iter().filter(|&&terminal| terminal != Terminal::END).map(|terminal| SYNTAX.kinds[terminal.index()]);
     Some((kinds.collect(), expected.contains(&Terminal::END)))
