@@ -146,6 +146,8 @@ fn tab_completes_and_corrects() {
             .press("2 ** 3\r", "> (Tab brings up the corrected entry)")
             .press("\t", "> 2 ^ 3")
             .press("\r", "\n8\n>");
+        terminal.press("* 2\r", "corrected entry)").press("\t", "> ans * 2").press("\r", "\n16\n>");
+        terminal.press("2+2=\r", "corrected entry)").press("\t\r", "\n4\n>");
     });
 }
 

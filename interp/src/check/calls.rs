@@ -186,6 +186,9 @@ impl Checker<'_> {
             Some(declaration) => error = error.with_related(declaration, "defined here"),
             None => error.notes.extend(signature.map(|signature| format!("it is `{signature}`"))),
         }
+        if matches!(meaning, Meaning::Predefined(_)) && self.ast.text(call.callee) == "log" && call.given == 1 {
+            error = error.with_note("`ln(x)` and `log10(x)` need no base");
+        }
         if matches!(self.ast.node(call.id), Node::Method { .. }) {
             error = error.with_note("the value before the dot is the first argument");
         }

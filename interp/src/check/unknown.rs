@@ -25,9 +25,10 @@ const RESPELLINGS: [(&str, &[&str]); 7] = [
 ];
 
 /// Other languages' names for what Ellone does another way.
-const ADVICE: [(&str, &[&str]); 9] = [
+const ADVICE: [(&str, &[&str]); 10] = [
     ("a range is written `0..n`", &["range"]),
     ("a power is written `x ^ y`", &["pow", "POWER"]),
+    ("an average is `sum(xs) / len(xs)`", &["avg", "average", "mean", "AVERAGE"]),
     ("write `if … then … else …`", &["IF", "If", "iif"]),
     ("functions such as `sqrt` need no prefix", &["math", "Math", "np"]),
     ("write `x in xs`", &["contains", "includes"]),

@@ -31,6 +31,12 @@ enum Progress {
 
 fn progress(entry: &str) -> Progress {
     let is_last_line_blank = entry.rsplit_once('\n').map(|(_, last)| last.trim().is_empty());
+    // `2 + 2 =` is typed as on a calculator; nothing can be assigned to it, so waiting is in vain.
+    let first_kind = syntax::tokens(entry).next().map(|first| first.kind);
+    let ends_in_equals = syntax::tokens(entry).last().is_some_and(|last| last.kind == TokenKind::Assign);
+    if first_kind == Some(TokenKind::Number) && ends_in_equals && !entry.contains([';', '\n']) {
+        return Progress::Finished;
+    }
     match syntax::prospect(entry) {
         Some(prospect) if !prospect.is_complete => Progress::Unfinished,
         Some(prospect) if is_last_line_blank == Some(false) && prospect.next.contains(&TokenKind::Else) => {

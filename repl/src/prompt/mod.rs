@@ -10,7 +10,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use ellone::syntax::{self, TokenKind};
-use ellone::{Code, Color, Diagnostic, Echo, Engine, Session, Source};
+use ellone::{Code, Color, Diagnostic, Echo, Engine, Fix, Session, Source, Span};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{ColorMode, CompletionType, Config, Editor};
@@ -91,7 +91,17 @@ impl Prompt<'_> {
         }
         self.entries += 1;
         let source = Source::new(format!("<entry {}>", self.entries), entry);
-        if let Some(first) = syntax::tokens(entry).next().filter(|first| first.kind == TokenKind::Else) {
+        let first = syntax::tokens(entry).next();
+        let goes_on = |first: &syntax::Token| {
+            matches!(first.kind, TokenKind::Plus | TokenKind::Star | TokenKind::Slash | TokenKind::Caret)
+                && self.state.borrow_mut().session.check(format!("ans {entry}")).is_ok()
+        };
+        if let Some(first) = first.filter(goes_on) {
+            let fix = Fix::replace("begin with `ans`", Span::at(first.span.start()), "ans ");
+            let message = "an entry cannot begin with an operator; the last result is `ans`";
+            self.output.report(&[Diagnostic::error(Code::UnexpectedToken, &source, first.span, message).with_fix(fix)]);
+            self.state.borrow_mut().correction = Some(format!("ans {}", entry.trim_start()));
+        } else if let Some(first) = first.filter(|first| first.kind == TokenKind::Else) {
             let error = Diagnostic::error(Code::UnexpectedToken, &source, first.span, "this `else` has no `if`: an `if` of one line runs at once")
                 .with_note("write `if … then … else …` on one line, or end the first line with `then`, and the prompt waits for `else`");
             self.output.report(&[error]);

@@ -83,11 +83,7 @@ fn table(grammar: &Grammar, analysis: &Analysis) -> Result<String, Refusal> {
     let (rules, terminals): (Vec<_>, Vec<_>) = (grammar.nonterminals().collect(), grammar.terminals().collect());
     let class = |row: usize, column: usize| match column.checked_sub(1).map(|column| (rules[row], terminals[column])) {
         Some((rule, terminal)) if let Some(conflict) = analysis.table.conflict_at(rule, terminal) => {
-            if conflict.is_resolved {
-                "resolved"
-            } else {
-                "conflict"
-            }
+            if conflict.is_resolved { "resolved" } else { "conflict" }
         }
         Some((rule, terminal)) if analysis.table.cell(rule, terminal) == Cell::Synch => "synch",
         _ => "",
