@@ -126,6 +126,8 @@ pub enum Element {
     Symbol(Symbol),
     /// `KNOWN`: a name that is predefined or occurs elsewhere.
     KnownName,
+    /// `CALLED`: the name of a function of one argument.
+    CalledName,
     /// `TOUCH`: no space here.
     Touching,
     /// `LINE_START`, or `LINE_END`: a line boundary here.

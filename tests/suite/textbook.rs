@@ -281,6 +281,13 @@ fn ambiguity_and_conflicts() {
 }
 
 #[test]
+fn a_dangling_else_is_found_among_too_many_short_sentences() {
+    let found: Value = serde_json::from_str(&ellone(&["grammar", "ambiguity", "--format", "json"], "").out).unwrap();
+    let sentence = words(&found["sentence"]);
+    assert_eq!([sentence.matches("if ").count(), sentence.matches("else").count()], [2, 1], "{sentence}");
+}
+
+#[test]
 fn automata_and_chomsky_types() {
     let palindromes = "S -> a S a | b S b | c";
     assert_eq!(

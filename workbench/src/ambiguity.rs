@@ -1,7 +1,10 @@
 //! Whether a sentence has two trees. In general that cannot be decided, so the answer is a proof
 //! from a table, an example, or how far the search got.
 
-use ellone_grammar::{Analysis, Grammar};
+use std::collections::VecDeque;
+use std::iter::successors;
+
+use ellone_grammar::{Analysis, Grammar, NonTerminal, Terminal};
 use fastrand::Rng;
 
 use crate::Tree;
@@ -12,6 +15,8 @@ use crate::sentences::{self, ByLength, Sentence};
 
 /// The steps of parsing that the search by length may take, and the random search after it.
 const MAX_WORK: usize = 8_000_000;
+const NARROWED_RULES: usize = 8;
+const NARROWED_TRIES: usize = 2_000;
 const RANDOM_TRIES: usize = 4_000;
 const RANDOM_CHOICES: usize = 60;
 
@@ -62,7 +67,8 @@ pub fn search(grammar: &Grammar, analysis: &Analysis, max_length: usize) -> Find
         return Finding::NoneShorterThan(max_length + 1);
     }
     let has_stopped = least_length <= max_length;
-    match found.or_else(|| has_stopped.then(|| at_random(grammar, analysis)).flatten()) {
+    let guess = || near_conflicts(grammar, analysis, max_length).or_else(|| at_random(grammar, analysis));
+    match found.or_else(|| has_stopped.then(guess).flatten()) {
         Some(sentence) => Finding::Ambiguous {
             trees: Forest::of(grammar, &sentence).map_or(Vec::new(), |forest| forest.trees(grammar, 2)),
             sentence,
@@ -79,7 +85,7 @@ struct Judge<'a> {
 
 impl Judge<'_> {
     /// Once the work is used up, the answer is no.
-    fn has_two_trees(&mut self, sentence: &[ellone_grammar::Terminal]) -> bool {
+    fn has_two_trees(&mut self, sentence: &[Terminal]) -> bool {
         let forest = (self.work <= MAX_WORK).then(|| Forest::of(self.grammar, sentence)).flatten();
         self.work += forest.as_ref().map_or(MAX_WORK + 1, |forest| forest.work);
         self.work = self.work.min(2 * MAX_WORK);
@@ -87,8 +93,54 @@ impl Judge<'_> {
     }
 }
 
-/// Where there are too many short sentences to try them all: the shortest of some random ones that
-/// has two trees, with as much cut out of it as can be.
+/// Where there are too many short sentences to try them all: those of the few rules around a conflict.
+fn near_conflicts(grammar: &Grammar, analysis: &Analysis, max_length: usize) -> Option<Sentence> {
+    let mut rules: Vec<NonTerminal> = analysis.table.conflicts().iter().map(|conflict| conflict.nonterminal).collect();
+    rules.dedup();
+    let mut judge = Judge { grammar, work: 0 };
+    let examples = rules.into_iter().take(NARROWED_RULES).filter_map(|rule| {
+        let narrow = narrowed(grammar, analysis, rule);
+        let narrow_analysis = Analysis::of(&narrow);
+        let sentences = ByLength::new(&narrow, &narrow_analysis).take(max_length + 1).flatten();
+        sentences.take(NARROWED_TRIES).find(|sentence| judge.has_two_trees(sentence))
+    });
+    examples.min_by_key(Vec::len)
+}
+
+/// The same symbols, with only the productions of `focus`, those on one way to it, and the shortest.
+fn narrowed(grammar: &Grammar, analysis: &Analysis, focus: NonTerminal) -> Grammar {
+    let mut reached_by = vec![None; grammar.nonterminals().len()];
+    let mut pending = VecDeque::from([grammar.start]);
+    while let Some(rule) = pending.pop_front() {
+        for &id in
+            grammar.alternatives(rule).iter().filter(|&&id| analysis.shortest.length(&grammar[id].body).is_some())
+        {
+            for used in grammar[id].body.iter().filter_map(|symbol| symbol.nonterminal()) {
+                if used != grammar.start && reached_by[used.index()].is_none() {
+                    reached_by[used.index()] = Some(id);
+                    pending.push_back(used);
+                }
+            }
+        }
+    }
+    let way: Vec<_> = successors(reached_by[focus.index()], |&id| reached_by[grammar[id].head.index()]).collect();
+    let mut narrow = Grammar::empty(grammar.source().clone());
+    for terminal in grammar.terminals().filter(|&terminal| terminal != Terminal::END) {
+        narrow.add_terminal(grammar.name(terminal));
+    }
+    for rule in grammar.nonterminals() {
+        narrow.add_nonterminal(grammar.name(rule), grammar.definition(rule));
+    }
+    narrow.start = grammar.start;
+    for (id, production) in grammar.productions() {
+        if production.head == focus || way.contains(&id) || analysis.shortest.production(production.head) == Some(id) {
+            narrow.add_production(production.clone());
+        }
+    }
+    narrow
+}
+
+/// Failing that, the shortest of some random ones that has two trees, with as much cut out of it as can be.
 fn at_random(grammar: &Grammar, analysis: &Analysis) -> Option<Sentence> {
     let (rng, mut judge) = (&mut Rng::with_seed(1), Judge { grammar, work: 0 });
     let mut candidates: Vec<Sentence> =

@@ -202,6 +202,7 @@ fn element(grammar: &Grammar, piece: &Piece) -> Outcome<Element> {
     Ok(match &*piece.text {
         text if piece.kind == Kind::Quoted && !text.is_empty() => Element::Text(text.to_owned()),
         "KNOWN" => Element::KnownName,
+        "CALLED" => Element::CalledName,
         "TOUCH" => Element::Touching,
         "LINE_START" | "LINE_END" => Element::LineBoundary,
         "REST_OF_LINE" => Element::RestOfLine,

@@ -22,7 +22,7 @@ pub(super) fn summary(grammar: &Grammar, finding: &Finding, max_length: usize) -
             format!("The grammar is ambiguous. A shortest sentence with two trees: {}", grammar.show(sentence))
         }
         Finding::Ambiguous { sentence, least_length, .. } => format!(
-            "The grammar is ambiguous. The search for a shortest sentence stopped at its bound, with none shorter than {least_length}; a random search found this one with two trees: {}",
+            "The grammar is ambiguous. The search for a shortest sentence stopped at its bound, with none shorter than {least_length}; a search of samples found this one with two trees: {}",
             grammar.show(sentence),
         ),
         Finding::NoneShorterThan(length) => format!(

@@ -155,7 +155,16 @@ impl Recovery<'_> {
         if token.terminal == self.parser.unknown() || is_repeat {
             -STRAY
         } else if Some(token.terminal) == declarations.name {
+            let next = self.tape.terminal(index + 1);
+            let is_before_literal = declarations.open.contains(&next) && Some(next) != declarations.name;
             match self.habits.occurrences(self.text(&token)) {
+                // Without the name, `x 5` would leave a line that does nothing.
+                _ if (token.starts_line || index == 0)
+                    && is_before_literal
+                    && self.tape.is_line_boundary(index + 2) =>
+                {
+                    2.0 * LOSS
+                }
                 0 | 1 => -STRAY,
                 2 => LOSS * if self.tape.len() < SHORT_TEXT { 2.0 } else { 1.0 },
                 _ => 0.0,

@@ -115,6 +115,15 @@ impl<'a> Habits<'a> {
             .map_or(0, |word| self.names[word.0].1 + 2 * usize::from(self.language.predefined(name).is_some()))
     }
 
+    /// Whether a name is called so, here or by the language, and nowhere else used as a value.
+    pub fn takes_one_argument(&self, token: &Token) -> bool {
+        self.word(token).is_some_and(|word| {
+            let seen = |how| self.seen(Context::UseOf(word), Event::Use(how));
+            let is_predefined = self.language.predefined(self.names[word.0].0).is_some_and(|takes| takes.contains(&1));
+            (is_predefined || seen(Use::Call(1)) > 0.0) && seen(Use::Value) + seen(Use::Field) <= 1.0
+        })
+    }
+
     /// Takes away the habits around an error, so that a slip is no evidence for itself, or with a
     /// `change` of 1 puts them back.
     pub fn count_near(&mut self, tape: &Tape, error: usize, line: std::ops::Range<usize>, change: i32) {

@@ -215,6 +215,7 @@ impl<'a> Recovery<'a> {
             }
             Element::Symbol(Symbol::NonTerminal(rule)) => self.match_rule(*rule, further),
             Element::KnownName => (self.habits.occurrences(self.text(&token)) > 1).then_some(index + 1),
+            Element::CalledName => self.habits.takes_one_argument(&token).then_some(index + 1),
             Element::Touching => self.touches_previous(index).then_some(index),
             Element::LineBoundary => self.tape.is_line_boundary(index).then_some(index),
             Element::RestOfLine => further.into_iter().find(|&at| self.tape.is_line_boundary(at)),
