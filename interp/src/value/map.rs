@@ -26,11 +26,18 @@ pub(super) fn keyed_hash(value: impl Hash) -> u64 {
     STATE.hash_one(value)
 }
 
+/// Eight neighbouring ints get neighbouring buckets, so that counting through a large map misses the
+/// cache less. They differ in the top bits too, which the table compares first.
+#[inline]
+fn hash_int(key: i64) -> u64 {
+    keyed_hash(key >> 3).wrapping_add((key as u64 & 7) * (1 | 1 << 57))
+}
+
 #[inline]
 fn hash(key: &Value) -> u64 {
     match key {
         Value::Text(text) => text.hash(),
-        Value::Int(small) => keyed_hash(small),
+        Value::Int(small) => hash_int(*small),
         Value::Big(big) => keyed_hash(&big.value),
         other => keyed_hash(other.as_bool()),
     }
@@ -106,9 +113,7 @@ impl Map {
     #[inline]
     pub fn position(&self, budget: &mut Budget, key: &Value) -> Result<Option<usize>, Fault> {
         Ok(match key {
-            Value::Int(small) => {
-                self.search(|| keyed_hash(small), |own| matches!(own, Value::Int(own) if own == small))
-            }
+            Value::Int(small) => self.search(|| hash_int(*small), |own| matches!(own, Value::Int(own) if own == small)),
             Value::Text(text) => {
                 budget.spend_on_bytes(text.as_str().len())?;
                 let is_same = |own: &Rc<Text>| {
@@ -169,7 +174,8 @@ impl Map {
         self.entries.push((key, value));
         match position {
             ..SMALL => {}
-            SMALL => self.rebuild_table(),
+            // Left to grow by itself, the table would read the entries in random order.
+            _ if position == SMALL || self.table.len() == self.table.capacity() => self.rebuild_table(),
             _ => self.index(position),
         }
         Ok(())
@@ -196,8 +202,12 @@ impl Map {
 
     fn rebuild_table(&mut self) {
         let indexed = if self.entries.len() > SMALL { self.entries.len() } else { 0 };
-        self.table = HashTable::with_capacity(indexed);
-        (0..indexed).for_each(|position| self.index(position));
+        self.table = HashTable::with_capacity(indexed + indexed / 2);
+        for position in 0..indexed {
+            if !matches!(self.entries[position].0, Value::Unset) {
+                self.index(position);
+            }
+        }
     }
 
     #[inline]
