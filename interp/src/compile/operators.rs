@@ -164,7 +164,10 @@ fn test<L: Shape, R: Shape>(
     if matches!(left, Value::Unset) || matches!(right, Value::Unset) {
         return pair.take(machine, a, b).map(|_| false);
     }
-    let result = compare::apply(&mut machine.budget, pair.op, left, right);
+    let result = match (pair.op, right) {
+        (Comparison::In, Value::Map(map)) => map.position(&mut machine.budget, left).map(|at| at.is_some()),
+        _ => compare::apply(&mut machine.budget, pair.op, left, right),
+    };
     L::abandon(a);
     R::abandon(b);
     machine.locate(result, pair.at)

@@ -33,7 +33,7 @@ fn hash_int(key: i64) -> u64 {
     keyed_hash(key >> 3).wrapping_add((key as u64 & 7) * (1 | 1 << 57))
 }
 
-#[inline]
+#[inline(always)]
 fn hash(key: &Value) -> u64 {
     match key {
         Value::Text(text) => text.hash(),
@@ -110,17 +110,30 @@ impl Map {
     }
 
     /// Where `key` is, if it is of a type that a key can have.
-    #[inline]
+    #[inline(always)]
     pub fn position(&self, budget: &mut Budget, key: &Value) -> Result<Option<usize>, Fault> {
+        match key {
+            Value::Int(small) => Ok(self.position_of_int(*small)),
+            Value::Text(text) => budget.spend_on_bytes(text.as_str().len()).map(|()| self.position_of_text(text)),
+            _ => self.position_of_other(budget, key),
+        }
+    }
+
+    #[inline(never)]
+    fn position_of_int(&self, key: i64) -> Option<usize> {
+        self.search(|| hash_int(key), |own| matches!(own, Value::Int(own) if *own == key))
+    }
+
+    #[inline(never)]
+    fn position_of_text(&self, key: &Rc<Text>) -> Option<usize> {
+        let hash = key.hash();
+        let is_same = |own: &Rc<Text>| Rc::ptr_eq(own, key) || own.hash() == hash && own.as_str() == key.as_str();
+        self.search(|| hash, |own| matches!(own, Value::Text(own) if is_same(own)))
+    }
+
+    #[cold]
+    fn position_of_other(&self, budget: &mut Budget, key: &Value) -> Result<Option<usize>, Fault> {
         Ok(match key {
-            Value::Int(small) => self.search(|| hash_int(*small), |own| matches!(own, Value::Int(own) if own == small)),
-            Value::Text(text) => {
-                budget.spend_on_bytes(text.as_str().len())?;
-                let is_same = |own: &Rc<Text>| {
-                    Rc::ptr_eq(own, text) || own.hash() == text.hash() && own.as_str() == text.as_str()
-                };
-                self.search(|| text.hash(), |own| matches!(own, Value::Text(own) if is_same(own)))
-            }
             Value::Big(big) => {
                 budget.spend(words(&big.value))?;
                 self.search(|| hash(key), |own| matches!(own, Value::Big(own) if own.value == big.value))
@@ -138,7 +151,7 @@ impl Map {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, budget: &mut Budget, key: &Value) -> Result<Option<&Value>, Fault> {
         Ok(self.position(budget, key)?.map(|at| self.at(at)))
     }

@@ -110,10 +110,18 @@ impl Text {
         if let Some(own) = Rc::get_mut(shared) {
             return own.push_counted(budget, tail.as_str(), tail.scalars);
         }
-        let mut joined = Text::with_capacity(budget, shared.string.len() + tail.string.len())?;
-        joined.push_counted(budget, shared.as_str(), shared.scalars)?;
-        joined.push_counted(budget, tail.as_str(), tail.scalars)?;
-        *shared = Rc::new(joined);
+        let bytes = shared.string.len() + tail.string.len();
+        budget.spend_on_bytes(bytes)?;
+        let charge = budget.charge(shared_size::<Text>() + bytes)?;
+        // A short string is held inline, where a clone costs less than a push.
+        let mut string = if bytes <= size_of::<CompactString>() {
+            shared.string.clone()
+        } else {
+            CompactString::with_capacity(bytes) + shared.as_str()
+        };
+        string.push_str(tail.as_str());
+        let scalars = shared.scalars + tail.scalars;
+        *shared = Rc::new(Text { string, scalars, hash: Cell::new(0), offsets: Cell::new(None), charge });
         Ok(())
     }
 
