@@ -1,0 +1,41 @@
+//! Ellone beside its peers. Each section does the same work in all of them, in turns, checks that
+//! the results are equal, and prints a Markdown table. Arguments name the sections to run.
+
+mod formula;
+mod front_end;
+mod measure;
+mod processes;
+mod programs;
+mod recovery;
+mod scaling;
+
+const SECTIONS: [(&str, fn()); 8] = [
+    ("programs", programs::run),
+    ("formula", formula::run),
+    ("front-end", front_end::run),
+    ("start", processes::start),
+    ("integers", processes::integers),
+    ("scaling", scaling::run),
+    ("grammar", scaling::grammar),
+    ("recovery", recovery::run),
+];
+
+fn main() {
+    let wanted: Vec<String> = std::env::args().skip(1).collect();
+    if let [flag, index, size] = wanted.as_slice()
+        && flag == measure::CHILD
+    {
+        scaling::grow(index.parse().unwrap(), size.parse().unwrap());
+        return print!("{}", std::fs::read_to_string("/proc/self/status").unwrap_or_default());
+    }
+    if let Some(unknown) = wanted.iter().find(|name| SECTIONS.iter().all(|(section, _)| section != name)) {
+        eprintln!("there is no section `{unknown}`; they are {}", SECTIONS.map(|(name, _)| name).join(", "));
+        std::process::exit(2);
+    }
+    for (name, run) in
+        SECTIONS.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
+    {
+        println!("\n## {name}\n");
+        run();
+    }
+}
