@@ -1,0 +1,21 @@
+//! Recovery and `fix`: every fix fits its source, and a sound script is left alone.
+
+#![no_main]
+
+use ellone::{Engine, Source};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let Ok(source) = Source::decode("fuzz.ell", bytes.to_vec()) else { return };
+    assert_eq!(source.to_bytes(), bytes);
+    let engine = Engine::new();
+    match engine.compile(source.clone()) {
+        Ok(_) => assert_eq!(engine.fix(source.clone(), &[]).0.text(), source.text()),
+        Err(error) => {
+            for fix in error.diagnostics().iter().filter_map(|found| found.fix.as_ref()) {
+                assert!(fix.edits.iter().all(|edit| source.text().get(edit.span.range()).is_some()));
+                assert!(fix.edits.is_sorted_by(|a, b| a.span.end() <= b.span.start()));
+            }
+            engine.fix(source, &[]);
+        }
+    }
+});
