@@ -102,7 +102,8 @@ fn data_comes_in_and_goes_out_as_json() {
 fn encodings_are_read_and_kept() {
     let (broken, mended) = ("# é\r\nprint(\"€\"  # ü\r\n", "# é\r\nprint(\"€\")  # ü\r\n");
     let legacy = |text: &str| text.chars().map(|c| if c == '€' { 0x80 } else { c as u8 }).collect();
-    let encodings: [&dyn Fn(&str) -> Vec<u8>; 4] = [
+    type Encode<'a> = &'a dyn Fn(&str) -> Vec<u8>;
+    let encodings: [Encode; 4] = [
         &|text| format!("\u{FEFF}{text}").into(),
         &|text| utf16(text, u16::to_le_bytes),
         &|text| utf16(text, u16::to_be_bytes),

@@ -7,6 +7,8 @@ mod grammar_properties;
 mod grammar_reading;
 mod limits;
 #[cfg(unix)]
+mod manual;
+#[cfg(unix)]
 mod prompt;
 mod properties;
 mod recovery;
