@@ -79,7 +79,7 @@ pub fn grammar() {
     let check = || {
         let grammar = ellone_grammar::Grammar::read(&source).unwrap();
         let analysis = ellone_grammar::Analysis::of(&grammar);
-        analysis.problems().take(100).map(|problem| analysis.explain(&grammar, problem)).count()
+        analysis.problems().take(100).map(|problem| analysis.explain(&grammar, problem)).collect::<Vec<_>>().len()
     };
     let [seconds] = race(5, [work(check)]);
     println!(
