@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 use ellone::Limits;
@@ -168,7 +169,7 @@ impl Cli {
             {
                 Cli { command: None, run, options }
             }
-            _ => Cli::parse(),
+            _ => Cli::try_parse().unwrap_or_else(|error| with_verbs(error).exit()),
         }
     }
 
@@ -177,6 +178,20 @@ impl Cli {
         clap_complete::generate(shell, &mut Cli::command(), "ellone", &mut script);
         script
     }
+}
+
+/// A grammar file or a guess in the verb's place gets the list of verbs.
+fn with_verbs(mut error: clap::Error) -> clap::Error {
+    let command = Cli::command();
+    if error.kind() == ErrorKind::InvalidSubcommand
+        && std::env::args_os().any(|word| word == "grammar")
+        && let Some(grammar) = command.find_subcommand("grammar")
+    {
+        let verbs: Vec<&str> = grammar.get_subcommands().map(clap::Command::get_name).collect();
+        let tip = format!("`ellone grammar` takes a verb and then the file; the verbs are {}", verbs.join(", "));
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
 }
 
 impl Options {

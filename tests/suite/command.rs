@@ -42,6 +42,7 @@ fn trouble_is_status_two() {
     ellone(&["nowhere.ell"], "").fails(2, "cannot read nowhere.ell: No such file or directory\n");
     ellone(&["examples"], "").fails(2, "cannot read examples");
     ellone(&["1+2"], "").fails(2, "ellone -e '1+2'");
+    ellone(&["grammar", "sums.bnf"], "").fails(2, "the verbs are check, sets,");
     ellone(&["--nonsense"], "").fails(2, "--nonsense");
     ellone(&["--max-memory", "lots"], "").fails(2, "such as 64M");
     ellone(&["--set", "if=1"], "").fails(2, "price=9.5");

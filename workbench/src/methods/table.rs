@@ -96,7 +96,7 @@ fn with_usual_classes(grammar: &Grammar) -> Grammar {
         members: names.split(' ').filter_map(|name| grammar.terminal(name)).collect(),
     };
     let (operands, operators) =
-        (class("an operand", "id num int number ident ("), class("an operator", "+ - * / ^ % and or"));
+        (class("an operand", "id name num int number ident ("), class("an operator", "+ - * / ^ % and or"));
     if grammar.declarations.classes.is_empty() && operands.members.len() > 1 && !operators.members.is_empty() {
         grammar.declarations.classes = vec![operands, operators];
     }
