@@ -127,3 +127,21 @@ fn files_as_people_save_them_give_the_same_reports() {
         }
     }
 }
+
+#[test]
+fn a_map_keeps_its_order_through_growth_and_removal() {
+    let toggle = "m = [:]; for k in ks do if k in m then m.remove(k) else m[k] = true; keys(m)";
+    let mut script = ellone::Engine::new().compile_with(toggle, &["ks"]).unwrap().instance();
+    let mut rng = fastrand::Rng::with_seed(7);
+    for spread in [3, 10, 40, 600] {
+        let keys: Vec<i64> = (0..6000).map(|_| rng.i64(-spread..spread)).collect();
+        let mut expected = Vec::new();
+        for &key in &keys {
+            match expected.iter().position(|&known| known == key) {
+                Some(at) => _ = expected.remove(at),
+                None => expected.push(key),
+            }
+        }
+        assert_eq!(script.run::<Vec<i64>>((keys,)).unwrap(), expected);
+    }
+}
