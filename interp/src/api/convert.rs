@@ -190,7 +190,7 @@ from_value! {
     };
     "optional" <T: FromValue> for Option<T> => |value, transfer| if matches!(value, Raw::Nil) { Ok(None) } else { T::from_value(value, transfer).map(Some) };
     "list" <T: FromValue> for Vec<T> => |value, transfer| {
-        let mut items = Items::of(&value).filter(|_| matches!(value, Raw::List(_) | Raw::Range(_))).ok_or_else(|| mismatch("a list", &value))?;
+        let mut items = Items::of_list(&value).ok_or_else(|| mismatch("a list", &value))?;
         transfer.copy_out(items.total().saturating_mul(size_of::<T>().max(1)))?;
         let mut result = Vec::with_capacity(items.total());
         while let Some(item) = items.next(transfer.budget)? {

@@ -79,8 +79,7 @@ impl<'a> Arguments<'a> {
 
     /// The items of a list or a range.
     pub fn items(self, index: usize) -> Result<Items, Fault> {
-        let items = Items::of(&self[index]).filter(|_| matches!(self[index], Value::List(_) | Value::Range(_)));
-        items.ok_or_else(|| self.mismatch("a list or a range", &self[index]))
+        Items::of_list(&self[index]).ok_or_else(|| self.mismatch("a list or a range", &self[index]))
     }
 
     /// Whatever `for` would walk.

@@ -133,7 +133,7 @@ impl Checker<'_> {
 
     fn original(&self, meaning: Meaning) -> Option<&super::scopes::Variable> {
         let Meaning::Variable(variable) = meaning else { return None };
-        Some(&self.scopes[if let Home::Copy { of } = self.scopes[variable].home { of } else { variable }])
+        Some(&self.scopes[self.scopes.original(variable)])
     }
 
     /// The function that a global holds from an earlier entry.

@@ -148,6 +148,11 @@ impl Scopes {
         })
     }
 
+    /// The local that a closure's copy was made of, or else the variable itself.
+    pub fn original(&self, variable: VariableId) -> VariableId {
+        if let Home::Copy { of } = self[variable].home { of } else { variable }
+    }
+
     /// Gives a mark for [`leave_block`](Self::leave_block).
     pub fn enter_block(&mut self) -> usize {
         self.blocks += 1;

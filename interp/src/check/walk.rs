@@ -341,7 +341,7 @@ impl Checker<'_> {
         match meaning {
             Meaning::None => self.defer(id, name, role),
             Meaning::Variable(variable) => {
-                let original = if let Home::Copy { of } = self.scopes[variable].home { of } else { variable };
+                let original = self.scopes.original(variable);
                 self.scopes[original].last_read = Some(self.ast.span(id).start());
             }
             Meaning::Predefined(_)

@@ -33,6 +33,11 @@ impl Items {
         })
     }
 
+    /// Only for a list, or a range, which stands in for one wherever a list is read.
+    pub fn of_list(value: &Value) -> Option<Items> {
+        matches!(value, Value::List(_) | Value::Range(_)).then(|| Items::of(value)).flatten()
+    }
+
     /// How many there are from the start; it saturates.
     pub fn total(&self) -> usize {
         match self {
