@@ -47,7 +47,7 @@ impl Input {
     pub(crate) fn with_line_breaks(&self) -> Vec<Token> {
         let mut tokens: Vec<Token> =
             self.tokens.iter().map(|token| Token::new(token.terminal, token.span, false)).collect();
-        let Some(rule) = syntax::parser().grammar().declarations.line_breaks.filter(|_| self.is_own) else {
+        let Some(rule) = self.is_own.then(|| syntax::parser().grammar().declarations.line_breaks).flatten() else {
             return tokens;
         };
         let mut breaks = Vec::new();

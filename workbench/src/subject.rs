@@ -3,7 +3,7 @@
 use ellone_diagnostics::words::{count, printable, shorten};
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use ellone_grammar::read::{self, GrammarFile, Notation, Options, Spelling};
-use ellone_grammar::{Grammar, Symbol, Terminal};
+use ellone_grammar::{Analysis, Grammar, Problem, Symbol, Terminal};
 use serde_json::{Value, json};
 
 use crate::Refusal;
@@ -73,9 +73,21 @@ impl<'a> Subject<'a> {
     }
 }
 
+/// The names of the rules in the file, without the helpers made for its groups.
+pub(crate) fn written_rules(grammar: &Grammar) -> Vec<&str> {
+    names(grammar, grammar.nonterminals().filter(|&rule| grammar.owner(rule) == rule))
+}
+
+/// Refuses a grammar whose start symbol derives nothing.
+pub(crate) fn require_a_sentence(grammar: &Grammar, analysis: &Analysis) -> Result<(), Refusal> {
+    match analysis.shortest.production(grammar.start) {
+        Some(_) => Ok(()),
+        None => Err(vec![analysis.explain(grammar, Problem::Unproductive(grammar.start))]),
+    }
+}
+
 fn symbols(grammar: &Grammar) -> (Vec<&str>, Vec<&str>) {
-    let written = grammar.nonterminals().filter(|&rule| grammar.owner(rule) == rule);
-    (names(grammar, written), names(grammar, grammar.terminals().filter(|&terminal| terminal != Terminal::END)))
+    (written_rules(grammar), names(grammar, grammar.terminals().filter(|&terminal| terminal != Terminal::END)))
 }
 
 pub(crate) fn names(grammar: &Grammar, symbols: impl IntoIterator<Item = impl Into<Symbol>>) -> Vec<&str> {

@@ -9,12 +9,12 @@ mod rules;
 
 use ellone_diagnostics::Code;
 use ellone_diagnostics::words::quote;
-use ellone_grammar::{Analysis, Grammar, NonTerminal, Problem};
+use ellone_grammar::{Analysis, Grammar, NonTerminal};
 
 pub use print::print;
 
 use crate::Refusal;
-use crate::subject::refusal;
+use crate::subject::{refusal, require_a_sentence};
 use rules::Rules;
 
 /// One rewriting. Several are made in this order.
@@ -47,10 +47,7 @@ pub fn transform(
     transformations: &[Transformation],
     order: &[String],
 ) -> Result<Transformed, Refusal> {
-    let analysis = Analysis::of(grammar);
-    if analysis.shortest.production(grammar.start).is_none() {
-        return Err(vec![analysis.explain(grammar, Problem::Unproductive(grammar.start))]);
-    }
+    require_a_sentence(grammar, &Analysis::of(grammar))?;
     let find = |name: &String| {
         grammar.nonterminal(name).ok_or_else(|| {
             refusal(

@@ -8,7 +8,7 @@ use crate::ambiguity::{self, Finding};
 use crate::methods::earley::Forest;
 use crate::methods::{Method, Recovery};
 use crate::render::{diagrams, escaped, trees};
-use crate::subject::refusal;
+use crate::subject::{refusal, written_rules};
 use crate::{Refusal, Report, Subject};
 
 const MAX_PRODUCTIONS: usize = 3_000;
@@ -61,7 +61,6 @@ fn picture(found: &[crate::Tree], grammar: &Grammar) -> String {
 }
 
 fn rules(subject: &Subject, grammar: &Grammar) -> String {
-    let written = grammar.nonterminals().filter(|&rule| grammar.owner(rule) == rule).map(|rule| grammar.name(rule));
     let figure = |name: &str| {
         let alternatives: Vec<_> = subject
             .file
@@ -76,7 +75,7 @@ fn rules(subject: &Subject, grammar: &Grammar) -> String {
             diagrams::svg(&alternatives, grammar)
         )
     };
-    format!("<div class=\"rules\">{}</div>\n", written.map(figure).collect::<String>())
+    format!("<div class=\"rules\">{}</div>\n", written_rules(grammar).into_iter().map(figure).collect::<String>())
 }
 
 fn table(grammar: &Grammar, analysis: &Analysis) -> Result<String, Refusal> {

@@ -1,13 +1,13 @@
 use ellone_diagnostics::words::printable;
 use ellone_diagnostics::{Code, Diagnostic, Span};
-use ellone_grammar::{Analysis, Grammar, Problem};
+use ellone_grammar::{Analysis, Grammar};
 use serde_json::{Value, json};
 
 use super::{Form, numbered_trees, trees_in};
 use crate::ambiguity::{self, Finding};
 use crate::render::trees;
 use crate::sentences::{self, ByLength, Sentence};
-use crate::subject::names;
+use crate::subject::{names, require_a_sentence};
 use crate::{Refusal, Report, Subject};
 
 /// How many choices of a random sentence are random, and how many sentences may be asked for.
@@ -64,9 +64,7 @@ pub fn ambiguity(subject: &Subject, max_length: usize, form: Form) -> Result<Rep
 pub fn generate(subject: &Subject, count: usize, seed: Option<u64>) -> Result<Report, Refusal> {
     let grammar = subject.grammar()?;
     let analysis = Analysis::of(&grammar);
-    if analysis.shortest.production(grammar.start).is_none() {
-        return Err(vec![analysis.explain(&grammar, Problem::Unproductive(grammar.start))]);
-    }
+    require_a_sentence(&grammar, &analysis)?;
     let (mut by_length, wanted) = (ByLength::new(&grammar, &analysis), count.min(MAX_SENTENCES));
     let found: Vec<Sentence> = match seed.map(fastrand::Rng::with_seed) {
         Some(mut rng) => {

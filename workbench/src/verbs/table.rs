@@ -25,11 +25,17 @@ fn cells(grammar: &Grammar) -> impl Iterator<Item = (NonTerminal, Terminal)> {
     grammar.nonterminals().flat_map(|rule| grammar.terminals().map(move |terminal| (rule, terminal)))
 }
 
-/// The cells of one kind, row by row, with the numbers that they get after those of the rules.
-fn numbered(grammar: &Grammar, table: &Table, kind: Cell) -> Vec<(usize, NonTerminal, Terminal)> {
-    let of_kind = |kind| cells(grammar).filter(move |&(rule, terminal)| table.cell(rule, terminal) == kind);
-    let first = grammar.productions().len() + 1 + if kind == Cell::Blank { of_kind(Cell::Synch).count() } else { 0 };
-    (first..).zip(of_kind(kind)).map(|(number, (rule, terminal))| (number, rule, terminal)).collect()
+/// The synch cells and then the blank ones, row by row, with the numbers that they get after those
+/// of the rules. A table that is not numbered has none.
+fn handlers(grammar: &Grammar, table: &Table, is_numbered: bool) -> [Vec<(usize, NonTerminal, Terminal)>; 2] {
+    if !is_numbered {
+        return Default::default();
+    }
+    let mut numbers = grammar.productions().len() + 1..;
+    [Cell::Synch, Cell::Blank].map(|kind| {
+        let of_kind = cells(grammar).filter(|&(rule, terminal)| table.cell(rule, terminal) == kind);
+        of_kind.zip(&mut numbers).map(|((rule, terminal), number)| (number, rule, terminal)).collect()
+    })
 }
 
 pub(super) fn grid(grammar: &Grammar, table: &Table, is_numbered: bool) -> Result<Grid, Refusal> {
@@ -41,7 +47,7 @@ pub(super) fn grid(grammar: &Grammar, table: &Table, is_numbered: bool) -> Resul
         ));
     }
     let [mut synchs, mut errors] =
-        [Cell::Synch, Cell::Blank].map(|kind| numbered(grammar, table, kind).into_iter().map(|(number, ..)| number));
+        handlers(grammar, table, is_numbered).map(|cells| cells.into_iter().map(|(number, ..)| number));
     let show = |id: ProductionId| if is_numbered { (id.index() + 1).to_string() } else { grammar.show_production(id) };
     let mut cell = |rule, terminal| match (table.cell(rule, terminal), table.conflict_at(rule, terminal)) {
         (Cell::Expand(id), Some(conflict)) if conflict.is_resolved => format!("resolved: {}", show(id)),
@@ -67,17 +73,17 @@ pub fn table(subject: &Subject, is_numbered: bool, form: Form) -> Result<Report,
     let grammar = subject.grammar()?;
     let table = Table::of(&grammar, &Sets::of(&grammar));
     let grid = grid(&grammar, &table, is_numbered)?;
-    let (synchs, errors) = (numbered(&grammar, &table, Cell::Synch), numbered(&grammar, &table, Cell::Blank));
+    let [synchs, errors] = handlers(&grammar, &table, is_numbered);
     let rules = grammar.productions().map(|(id, _)| vec![(id.index() + 1).to_string(), grammar.show_production(id)]);
     let range = |cells: &[(usize, NonTerminal, Terminal)], meaning: &str| {
         cells.first().zip(cells.last()).map(|(first, last)| vec![format!("{}–{}", first.0, last.0), meaning.to_owned()])
     };
-    let handlers = [
+    let ranges = [
         range(&synchs, "synch actions: report, and pop the non-terminal"),
         range(&errors, "error handlers: report, and skip the token"),
     ];
     let key = is_numbered.then(|| Grid {
-        rows: rules.chain(handlers.into_iter().flatten()).collect(),
+        rows: rules.chain(ranges.into_iter().flatten()).collect(),
         ..Grid::new(["number", "meaning"])
     });
     let text = match form {
