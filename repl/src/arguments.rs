@@ -111,7 +111,7 @@ pub struct Options {
     timeout: Option<Duration>,
     /// The memory for all values, such as 64M
     #[arg(long, global = true, value_name = "SIZE", value_parser = size, default_value = "1G", help_heading = "Limits")]
-    max_memory: usize,
+    pub max_memory: usize,
     /// Calls within calls [default: 10000]
     #[arg(long, global = true, value_name = "N", help_heading = "Limits")]
     max_depth: Option<usize>,
@@ -182,10 +182,9 @@ impl Cli {
 
 /// A grammar file or a guess in the verb's place gets the list of verbs.
 fn with_verbs(mut error: clap::Error) -> clap::Error {
-    let command = Cli::command();
     if error.kind() == ErrorKind::InvalidSubcommand
         && std::env::args_os().any(|word| word == "grammar")
-        && let Some(grammar) = command.find_subcommand("grammar")
+        && let Some(grammar) = Cli::command().find_subcommand("grammar")
     {
         let verbs: Vec<&str> = grammar.get_subcommands().map(clap::Command::get_name).collect();
         let tip = format!("`ellone grammar` takes a verb and then the file; the verbs are {}", verbs.join(", "));
@@ -201,10 +200,6 @@ impl Options {
         limits.max_depth = self.max_depth.unwrap_or(limits.max_depth);
         limits.max_integer_bits = self.max_integer_bits.unwrap_or(limits.max_integer_bits);
         limits.max_nesting = self.max_nesting.unwrap_or(limits.max_nesting);
-    }
-
-    pub fn max_memory(&self) -> usize {
-        self.max_memory
     }
 }
 

@@ -30,7 +30,7 @@ pub fn session(engine: &Engine, arguments: Vec<String>, options: &Options, outpu
     session.set("args", arguments).map_err(refuse)?;
     for path in &options.input {
         let source =
-            files::read(path, options.max_memory()).map_err(|unread| unread.report(output).max(Status::Trouble))?;
+            files::read(path, options.max_memory).map_err(|unread| unread.report(output).max(Status::Trouble))?;
         output.report(source.encoding_warning().as_slice());
         let object: Value =
             session.set("input", Json(source.clone())).and_then(|()| session.get("input")).map_err(refuse)?;
