@@ -18,33 +18,28 @@ pub fn run() {
     let lrpar = Lrpar::new();
     let follow_alone = |text: &str| {
         let parsed =
-            syntax::parse(&Source::from(text), |_| None, Options { repairs: Repairs::None, ..Options::default() });
+            syntax::parse(&Source::from(text), &|_| None, Options { repairs: Repairs::None, ..Options::default() });
         parsed.errors.iter().map(|error| error.position().line).collect()
     };
-    for folder in ["examples", "tests/programs"] {
-        let programs = programs(&root().join(folder));
-        assert!(
-            programs.iter().all(|program| lrpar.error_lines(program).is_empty()),
-            "lrpar must take the same language"
-        );
-        let (one, five) = (samples(&programs, 3000, 1, 2026), samples(&programs, 1000, 5, 2027));
-        heading(&[
-            &format!("Slips in `{folder}`"),
-            "one slip, one error",
-            "five slips, five errors",
-            "within a line",
-            "time per slip",
-        ]);
-        score("Ellone", &one, &five, error_lines);
-        score("FOLLOW synchronisation alone", &one, &five, follow_alone);
-        // It may search for half a second on one file, so it gets the first tenth.
-        score("lrpar's CPCT+", &one[..300], &five[..100], |text| lrpar.error_lines(text));
-        let fixes = score_fixes(&one, |_, _| {});
-        println!(
-            "\nOf the {} slips that lost no meaning, `ellone fix` gives a text that parses for {} and the original kinds of token for {}. \
-             The checker adds no echo for {} of all.\n",
-            fixes.parses.trials, fixes.parses, fixes.restored, fixes.no_echo,
-        );
+    let programs = programs(&root().join("tests/unseen"));
+    assert!(programs.iter().all(|program| lrpar.error_lines(program).is_empty()), "lrpar must take the same language");
+    let (one, five) = (samples(&programs, 3000, 1, 2026), samples(&programs, 1000, 5, 2027));
+    heading(&["Recovery", "one slip, one error", "five slips, five errors", "within a line", "time per slip"]);
+    score("Ellone", &one, &five, error_lines);
+    score("FOLLOW synchronisation alone", &one, &five, follow_alone);
+    score("lrpar's CPCT+", &one, &five, |text| lrpar.error_lines(text));
+
+    let fixes = score_fixes(&one, |_, _, _| {});
+    println!();
+    heading(&["Fixes", "share", "of"]);
+    for (what, share, whole) in [
+        ("`fix` gives back the author's syntax tree", fixes.mended, "slips"),
+        ("A text that `fix` calls mended is the author's", fixes.right, "texts called mended"),
+        ("`fix` changes the text, but not into the author's", fixes.harmed, "slips"),
+        ("`fix --suggested` gives back the kinds of token", fixes.restored, "slips that lost no meaning"),
+        ("The checker adds no error of its own", fixes.no_echo, "slips"),
+    ] {
+        row(what, [share.to_string(), format!("{} {whole}", share.trials)]);
     }
 }
 

@@ -54,8 +54,10 @@ pub struct Diagnostic {
     pub labels: Vec<Label>,
     /// Further explanation and advice.
     pub notes: Vec<String>,
-    /// A change that mends the problem, where no meaning has to be guessed.
+    /// The likeliest change that mends the problem. It says whether it is certain.
     pub fix: Option<Fix>,
+    /// Where the text has several readings, a suggestion for each of the others.
+    pub other_fixes: Vec<Fix>,
 }
 
 impl Diagnostic {
@@ -71,6 +73,7 @@ impl Diagnostic {
             labels: Vec::new(),
             notes: Vec::new(),
             fix: None,
+            other_fixes: Vec::new(),
         }
     }
 
@@ -107,6 +110,15 @@ impl Diagnostic {
         Diagnostic { fix: Some(fix), ..self }
     }
 
+    /// Sets a fix for each reading, the likeliest first. Of several, none is certain.
+    pub fn with_readings(self, mut readings: Vec<Fix>) -> Self {
+        if readings.len() > 1 {
+            readings.iter_mut().for_each(|reading| reading.is_certain = false);
+        }
+        let mut readings = readings.into_iter();
+        Diagnostic { fix: readings.next(), other_fixes: readings.collect(), ..self }
+    }
+
     /// Whether this is an error rather than a warning.
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
@@ -119,7 +131,7 @@ impl Diagnostic {
 
     /// The report, ending in a line break. No control character of the source is in it.
     pub fn render(&self, format: Format, color: Color) -> String {
-        crate::render::render(self, format, color)
+        crate::Screen { color, width: None }.report(self, format)
     }
 }
 

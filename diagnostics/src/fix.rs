@@ -26,10 +26,13 @@ pub struct Fix {
     pub description: String,
     /// The edits, in the order of the text and not overlapping.
     pub edits: Vec<Edit>,
+    /// Whether no other reading of the text is nearly as likely. Only such a fix is applied
+    /// unasked; any other is a suggestion.
+    pub is_certain: bool,
 }
 
 impl Fix {
-    /// A fix of several edits.
+    /// A suggestion of several edits.
     pub fn new(description: impl Into<String>, mut edits: Vec<Edit>) -> Self {
         edits.sort_by_key(|edit| edit.span);
         // Deletions take the spaces beside them, and two may reach for the same space.
@@ -38,12 +41,17 @@ impl Fix {
             edit.span = Span::new(edit.span.start().max(done), edit.span.end());
             done = edit.span.end();
         }
-        Fix { description: description.into(), edits }
+        Fix { description: description.into(), edits, is_certain: false }
     }
 
-    /// A fix of one edit.
+    /// A suggestion of one edit.
     pub fn replace(description: impl Into<String>, span: Span, text: impl Into<String>) -> Self {
         Fix::new(description, vec![Edit::new(span, text)])
+    }
+
+    /// Makes it certain, or a suggestion.
+    pub fn certain_if(self, is_certain: bool) -> Self {
+        Fix { is_certain, ..self }
     }
 
     /// Applies each fix wholly or not at all: one that touches an earlier one is left out, since

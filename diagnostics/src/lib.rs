@@ -15,6 +15,6 @@ pub mod words;
 pub use code::{Code, Phase};
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use fix::{Edit, Fix};
-pub use render::{Color, Format};
+pub use render::{Color, Format, Screen};
 pub use source::{Position, Source};
 pub use span::Span;

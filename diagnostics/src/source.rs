@@ -18,6 +18,7 @@ struct Inner {
     encoding: Encoding,
     line_starts: OnceLock<Vec<usize>>,
     scalars_before_block: OnceLock<Vec<usize>>,
+    drawable: OnceLock<ariadne::Source<String>>,
 }
 
 /// A place in a source, as people count it.
@@ -36,8 +37,8 @@ impl Source {
     }
 
     fn encoded(name: String, text: String, encoding: Encoding) -> Self {
-        let (line_starts, scalars_before_block) = Default::default();
-        Source(Arc::new(Inner { name, text, encoding, line_starts, scalars_before_block }))
+        let (line_starts, scalars_before_block, drawable) = Default::default();
+        Source(Arc::new(Inner { name, text, encoding, line_starts, scalars_before_block, drawable }))
     }
 
     /// Reads a file's bytes: UTF-8, UTF-16 with a byte-order mark, or else Windows-1252.
@@ -136,6 +137,11 @@ impl Source {
 
     pub(crate) fn is(&self, other: &Source) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// The copy that rich reports draw from, made once for all of them.
+    pub(crate) fn drawable(&self) -> &ariadne::Source<String> {
+        self.0.drawable.get_or_init(|| crate::render::drawable(self.text()))
     }
 
     fn line_starts(&self) -> &[usize] {

@@ -15,7 +15,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
                 assert!(fix.edits.iter().all(|edit| source.text().get(edit.span.range()).is_some()));
                 assert!(fix.edits.is_sorted_by(|a, b| a.span.end() <= b.span.start()));
             }
-            engine.fix(source, &[]);
+            engine.fix_suggested(source, &[]);
         }
     }
 });

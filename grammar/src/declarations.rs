@@ -21,7 +21,7 @@ pub struct Declarations {
     pub line_breaks: Option<LineBreaks>,
     /// `%left`, `%right` and `%nonassoc`, loosest first.
     pub precedence: Vec<Precedence>,
-    /// `%error "message" PATTERN | …`, one for each pattern.
+    /// `%error`, `%suggest`, `%either` and `%explain`.
     pub error_productions: Vec<ErrorProduction>,
 }
 
@@ -92,14 +92,29 @@ pub struct Precedence {
 #[derive(Clone, Debug)]
 pub struct ErrorProduction {
     /// The message; `$1` stands for the first text that is rewritten.
-    pub message: std::sync::Arc<str>,
-    /// The pattern.
-    pub steps: Vec<Step>,
+    pub message: String,
+    /// What its rewrites are good for.
+    pub remedy: Remedy,
+    /// The forms that the mistake takes, or the readings that it has.
+    pub patterns: Vec<Vec<PatternPart>>,
+}
+
+/// How far the rewrites of an error production are trusted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Remedy {
+    /// `%error`: they are a certain fix.
+    Certain,
+    /// `%suggest`: each pattern that fits gives a suggestion.
+    Suggested,
+    /// `%either`: the same, but the production applies only if two patterns fit.
+    Either,
+    /// `%explain`: they only let the parse go on, and are not shown.
+    Hidden,
 }
 
 /// One part of an error production's pattern.
 #[derive(Clone, Debug)]
-pub enum Step {
+pub enum PatternPart {
     /// Something to match.
     Match(Element),
     /// `X/Y`: the first of these that matches. With `?` after it, matching none will do.
@@ -136,6 +151,12 @@ pub enum Element {
     RestOfLine,
     /// `INDENTED`: the following lines that are indented more than the pattern's first.
     Indented,
+    /// `ANY`: any one token.
+    AnyToken,
+    /// `@name`: a place at which the language's own condition of this name holds.
+    Condition(String),
+    /// `!X`: a place at which X does not match.
+    Not(Box<Element>),
 }
 
 /// What comes in the place of matched text.

@@ -23,7 +23,7 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token> {
 pub fn parse(source: impl Into<Source>) -> (Option<Ast>, Vec<Diagnostic>) {
     let parsed = syntax::parse(
         &source.into(),
-        |name| builtins::find(name).map(|builtin| builtin.argument_counts()),
+        &|name| builtins::find(name).map(|builtin| builtin.argument_counts()),
         Options::default(),
     );
     (parsed.ast, parsed.errors)

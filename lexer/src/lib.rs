@@ -15,7 +15,7 @@ use logos::Logos;
 use unicode_normalization::UnicodeNormalization;
 
 pub use kind::TokenKind;
-pub use number::Number;
+pub use number::{Number, implied_factor};
 pub use string::{requote, unescape};
 
 /// One word or sign of a script.

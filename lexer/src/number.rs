@@ -121,23 +121,24 @@ pub(crate) fn problem(source: &Source, span: Span) -> Option<Box<Diagnostic>> {
         .then(|| Box::new(explain(source, span)))
 }
 
+/// The name in a token such as `2pi`, which may be a product.
+pub fn implied_factor(token: &str) -> Option<&str> {
+    const TYPE_SUFFIXES: [&str; 14] =
+        ["f", "F", "L", "LL", "UL", "U", "f32", "f64", "i32", "i64", "u8", "u32", "u64", "usize"];
+    let suffix = &token[literal_length(token)..];
+    let is_of_number = suffix.starts_with('_') || suffix.eq_ignore_ascii_case("e") || TYPE_SUFFIXES.contains(&suffix);
+    (radix(token) == 10 && is_name(suffix) && !is_of_number).then_some(suffix)
+}
+
 #[cold]
 fn explain(source: &Source, span: Span) -> Diagnostic {
     let text = source.slice(span);
-    let (number, suffix) = text.split_at(literal_length(text));
+    let suffix = &text[literal_length(text)..];
     let error = |message: String| Diagnostic::error(Code::BadNumber, source, span, message);
-    let joint = Span::at(span.start() + number.len());
-    let has_type_suffix = matches!(
-        suffix,
-        "f" | "F" | "L" | "LL" | "UL" | "U" | "f32" | "f64" | "i32" | "i64" | "u8" | "u32" | "u64" | "usize"
-    );
     let shown = quote(text);
     if Number::parse(text).is_some() {
-        error(format!("a letter cannot follow a number: {shown} needs a space after it")).with_fix(Fix::replace(
-            "add a space",
-            joint,
-            " ",
-        ))
+        let fix = Fix::replace("add a space", Span::at(span.end()), " ").certain_if(true);
+        error(format!("a letter cannot follow a number: {shown} needs a space after it")).with_fix(fix)
     } else if suffix.is_empty() {
         error(format!("{shown} is too large for a float")).with_note("the largest float is about 1.8e308")
     } else if radix(text) != 10 {
@@ -147,14 +148,11 @@ fn explain(source: &Source, span: Span) -> Diagnostic {
     } else if suffix.eq_ignore_ascii_case("e") {
         error(format!("the exponent of {shown} has no digits"))
             .with_note("write an exponent as in `2e3`, or a product as in `2 * e`")
-    } else if has_type_suffix || !is_name(suffix) {
+    } else if implied_factor(text).is_some() {
+        // Its fix depends on what stands around it, which is the parser's to know.
+        error(format!("a letter cannot follow a number: {shown} needs `*` to multiply"))
+    } else {
         error(format!("a letter cannot follow a number, as in {shown}"))
             .with_note("numbers have no suffixes, and a product needs its `*`")
-    } else {
-        error(format!("a letter cannot follow a number: {shown} needs `*` to multiply")).with_fix(Fix::replace(
-            "write the multiplication",
-            joint,
-            " * ",
-        ))
     }
 }

@@ -151,7 +151,7 @@ pub(crate) fn problem(source: &Source, span: Span) -> Option<Box<Diagnostic>> {
     // Any other escape may be a path's backslash or another language's escape: a guess.
     let edits = std::iter::once(first).chain(bad).map(|at| (source.slice(at) == "\\'").then(|| Edit::new(at, "'")));
     Some(Box::new(match edits.collect() {
-        Some(edits) => error.with_fix(Fix::new("write the apostrophe as it is", edits)),
+        Some(edits) => error.with_fix(Fix::new("write the apostrophe as it is", edits).certain_if(true)),
         None => error,
     }))
 }
@@ -165,5 +165,14 @@ fn unclosed(source: &Source, span: Span) -> Diagnostic {
     }
     let wrong_quote = text.chars().next_back().filter(|c| matches!(c, '”' | '“' | '\''));
     let end = Span::new(span.end() - wrong_quote.map_or(0, char::len_utf8), span.end());
-    error.with_fix(Fix::replace("close the string", end, "\""))
+    let is_certain = wrong_quote.is_some() || !may_hold_code(&text[1..]);
+    error.with_fix(Fix::replace("close the string", end, "\"").certain_if(is_certain))
+}
+
+/// Whether an open string could as well end before its line does.
+fn may_hold_code(content: &str) -> bool {
+    const JOINING_WORDS: [&str; 7] = ["and", "or", "then", "else", "do", "in", "div"];
+    content.is_empty()
+        || content.contains([',', ';', ':', '+', '*', '=', '<', '>', '#', '(', ')', '[', ']', '{', '}'])
+        || content.split(' ').any(|word| JOINING_WORDS.contains(&word))
 }

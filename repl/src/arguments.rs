@@ -18,7 +18,7 @@ Examples:
   ellone loan.ell --set rate=0.04         a script, with a variable set
   ellone rules.ell --input order.json     a script, with the keys of a JSON object set
   ellone check *.ell                      every error, with nothing run
-  ellone fix draft.ell --write            mend what can be mended
+  ellone fix draft.ell --write            apply the fixes that are certain
   ellone grammar check expr.bnf           is this grammar LL(1)?
 
 Exit status: 0 fine, 1 the script or grammar has errors, 2 wrong usage or an unreadable file.";
@@ -53,14 +53,20 @@ pub enum Command {
         /// The scripts; `-` is standard input
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
+        /// Let warnings give status 1 too
+        #[arg(long)]
+        strict: bool,
     },
-    /// Print a script with its fixes applied
+    /// Print a script with its certain fixes applied, and report the rest
     Fix {
         /// The script; `-` is standard input
         file: PathBuf,
         /// Replace the file, and print nothing
         #[arg(long)]
         write: bool,
+        /// Also apply each error's first suggestion, which may not be what was meant
+        #[arg(long)]
+        suggested: bool,
     },
     /// Study a grammar: check, transform, parse with it, draw it
     Grammar(crate::grammar::Grammar),

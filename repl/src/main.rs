@@ -12,6 +12,7 @@ use std::process::ExitCode;
 
 use arguments::{Cli, Command, Format};
 use output::Output;
+use scripts::Fixes;
 
 /// How the command ends; a later one outranks an earlier one.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,8 +37,11 @@ fn main() -> ExitCode {
         }
         Command::Run(run) if run.is_empty() && std::io::stdin().is_terminal() => prompt::run(&options, &output),
         Command::Run(run) => scripts::run(run, &options, &output),
-        Command::Check { files } => scripts::check(&files, &options, &output),
-        Command::Fix { file, write } => scripts::fix(&file, write, &options, &output),
+        Command::Check { files, strict } => scripts::check(&files, strict, &options, &output),
+        Command::Fix { file, write, suggested } => {
+            let fixes = if suggested { Fixes::Suggested } else { Fixes::Certain };
+            scripts::fix(&file, write, fixes, &options, &output)
+        }
         Command::Completions { shell } => {
             output.write(&Cli::completions(shell));
             Ok(())

@@ -5,14 +5,20 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use ellone::syntax::printable;
 use ellone::{Code, Color, Diagnostic, Format};
+use ellone_diagnostics::Screen;
 
 use crate::Status;
 use crate::arguments::{self, Options, When};
+
+/// So many reports are drawn before they are written.
+const REPORTS_AT_ONCE: usize = 100;
 
 #[derive(Clone)]
 pub struct Output {
     results: Arc<Mutex<Results>>,
     pub format: Format,
+    /// Whether `--format` was given.
+    is_format_chosen: bool,
     color: When,
     max_errors: usize,
 }
@@ -47,7 +53,13 @@ impl Output {
             is_terminal: io::stdout().is_terminal(),
             failure: None,
         };
-        Output { results: Arc::new(Mutex::new(results)), format, color: options.color, max_errors: options.max_errors }
+        Output {
+            results: Arc::new(Mutex::new(results)),
+            format,
+            is_format_chosen: options.format.is_some(),
+            color: options.color,
+            max_errors: options.max_errors,
+        }
     }
 
     pub fn error_limit(&self) -> usize {
@@ -99,29 +111,53 @@ impl Output {
     /// Reports to standard error.
     pub fn report(&self, diagnostics: &[Diagnostic]) -> Status {
         if !diagnostics.is_empty() {
-            self.render(diagnostics, self.color(&io::stderr()), |text| self.aside(text));
+            let screen = self.error_screen();
+            self.render(diagnostics, |found| self.one_by_one(found, screen), |text| self.aside(text));
         }
+        status_of(diagnostics)
+    }
+
+    /// Reports on an entry at the prompt, in few lines if it has only one.
+    pub fn report_entry(&self, diagnostics: &[Diagnostic]) -> Status {
+        let screen = self.error_screen();
+        let draw = |found: &[Diagnostic]| {
+            let compact = if self.is_format_chosen { None } else { screen.compact_reports(found) };
+            compact.unwrap_or_else(|| self.one_by_one(found, screen))
+        };
+        self.render(diagnostics, draw, |text| self.aside(text));
         status_of(diagnostics)
     }
 
     /// Reports to standard output, where the reports are the result.
     pub fn report_as_result(&self, diagnostics: &[Diagnostic]) -> Status {
-        self.render(diagnostics, self.color(&io::stdout()), |text| _ = self.write(text.as_bytes()));
+        let screen = Screen { color: self.color(&io::stdout()), width: terminal_width() };
+        self.render(diagnostics, |found| self.one_by_one(found, screen), |text| _ = self.write(text.as_bytes()));
         status_of(diagnostics)
     }
 
-    fn render(&self, diagnostics: &[Diagnostic], color: Color, emit: impl Fn(&str)) {
+    fn error_screen(&self) -> Screen {
+        let width = terminal_size::terminal_size_of(io::stderr()).map(|(width, _)| usize::from(width.0));
+        Screen { color: self.color(&io::stderr()), width }
+    }
+
+    fn one_by_one(&self, diagnostics: &[Diagnostic], screen: Screen) -> String {
+        diagnostics.iter().map(|diagnostic| screen.report(diagnostic, self.format)).collect()
+    }
+
+    fn render(&self, diagnostics: &[Diagnostic], draw: impl Fn(&[Diagnostic]) -> String, emit: impl Fn(&str)) {
         let limit = self.error_limit();
         let (mut errors, mut warnings) = (0, 0);
+        let mut shown = Vec::new();
         for diagnostic in diagnostics {
             let count = if diagnostic.is_error() { &mut errors } else { &mut warnings };
             *count += 1;
             if *count <= limit {
                 let mut diagnostic = diagnostic.clone();
                 diagnostic.notes.extend(flag_of(diagnostic.code).map(|flag| format!("`{flag}` sets this limit")));
-                emit(&diagnostic.render(self.format, color));
+                shown.push(diagnostic);
             }
         }
+        shown.chunks(REPORTS_AT_ONCE).for_each(|reports| emit(&draw(reports)));
         let hidden = errors.saturating_sub(limit) + warnings.saturating_sub(limit);
         if hidden > 0 && self.format != Format::Json {
             emit(&format!("{hidden} more not shown; `--max-errors 0` shows all\n"));

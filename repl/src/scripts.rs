@@ -51,7 +51,7 @@ pub fn session(engine: &Engine, arguments: Vec<String>, options: &Options, outpu
         value.and_then(|value| session.set(name, value)).map_err(|error| {
             let mut first = error.diagnostics()[0].clone();
             if text.trim_start().starts_with(char::is_alphabetic) && first.code.phase() != ellone::Phase::Runtime {
-                first.fix = None;
+                first = first.with_readings(Vec::new());
                 first.notes =
                     vec![format!("a string needs quotes that the shell lets through: --set '{name}=\"{text}\"'")];
             }
@@ -62,9 +62,9 @@ pub fn session(engine: &Engine, arguments: Vec<String>, options: &Options, outpu
 }
 
 /// Checks a text, shows its warnings, and runs it.
-pub fn evaluate(session: &mut Session, source: Source, output: &Output) -> Result<(), Error> {
+pub fn evaluate(session: &mut Session, source: Source, show: impl Fn(&[Diagnostic]) -> Status) -> Result<(), Error> {
     let entry = session.check(source)?;
-    output.report(entry.warnings());
+    show(entry.warnings());
     entry.run()
 }
 
@@ -89,7 +89,8 @@ pub fn run(run: Run, options: &Options, output: &Output) -> Outcome {
         .map_err(|argument| output.trouble(&format!("the argument {} is not UTF-8 text", argument.display())))?;
     let mut session = session(&engine(options, output), arguments, options, output)?;
     session.set_echo(Echo::Script);
-    let outcome = evaluate(&mut session, source, output).map_err(|error| output.report(error.diagnostics()));
+    let outcome = evaluate(&mut session, source, |found| output.report(found))
+        .map_err(|error| output.report(error.diagnostics()));
     // The process is about to end, which frees a large heap faster than walking it would.
     std::mem::forget(session);
     outcome
@@ -121,10 +122,11 @@ fn conclude(status: Status) -> Outcome {
     if status == Status::Fine { Ok(()) } else { Err(status) }
 }
 
-pub fn check(paths: &[PathBuf], options: &Options, output: &Output) -> Outcome {
+pub fn check(paths: &[PathBuf], is_strict: bool, options: &Options, output: &Output) -> Outcome {
     let mut session = session(&engine(options, output), Vec::new(), options, output)?;
     let report = |found: &[Diagnostic]| {
-        if output.format == Format::Json { output.report_as_result(found) } else { output.report(found) }
+        let status = if output.format == Format::Json { output.report_as_result(found) } else { output.report(found) };
+        if is_strict && !found.is_empty() { Status::Errors } else { status }
     };
     let statuses =
         paths.iter().map(|path| match files::read(path, options.max_source_size).map(|source| session.check(source)) {
@@ -136,13 +138,20 @@ pub fn check(paths: &[PathBuf], options: &Options, output: &Output) -> Outcome {
     conclude(statuses.max().unwrap_or(Status::Fine))
 }
 
-pub fn fix(path: &Path, write: bool, options: &Options, output: &Output) -> Outcome {
+/// Which fixes to apply.
+#[derive(Clone, Copy)]
+pub enum Fixes {
+    Certain,
+    Suggested,
+}
+
+pub fn fix(path: &Path, write: bool, fixes: Fixes, options: &Options, output: &Output) -> Outcome {
     if write && files::is_standard_input(path) {
         return Err(output.trouble("`--write` needs a file; without it, the fixed script is printed"));
     }
     let original = files::read(path, options.max_source_size).map_err(|unread| unread.report(output))?;
     let engine = engine(options, output);
-    let (fixed, remaining) = fixed(&engine, &session(&engine, Vec::new(), options, output)?, original.clone());
+    let (fixed, remaining) = fixed(&engine, &session(&engine, Vec::new(), options, output)?, original.clone(), fixes);
     if !write {
         output.write(&fixed.to_bytes());
     } else if fixed.text() != original.text() {
@@ -153,6 +162,11 @@ pub fn fix(path: &Path, write: bool, options: &Options, output: &Output) -> Outc
 }
 
 /// A text with its fixes applied, given the names that a session has.
-pub fn fixed(engine: &Engine, session: &Session, source: Source) -> (Source, Vec<Diagnostic>) {
-    engine.fix(source, &session.variables().iter().map(|(name, _)| *name).collect::<Vec<_>>())
+pub fn fixed(engine: &Engine, session: &Session, source: Source, fixes: Fixes) -> (Source, Vec<Diagnostic>) {
+    let variables = session.variables();
+    let names: Vec<&str> = variables.iter().map(|(name, _)| *name).collect();
+    match fixes {
+        Fixes::Certain => engine.fix(source, &names),
+        Fixes::Suggested => engine.fix_suggested(source, &names),
+    }
 }

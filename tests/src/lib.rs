@@ -1,5 +1,6 @@
-//! What the tests share with the benchmarks.
+//! What the tests share with each other and with the benchmarks.
 
+pub mod cases;
 pub mod slips;
 
 /// The Rust samples of the manual, which are compiled and run as doctests.

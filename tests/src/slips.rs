@@ -182,29 +182,59 @@ pub fn error_lines(text: &str) -> Vec<usize> {
     syntax::parse(text).1.iter().map(|error| error.position().line).collect()
 }
 
-/// What `ellone fix` makes of slips that lost no meaning, and what the checker adds to any slip.
+/// What `ellone fix` makes of slips, and what the checker adds to them.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Fixes {
-    /// The fixed text parses.
-    pub parses: Share,
-    /// It has the original's kinds of token.
+    /// Of all slips: `fix` leaves no error, and gives the original's syntax tree.
+    pub mended: Share,
+    /// Of the texts in which `fix` leaves no error: it is the original's tree.
+    pub right: Share,
+    /// Of all slips: `fix` changes the text, and the result is not the original's tree.
+    pub harmed: Share,
+    /// Of the slips that lost no meaning: `fix --suggested` gives the original's kinds of token.
     pub restored: Share,
-    /// The checker reports no error beside the syntax error.
+    /// Of all slips: the checker reports no error beside the syntax error.
     pub no_echo: Share,
 }
 
-/// Scores the fixes; `miss` sees each sample that is not restored, with its fixed text.
-pub fn score_fixes(samples: &[Sample], mut miss: impl FnMut(&Sample, &str)) -> Fixes {
+/// How a sample's fix fell short.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Miss {
+    /// `fix` changed it into another program.
+    Wrong,
+    /// `fix --suggested` did not restore it.
+    NotRestored,
+}
+
+/// A text's syntax tree, if it has no syntax error.
+pub fn tree(text: &str) -> Option<String> {
+    let (tree, errors) = syntax::parse(text);
+    tree.filter(|_| errors.is_empty()).map(|tree| tree.to_string())
+}
+
+/// Scores the fixes; `miss` sees each sample that falls short, with its fixed text.
+pub fn score_fixes(samples: &[Sample], mut miss: impl FnMut(Miss, &Sample, &str)) -> Fixes {
     let kinds = |text: &str| code_tokens(text).map(|token| token.kind).collect::<Vec<_>>();
     let (engine, mut fixes) = (Engine::new(), Fixes::default());
     for sample in samples {
         let error = engine.compile_with(&sample.text, &["args"]).expect_err("a sample does not parse");
-        fixes.no_echo.add(error.diagnostics().iter().all(|found| found.code.phase() == Phase::Syntax));
+        let errors = || error.diagnostics().iter().filter(|found| found.is_error());
+        fixes.no_echo.add(errors().all(|found| found.code.phase() == Phase::Syntax));
+
+        let (fixed, left) = engine.fix(&sample.text, &["args"]);
+        let is_changed = fixed.text() != sample.text;
+        let is_right = is_changed && tree(fixed.text()) == tree(sample.original);
+        fixes.mended.add(is_right);
+        if !left.iter().any(|found| found.is_error()) {
+            fixes.right.add(is_right);
+        }
+        if fixes.harmed.add(is_changed && !is_right) {
+            miss(Miss::Wrong, sample, fixed.text());
+        }
         if sample.slips.iter().all(|slip| !slip.loses_meaning) {
-            let fixed = engine.fix(&sample.text, &["args"]).0;
-            fixes.parses.add(parses(fixed.text()));
-            if !fixes.restored.add(kinds(fixed.text()) == kinds(sample.original)) {
-                miss(sample, fixed.text());
+            let suggested = engine.fix_suggested(fixed, &["args"]).0;
+            if !fixes.restored.add(kinds(suggested.text()) == kinds(sample.original)) {
+                miss(Miss::NotRestored, sample, suggested.text());
             }
         }
     }

@@ -124,9 +124,9 @@ fn encodings_are_read_and_kept() {
 
 #[test]
 fn fix_reports_what_it_cannot_mend() {
-    let ran = ellone(&["fix", "-"], "fn f() {\r\n\tprint(1) # one\r\nlet x =");
-    assert_eq!(ran.out, "fn f() {\r\n\tprint(1) # one\r\n}\r\nlet x =");
-    ran.fails(1, "<stdin>:4:8");
+    let ran = ellone(&["fix", "-"], "fn f() {\r\n\tprint(1) # one\r\nf()\r\nlet x = 1 2");
+    assert_eq!(ran.out, "fn f() {\r\n\tprint(1) # one\r\n}\r\nf()\r\nlet x = 1 2");
+    ran.fails(1, "<stdin>:5:10");
 }
 
 #[cfg(unix)]
@@ -184,4 +184,20 @@ fn each_limit_has_a_flag() {
         ellone(&[flag, value], script).fails(1, flag);
     }
     ellone(&["--timeout", "0.05"], "while true do {}").fails(1, "--timeout");
+}
+
+#[test]
+fn fix_applies_suggestions_only_when_asked() {
+    let text = "print(2 ** 3, [1 2 3])\nx = 2 ** 3\n";
+    let plain = ellone(&["fix", "-"], text);
+    assert_eq!((plain.out.as_str(), plain.status), ("print(2 ^ 3, [1 2 3])\nx = 2 ^ 3\n", 1));
+    assert!(plain.err.contains("perhaps: insert `,`"), "{}", plain.err);
+    assert_eq!(ellone(&["fix", "--suggested", "-"], text).quietly(), "print(2 ^ 3, [1, 2, 3])\nx = 2 ^ 3\n");
+}
+
+#[test]
+fn a_strict_check_fails_on_a_warning() {
+    assert_eq!(ellone(&["check", "-"], "print(1,000)").status, 0);
+    ellone(&["check", "--strict", "-"], "print(1,000)").fails(1, "warning[split-number]");
+    ellone(&["check", "--strict", "-"], "print(1_000)").quietly();
 }

@@ -1,6 +1,5 @@
 //! End-to-end tests, in one binary so that they link once.
 
-mod cases;
 mod command;
 mod embedding;
 mod grammar_properties;

@@ -99,8 +99,8 @@ fn session(test: impl FnOnce(&mut Terminal)) {
 fn results_are_kept_and_outlive_errors() {
     session(|terminal| {
         terminal.press("x = 20; x + 1\r", "\n21\n>").press("ans * 2\r", "\n42\n>");
-        terminal.press("x = 0; oops\r", "╯\n>").press("x\r", "\n20\n>");
-        terminal.press("fn f(n) = g(n) / n\r", "is called\n───╯\n>").shows("`g` is not defined yet");
+        terminal.press("x = 0; oops\r", "unknown name `oops`\n>").press("x\r", "\n20\n>");
+        terminal.press("fn f(n) = g(n) / n\r", "is called\n>").shows("`g` is not defined yet");
         terminal.press("fn g(n) = 8\rf(2)\r", "\n4\n>").press("fn g(n) = 6\rf(2)\r", "\n3\n>");
         terminal.press("f(0)\r", "here\n───╯\n>").shows("<entry 5>:1:16").shows("1 │ fn f(n) = g(n) / n");
     });
@@ -111,13 +111,15 @@ fn an_unfinished_entry_goes_on_and_is_recalled_whole() {
     session(|terminal| {
         terminal
             .press("(1 +\r", "> (1 +\n…")
-            .press("2)\r", "2)\n3\n>")
-            .press(UP, "3\n> (1 +\n2)")
+            .press("2", "> (1 +\n… 2")
+            .press(")\r", "… 2)\n3\n>")
+            .press(UP, "3\n> (1 +\n… 2)")
             .press("\x7f\x7f5)\r", "\n6\n>");
         terminal.press("if false then\r1\r", "to run it)").press("else 2\r", "else 2\n2\n>");
         terminal.press("if true then\r7\r", "to run it)").press("\r", "\n7\n>");
-        terminal.press("else 3\r", "╯\n>").shows("this `else` has no `if`");
-        terminal.press("(1 + then\r", "╯\n>").shows("found `then`");
+        terminal.press("[1,\r", "> [1,\n…").press("\x7f2]\r", "> [1,2]\n[1, 2]\n>");
+        terminal.press("else 3\r", "`else`\n>").shows("this `else` has no `if`");
+        terminal.press("1 + then\r", "found `then`\n>");
     });
 }
 
@@ -143,11 +145,51 @@ fn tab_completes_and_corrects() {
             .press("3)\r", "\n6\n>");
         terminal.press(":va\t\r", "ans = 6\norder = [\"total\": 5, \"to go\": 6]\n>");
         terminal
-            .press("2 ** 3\r", "> (Tab brings up the corrected entry)")
-            .press("\t", "> 2 ^ 3")
+            .press("x = 2 ** 3; x\r", "> (Tab brings up the corrected entry)")
+            .press("\t", "> x = 2 ^ 3; x")
             .press("\r", "\n8\n>");
         terminal.press("* 2\r", "corrected entry)").press("\t", "> ans * 2").press("\r", "\n16\n>");
-        terminal.press("2+2=\r", "corrected entry)").press("\t\r", "\n4\n>");
+        terminal
+            .press("200 - 15%\r", "suggested entry)")
+            .shows("perhaps: 200 * (1 - 15 / 100)\n  or: 200 - (15 / 100)");
+        terminal.press("\t\r", "\n170.0\n>");
+    });
+}
+
+#[test]
+fn other_spellings_of_a_calculation_are_answered_at_once() {
+    session(|terminal| {
+        for (entry, reading, result) in [
+            ("2**10", "2 ^ 10", "1024"),
+            ("2pi > 6", "2 * pi > 6", "true"),
+            ("√π > 2", "sqrt(pi) > 2", "false"),
+            ("5!", "factorial(5)", "120"),
+            ("round(sin(30°), 3)", "round(sin(30 * pi / 180), 3)", "0.5"),
+            ("80 * 15%", "80 * (15 / 100)", "12.0"),
+            ("15% of 80", "(15 / 100 * 80)", "12.0"),
+            ("2+2=", "2+2", "4"),
+            ("5.", "5.0", "5.0"),
+        ] {
+            terminal.press(&format!("{entry}\r"), &format!("> {entry}\nread as {reading}\n{result}\n>"));
+        }
+        terminal.press("1/2pi\r", "suggested entry)").shows("perhaps: 1/(2 * pi)\n  or: 1/2 * pi");
+    });
+}
+
+#[test]
+fn an_empty_line_after_an_operator_reports_it() {
+    session(|terminal| {
+        terminal.press("1 +\r", "> 1 +\n…").press("\r", "found the end of the input\n>");
+    });
+}
+
+#[test]
+fn reports_on_one_line_are_compact_and_fit() {
+    session(|terminal| {
+        let text = terminal.press("if 1 < 2 && true print(totl, 1 + * 2)\r", "entry)").text();
+        assert_eq!(text.matches("error[").count(), 3, "{text}");
+        assert!(text.lines().count() <= 2 + 12 + 1, "{text}");
+        assert!((0..20).all(|row| !terminal.screen.screen().row_wrapped(row)), "{text}");
     });
 }
 
@@ -155,10 +197,7 @@ fn tab_completes_and_corrects() {
 fn control_c_drops_an_entry_or_stops_a_run() {
     session(|terminal| {
         terminal.press("kept = 1\r[1,\r", "…").press(CONTROL_C, "\n>");
-        terminal
-            .press("print(\"go\"); sum(0..10 ^ 15)\r", "\ngo")
-            .press(CONTROL_C, "╯\n>")
-            .shows("the script was cancelled");
+        terminal.press("print(\"go\"); sum(0..10 ^ 15)\r", "\ngo").press(CONTROL_C, "the script was cancelled\n>");
         terminal.press("kept\r", "\n1\n>");
     });
 }
@@ -170,7 +209,7 @@ fn history_is_private_and_shared_between_prompts() {
     first.press("[1,\r2]\r", "\n[1, 2]\n>");
     second.press("20 + 2\r", "\n22\n>");
     first.press("print(\"go\"); while true do {}\r", "\ngo");
-    Terminal::open(home.path()).press(UP, "do {}").press(UP, "> 20 + 2").press(UP, "> [1,\n2]");
+    Terminal::open(home.path()).press(UP, "do {}").press(UP, "> 20 + 2").press(UP, "> [1,\n… 2]");
     if cfg!(target_os = "linux") {
         assert_eq!(
             home.path().join(".local/state/ellone/history").metadata().unwrap().permissions().mode() & 0o777,
@@ -185,7 +224,7 @@ fn a_stored_history_opens_whole() {
     let home = tempfile::tempdir().unwrap();
     std::fs::create_dir_all(home.path().join(".local/state/ellone")).unwrap();
     std::fs::write(home.path().join(".local/state/ellone/history"), "#V2\nlen(\"\\\\t\" +\\n\"é\")\n").unwrap();
-    Terminal::open(home.path()).press(UP, "> len(\"\\t\" +\n\"é\")").press("\r", "\n2\n>");
+    Terminal::open(home.path()).press(UP, "> len(\"\\t\" +\n… \"é\")").press("\r", "\n2\n>");
 }
 
 #[test]
@@ -213,7 +252,10 @@ fn commands() {
         terminal
             .press(":tokens a≤1\r", "4..5      Number          1\n>")
             .press(":tree 1 + 2 * 3\r", "+\n├─ 1\n└─ *\n   ├─ 2\n   └─ 3\n>");
-        terminal.press(":trace 1 +* 2\r", "╯\n>").shows("error: skip").press(":grammar\r", "1 declared resolution.\n>");
+        terminal
+            .press(":trace 1 +* 2\r", "╯\n>")
+            .shows("error: insert")
+            .press(":grammar\r", "1 declared resolution.\n>");
         terminal.press(":nonsense\r", ":help lists them\n>");
     });
 }

@@ -5,9 +5,9 @@ use ellone::syntax::{self, TokenKind};
 use ellone::{Color, Engine, Format, Phase, Value};
 use ellone_grammar::Symbol;
 use ellone_parser::syntax::parser;
+use ellone_tests::cases;
 use fastrand::Rng;
 
-use crate::cases;
 use crate::support::files;
 
 /// A random sentence of Ellone's grammar; past `budget` expansions each rule takes its shortest way.
@@ -65,8 +65,8 @@ fn any_token_sequence_ends_the_parse() {
             assert!(error.render(Format::Rich, Color::Never).contains("╭─["), "{text:?}");
             assert!(error.render(Format::Plain, Color::Never).contains("-->"), "{text:?}");
         }
-        // Fixes are verified: if every error has one, the fixed text has no syntax error left.
-        if errors.iter().all(|error| error.fix.is_some()) {
+        // If every error has a certain fix, the fixed text has no syntax error left.
+        if errors.iter().all(|error| error.fix.as_ref().is_some_and(|fix| fix.is_certain)) {
             let (fixed, remaining) = engine.fix(&text, &[]);
             assert!(remaining.iter().all(|it| it.code.phase() != Phase::Syntax), "{text:?} became {:?}", fixed.text());
         }

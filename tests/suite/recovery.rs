@@ -1,6 +1,9 @@
 //! The quick version of the measurement in `benches`, and the bounds of recovery.
 
-use ellone::{Code, Source, syntax};
+use std::collections::BTreeMap;
+
+use ellone::syntax::TokenKind;
+use ellone::{Code, Engine, Fix, Source, syntax};
 use ellone_parser::ll1::Repairs;
 use ellone_parser::syntax::{Options, parse};
 use ellone_tests::slips::{count_errors, error_lines, programs, samples, score_fixes};
@@ -8,21 +11,62 @@ use ellone_tests::slips::{count_errors, error_lines, programs, samples, score_fi
 use crate::support::root;
 
 fn all_programs() -> Vec<String> {
-    [programs(&root().join("examples")), programs(&root().join("tests/programs"))].concat()
+    ["examples", "tests/programs", "tests/tuning"].iter().flat_map(|folder| programs(&root().join(folder))).collect()
 }
 
 // The thresholds allow for the small samples; docs/errors.md has the full figures.
 
 #[test]
-fn one_slip_is_one_error_with_a_fix() {
+fn one_slip_is_one_error() {
     let programs = all_programs();
-    let samples = samples(&programs, 270, 1, 7);
-    let (counts, fixes) = (count_errors(&samples, error_lines), score_fixes(&samples, |_, _| {}));
-    assert!(counts.exact.percent() >= 99.0 && counts.near.percent() >= 97.0, "{counts:?}");
-    assert!(
-        fixes.parses.percent() >= 95.0 && fixes.restored.percent() >= 86.0 && fixes.no_echo.percent() >= 98.0,
-        "{fixes:?}"
-    );
+    let counts = count_errors(&samples(&programs, 200, 1, 7), error_lines);
+    assert!(counts.exact.percent() >= 99.0 && counts.near.percent() >= 98.0, "{counts:?}");
+}
+
+#[test]
+fn what_fix_calls_mended_is_the_authors_program() {
+    let programs = all_programs();
+    let fixes = score_fixes(&samples(&programs, 200, 1, 9), |_, _, _| {});
+    assert!(fixes.right.percent() >= 97.0 && fixes.mended.percent() >= 37.0, "{fixes:?}");
+    assert!(fixes.restored.percent() >= 86.0 && fixes.no_echo.percent() >= 98.0, "{fixes:?}");
+}
+
+/// How often each name and literal occurs.
+fn words(text: &str) -> BTreeMap<&str, usize> {
+    use TokenKind::{False, Name, Nil, Number, String, True};
+    let mut counts = BTreeMap::new();
+    for token in syntax::tokens(text).filter(|token| matches!(token.kind, Name | Number | String | True | False | Nil))
+    {
+        // `3.` is mended as `3.0`.
+        *counts.entry(text[token.span.range()].trim_end_matches(".0")).or_default() += 1;
+    }
+    counts
+}
+
+#[test]
+fn a_certain_fix_keeps_every_name_and_literal_that_is_not_the_mistake() {
+    let programs = all_programs();
+    let mut changed = 0;
+    for sample in samples(&programs, 300, 1, 10) {
+        let error = Engine::new().compile_with(&sample.text, &["args"]).unwrap_err();
+        let fixes = error.diagnostics().iter().filter_map(|found| found.fix.as_ref());
+        let fixed = Fix::apply_all(&sample.text, fixes.filter(|fix| fix.is_certain));
+        changed += usize::from(fixed != sample.text);
+        let (meant, kept) = (words(sample.original), words(&fixed));
+        for (word, written) in words(&sample.text) {
+            let owed = written.min(meant.get(word).copied().unwrap_or(0));
+            assert!(kept.get(word).copied().unwrap_or(0) >= owed, "`{word}` is lost after {:?}", sample.slips);
+        }
+    }
+    assert!(changed > 100, "only {changed} texts had a certain fix");
+}
+
+#[test]
+fn ordinary_programs_draw_no_warning() {
+    for program in [all_programs(), programs(&root().join("tests/unseen"))].concat() {
+        let script = Engine::new().compile_with(&program, &["args"]).unwrap();
+        assert!(script.warnings().is_empty(), "{:?}", script.warnings());
+    }
 }
 
 #[test]
@@ -35,7 +79,7 @@ fn five_slips_are_five_errors() {
 #[test]
 fn synchronisation_alone_goes_on_to_the_next_statement() {
     let source = Source::from("let a = * 1\nif a ) ( then print(1)\nlet b = (2\nb +");
-    let parsed = parse(&source, |_| None, Options { repairs: Repairs::None, ..Options::default() });
+    let parsed = parse(&source, &|_| None, Options { repairs: Repairs::None, ..Options::default() });
     assert_eq!(parsed.errors.iter().map(|error| error.position().line).collect::<Vec<_>>(), [1, 2, 3, 4]);
     assert!(parsed.errors.iter().all(|error| error.fix.is_none()));
     assert_eq!(parsed.ast.unwrap().statements().len(), 4);

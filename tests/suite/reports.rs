@@ -89,10 +89,38 @@ fn control_characters_never_get_through() {
 }
 
 #[test]
-fn two_excerpts_of_a_long_line_of_wide_bytes() {
+fn two_marks_on_a_long_line_of_wide_bytes() {
     for length in 18..24 {
         let error = first_error("a.ell", &format!("{}({} * ^ 7", "ÿ".repeat(length), "ÿ".repeat(110)));
         let error = error.with_related(ellone::Span::new(2 * length, 2 * length + 1), "far away");
-        assert!(error.render(Format::Rich, Color::Never).contains(&format!("a.ell:1:{}", length + 1)));
+        let report = error.render(Format::Rich, Color::Never);
+        assert!(
+            report.contains("far away") && report.contains(&format!("a.ell:1:{}", error.position().column)),
+            "{report}"
+        );
     }
+}
+
+#[test]
+fn reports_fit_any_terminal() {
+    let long = format!("let total = {} + (oops * 2 && {}", ["price"; 12].join(" + "), ["1"; 40].join(" + "));
+    for text in ["if 1 < 2 && true print(200 - 15%, 1/2pi", &long, "fn f(x) =\n\t\t1 / x\nf(0)"] {
+        let error = Engine::new().eval::<()>(Source::new("a.ell", text)).unwrap_err();
+        for width in [40, 60, 80, 132] {
+            let screen = ellone_diagnostics::Screen { color: Color::Never, width: Some(width) };
+            let mut reports = screen.compact_reports(error.diagnostics()).unwrap_or_default();
+            for format in [Format::Rich, Format::Plain] {
+                reports.extend(error.diagnostics().iter().map(|found| screen.report(found, format)));
+            }
+            assert!(reports.lines().all(|line| line.width() <= width), "{width} columns:\n{reports}");
+        }
+    }
+}
+
+#[test]
+fn a_suggestion_is_worded_unlike_a_fix() {
+    let [certain, doubtful] = ["2pi", "1/2pi"].map(|text| first_error("a.ell", text));
+    insta::assert_snapshot!(
+        FORMATS.map(|format| certain.render(format, Color::Never) + &doubtful.render(format, Color::Never)).concat()
+    );
 }

@@ -1,6 +1,6 @@
 //! The check that Ellone's grammar gets when the library starts.
 
-use ellone_parser::syntax::{GRAMMAR, check_grammar, parser};
+use ellone_parser::syntax::{ERROR_PRODUCTIONS, GRAMMAR, check_grammar, parser};
 
 #[track_caller]
 fn refused(old: &str, new: &str, words: &str) {
@@ -43,4 +43,31 @@ fn actions_and_tokens_must_exist() {
     refused("@break", "@leave", "`statement` names the action `@leave`, which does not exist");
     refused("@break", "", "no rule uses the action `@break`");
     refused("\"break\" @break", "\"break\" @break | \"redo\" @break", "the lexer has no token `redo`");
+}
+
+// Startup does not read the error productions, so these tests stand in for it.
+
+#[test]
+fn the_error_productions_pass_the_check() {
+    check_grammar(&[GRAMMAR, ERROR_PRODUCTIONS].concat()).unwrap();
+}
+
+#[test]
+fn an_error_production_must_name_what_exists() {
+    for (pattern, name) in [("[NAME -> shouted]", "shouted"), ("!@loud NAME", "loud"), ("sum/loud", "loud")] {
+        let errors = check_grammar(&format!("{GRAMMAR}%error \"no\" {pattern}\n")).unwrap_err();
+        assert!(errors[0].message.contains(&format!("`{name}`")), "{errors:?}");
+    }
+}
+
+#[test]
+fn every_error_production_has_a_case() {
+    let cases =
+        crate::support::files("tests/cases", "cases").into_iter().flat_map(|path| ellone_tests::cases::read(&path));
+    let messages: Vec<String> = cases.flat_map(|case| case.messages).collect();
+    let is_shown = |message: &str| messages.iter().any(|shown| message.split("$1").all(|part| shown.contains(part)));
+    let productions = &parser().grammar().declarations.error_productions;
+    let unseen: Vec<&str> =
+        productions.iter().map(|it| it.message.as_str()).filter(|message| !is_shown(message)).collect();
+    assert!(unseen.is_empty(), "{unseen:#?}");
 }

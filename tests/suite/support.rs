@@ -3,9 +3,9 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::{Arc, LazyLock, Mutex};
+use std::sync::LazyLock;
 
-use ellone::{Diagnostic, Echo, Engine, Source};
+pub use ellone_tests::cases::run;
 
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
@@ -18,22 +18,6 @@ pub fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     paths.sort();
     assert!(!paths.is_empty(), "no .{extension} file in {folder}");
     paths
-}
-
-/// The lines that a script shows and what is reported about it, as the command would run it.
-pub fn run(mut engine: Engine, text: &str) -> (Vec<String>, Vec<Diagnostic>) {
-    let lines = Arc::new(Mutex::new(Vec::new()));
-    let sink = lines.clone();
-    engine.on_print(move |line| sink.lock().unwrap().extend(line.split('\n').map(str::to_owned)));
-    let mut session = engine.session();
-    session.set_echo(Echo::Script);
-    let mut found = Vec::new();
-    let result = session.check(Source::new("a.ell", text)).and_then(|entry| {
-        found.extend_from_slice(entry.warnings());
-        entry.run::<()>()
-    });
-    found.extend(result.err().iter().flat_map(|error| error.diagnostics().to_vec()));
-    (std::mem::take(&mut *lines.lock().unwrap()), found)
 }
 
 /// The command or an example program. They belong to other packages, so Cargo does not name them for us.

@@ -1,6 +1,6 @@
 use serde_json::Value;
 
-use crate::{Diagnostic, Source, Span, words};
+use crate::{Diagnostic, Fix, Source, Span, words};
 
 /// Fields are written by hand to keep their documented order without switching on a feature of
 /// `serde_json` for the whole host program.
@@ -9,13 +9,9 @@ pub(super) fn render(diagnostic: &Diagnostic) -> String {
         .labels
         .iter()
         .map(|label| format!(r#"{{"message":{},{}}}"#, string(&label.message), place(&label.source, label.span)));
-    let edits = diagnostic
-        .fix
-        .iter()
-        .flat_map(|fix| &fix.edits)
-        .map(|edit| format!(r#"{{{},"text":{}}}"#, offsets(edit.span), string(&edit.text)));
+    let others: Vec<String> = diagnostic.other_fixes.iter().map(edits).collect();
     let object = format!(
-        r#"{{"severity":"{}","phase":"{}","code":"{}","message":{},{},"labels":[{}],"notes":{},"fix":[{}]}}"#,
+        r#"{{"severity":"{}","phase":"{}","code":"{}","message":{},{},"labels":[{}],"notes":{},"fix":{},"certain":{},"other_fixes":[{}]}}"#,
         diagnostic.severity.as_str(),
         diagnostic.code.phase().as_str(),
         diagnostic.code,
@@ -23,9 +19,16 @@ pub(super) fn render(diagnostic: &Diagnostic) -> String {
         place(&diagnostic.source, diagnostic.span),
         labels.collect::<Vec<_>>().join(","),
         Value::from(diagnostic.notes.as_slice()),
-        edits.collect::<Vec<_>>().join(","),
+        diagnostic.fix.as_ref().map_or("[]".to_owned(), edits),
+        diagnostic.fix.as_ref().is_some_and(|fix| fix.is_certain),
+        others.join(","),
     );
     words::printable_json(&object) + "\n"
+}
+
+fn edits(fix: &Fix) -> String {
+    let each = fix.edits.iter().map(|edit| format!(r#"{{{},"text":{}}}"#, offsets(edit.span), string(&edit.text)));
+    format!("[{}]", each.collect::<Vec<_>>().join(","))
 }
 
 fn string(text: &str) -> Value {

@@ -12,9 +12,7 @@ use super::view::View;
 use crate::Severity;
 
 pub(super) fn render(view: &View, color: Color) -> String {
-    let notes = view.notes.iter().map(|note| format!("note: {note}"));
-    let fix = view.fix.iter().map(|fix| format!("fix: {fix}"));
-    let report = report(view).with_code(view.code).with_notes_iter(notes.chain(fix));
+    let report = report(view).with_code(view.code).with_notes(view.notes.clone());
     let drawn = draw(view, &report, DisplayStyle::Rich, color);
     drawn.lines().flat_map(|line| [line.trim_end(), "\n"]).collect()
 }

@@ -1,19 +1,18 @@
-//! What the drawing crates get to see: only the marked lines, clipped and cleaned. Left to
-//! themselves they print huge lines whole, pass control characters on, and count lines differently.
+//! What the plain format shows: only the marked lines, clipped and cleaned.
 
 use std::ops::Range;
 
-use crate::fix::splice;
-use crate::words::{printable, shorten, stand_in};
-use crate::{Code, Diagnostic, Fix, Position, Severity, Source, Span};
+use unicode_width::UnicodeWidthStr;
 
-/// Lines up to this many bytes are shown whole.
-const LINE_LIMIT: usize = 160;
-/// How many bytes of a longer line are kept on each side of a mark.
-const MARGIN: usize = 50;
+use super::clip::{Room, clean_line, ellipsis};
+use super::wording;
+use crate::words::printable;
+use crate::{Code, Diagnostic, Position, Severity, Source, Span};
+
 /// Marks at most this many lines apart are drawn in one excerpt.
 const NEAR_LINES: usize = 2;
-const MESSAGE_LIMIT: usize = 2000;
+/// The columns beside a line's number: a bar or `=`, and spaces.
+const GUTTER: usize = 4;
 
 pub(super) struct View {
     pub severity: Severity,
@@ -21,9 +20,8 @@ pub(super) struct View {
     pub message: String,
     /// The first mark of the first excerpt is the diagnostic's own.
     pub excerpts: Vec<Excerpt>,
+    /// The notes, and then the fixes.
     pub notes: Vec<String>,
-    /// The fix in words, then the corrected lines.
-    pub fix: Option<String>,
 }
 
 /// Consecutive lines of one source. Each ends in a space and LF, so a mark at its end has a place.
@@ -51,26 +49,35 @@ struct Place<'a> {
 }
 
 impl View {
-    pub fn of(diagnostic: &Diagnostic) -> View {
-        let own = Place::new(&diagnostic.source, diagnostic.span, &diagnostic.label);
-        let mut groups = vec![vec![own]];
-        for label in &diagnostic.labels {
-            let place = Place::new(&label.source, label.span, &label.message);
-            match groups.iter_mut().find(|group| group.iter().any(|other| other.is_near(&place))) {
+    pub fn of(diagnostic: &Diagnostic, width: Option<usize>) -> View {
+        let mut places = vec![Place::new(&diagnostic.source, diagnostic.span, &diagnostic.label)];
+        places.extend(diagnostic.labels.iter().map(|label| Place::new(&label.source, label.span, &label.message)));
+        let last_line = places.iter().map(|place| place.line).max().unwrap_or(1);
+        let taken = last_line.to_string().len().max(2) + GUTTER;
+        let room = Room::beside(taken, width);
+
+        let mut groups: Vec<Vec<Place>> = Vec::new();
+        for place in places {
+            match groups.iter_mut().find(|group| group.iter().all(|other| other.is_near(&place, room))) {
                 Some(group) => group.push(place),
                 None => groups.push(vec![place]),
             }
         }
-        let mut excerpts: Vec<Excerpt> = groups.iter().map(|group| Excerpt::of(group)).collect();
+        let mut excerpts: Vec<Excerpt> = groups.iter().map(|group| Excerpt::of(group, room)).collect();
         excerpts[0].marks[0].is_primary = true;
-        let clean = |text: &String| printable(&shorten(text, MESSAGE_LIMIT));
+
+        let mut notes = Vec::new();
+        if width.is_some() {
+            excerpts.iter_mut().for_each(|excerpt| notes.extend(excerpt.take_overlong_labels(room)));
+        }
+        notes.extend(diagnostic.notes.iter().cloned());
+        let notes = notes.iter().map(|note| wording::wrapped(&format!("note: {note}"), taken, width));
         View {
             severity: diagnostic.severity,
             code: diagnostic.code,
-            message: clean(&diagnostic.message),
+            message: wording::message(diagnostic, width),
             excerpts,
-            notes: diagnostic.notes.iter().map(clean).collect(),
-            fix: diagnostic.fix.as_ref().map(|fix| show_fix(&diagnostic.source, fix)),
+            notes: notes.chain(wording::fixes(diagnostic, taken, width)).collect(),
         }
     }
 }
@@ -83,9 +90,9 @@ impl<'a> Place<'a> {
         Place { source, line, span: Span::new(inside(span.start()), inside(span.end())), message }
     }
 
-    fn is_near(&self, other: &Place) -> bool {
-        let in_one_window = self.span.start().abs_diff(other.span.start()) <= MARGIN
-            || self.source.line_span(self.line).range().len() <= LINE_LIMIT;
+    fn is_near(&self, other: &Place, room: Room) -> bool {
+        let in_one_window = self.span.start().abs_diff(other.span.start()) <= room.margin()
+            || room.holds(self.source.slice(self.source.line_span(self.line)));
         self.source.is(other.source)
             && self.line.abs_diff(other.line) <= NEAR_LINES
             && (self.line != other.line || in_one_window)
@@ -93,7 +100,7 @@ impl<'a> Place<'a> {
 }
 
 impl Excerpt {
-    fn of(places: &[Place]) -> Excerpt {
+    fn of(places: &[Place], room: Room) -> Excerpt {
         let source = places[0].source;
         let lines = places.iter().map(|place| place.line);
         let first_line = lines.clone().min().unwrap_or(1);
@@ -103,7 +110,7 @@ impl Excerpt {
             let here = || places.iter().enumerate().filter(|(_, place)| place.line == line);
             let whole = source.line_span(line);
             let focus = here().map(|(_, place)| Span::at(place.span.start())).reduce(Span::to);
-            let shown = clip(source, whole, focus.unwrap_or(Span::at(whole.start())));
+            let shown = room.window(source, whole, focus.unwrap_or(Span::at(whole.start())));
             text += ellipsis(shown.start() > whole.start());
             let line_start = text.len();
             let offset = |to: usize| {
@@ -130,58 +137,16 @@ impl Excerpt {
             text,
         }
     }
-}
 
-/// The part of `line` to show around `focus`.
-fn clip(source: &Source, line: Span, focus: Span) -> Span {
-    if line.range().len() <= LINE_LIMIT {
-        return line;
-    }
-    let start = focus.start().saturating_sub(MARGIN).max(line.start());
-    let end = (focus.end() + MARGIN).min(line.end());
-    Span::new(source.text().floor_char_boundary(start), source.text().ceil_char_boundary(end))
-}
-
-fn ellipsis(cut: bool) -> &'static str {
-    if cut { "…" } else { "" }
-}
-
-/// Tabs become spaces. Joiners, variation selectors and skin tones go, because terminals disagree
-/// on the width of the emoji that they form, and carets would drift.
-fn clean_line(line: &str) -> String {
-    let mut result = String::with_capacity(line.len());
-    for c in line.chars() {
-        match c {
-            '\t' => result += "    ",
-            '\u{200D}' | '\u{FE0E}' | '\u{FE0F}' | '\u{1F3FB}'..='\u{1F3FF}' => {}
-            '\u{AD}' | '\u{200B}' | '\u{2060}' | '\u{FEFF}' => result.push(' '),
-            _ => result.push(stand_in(c)),
+    /// Takes away the labels that would pass the right edge.
+    fn take_overlong_labels(&mut self, room: Room) -> Vec<String> {
+        let mut taken = Vec::new();
+        for mark in &mut self.marks {
+            let up_to_mark = self.text[..mark.range.end].rsplit('\n').next().unwrap_or("");
+            if !mark.message.is_empty() && up_to_mark.width() + 1 + mark.message.width() > room.columns() {
+                taken.push(std::mem::take(&mut mark.message));
+            }
         }
+        taken
     }
-    result
-}
-
-fn show_fix(source: &Source, fix: &Fix) -> String {
-    let mut shown = printable(&fix.description);
-    let same_line = |a: &crate::Edit, b: &crate::Edit| {
-        source.line_of(a.span.end()) == source.line_of(b.span.start())
-            && b.span.start().saturating_sub(a.span.end()) <= LINE_LIMIT
-    };
-    for edits in fix.edits.chunk_by(same_line) {
-        let focus = edits[0].span.to(edits[edits.len() - 1].span);
-        let line_at = |offset| source.line_span(source.line_of(offset));
-        let whole = line_at(focus.start()).to(line_at(focus.end()));
-        let window = clip(source, whole, focus);
-        let corrected = [
-            ellipsis(window.start() > whole.start()),
-            &splice(source.text(), window, edits.iter()),
-            ellipsis(window.end() < whole.end()),
-        ]
-        .concat();
-        for line in corrected.split(['\r', '\n']).filter(|line| !line.trim().is_empty()).take(8) {
-            shown += "\n    ";
-            shown += &clean_line(&shorten(line, 2 * LINE_LIMIT));
-        }
-    }
-    shown
 }

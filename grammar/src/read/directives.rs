@@ -1,21 +1,14 @@
 //! The lines that begin with `%`.
 
-use std::sync::Arc;
-
 use ellone_diagnostics::Span;
 use ellone_diagnostics::words::quote;
 
+use super::patterns::{error_production, remedy};
 use super::scan::{Kind, Piece};
 use super::{Notation, Options, Report, Spelling};
-use crate::{
-    Associativity, Class, Element, ErrorProduction, Grammar, LineBreaks, NonTerminal, Precedence, Resolution, Rewrite,
-    Step, Symbol, Terminal,
-};
+use crate::{Associativity, Class, Grammar, LineBreaks, NonTerminal, Precedence, Resolution, Symbol, Terminal};
 
-/// Patterns are matched by recursion over their steps, which this keeps shallow.
-const MAX_PATTERN_LENGTH: usize = 200;
-
-type Outcome<T = ()> = Result<T, (Span, String)>;
+pub(super) type Outcome<T = ()> = Result<T, (Span, String)>;
 
 /// The choices that must be known before the rules can be read.
 pub(super) fn options(directives: &[Vec<Piece>], report: &mut Report) -> Options {
@@ -38,8 +31,12 @@ pub(super) fn declare(directives: &[Vec<Piece>], grammar: &mut Grammar, report: 
     let (tokens, others): (Vec<_>, Vec<_>) = directives.iter().partition(|pieces| pieces[0].text == "token");
     for pieces in tokens.into_iter().chain(others) {
         let outcome = match &pieces[1..] {
-            [message, patterns @ ..] if pieces[0].text == "error" && message.kind == Kind::Quoted => {
-                error_productions(grammar, message, patterns)
+            [message, patterns @ ..]
+                if let Some(remedy) = remedy(&pieces[0].text)
+                    && message.kind == Kind::Quoted =>
+            {
+                error_production(grammar, remedy, message, patterns)
+                    .map(|production| grammar.declarations.error_productions.push(production))
             }
             arguments => directive(grammar, &pieces[0], &joined(arguments)),
         };
@@ -117,7 +114,7 @@ fn usage(directive: &str) -> String {
         "name" => "TOKEN",
         "line_break" => "TOKEN RULE",
         "left" | "right" | "nonassoc" => "TOKEN…",
-        "error" => "\"message\" PATTERN",
+        _ if remedy(directive).is_some() => "\"message\" PATTERN",
         _ => return format!("there is no declaration {}", quote(&format!("%{directive}"))),
     };
     format!("write `%{directive} {arguments}`")
@@ -135,80 +132,7 @@ fn terminal(grammar: &Grammar, piece: &Piece) -> Outcome<Terminal> {
     grammar.terminal(&piece.text).ok_or_else(|| unknown(piece, "terminal"))
 }
 
-fn symbol(grammar: &Grammar, piece: &Piece) -> Option<Symbol> {
+pub(super) fn symbol(grammar: &Grammar, piece: &Piece) -> Option<Symbol> {
     let rule = grammar.nonterminal(&piece.text).filter(|_| piece.kind != Kind::Quoted);
     rule.map(Symbol::from).or_else(|| grammar.terminal(&piece.text).map(Symbol::from))
-}
-
-fn error_productions(grammar: &mut Grammar, message: &Piece, patterns: &[Piece]) -> Outcome {
-    let words: Arc<str> = Arc::from(&*message.text);
-    for pattern in patterns.split(|piece| piece.is("|")) {
-        if pattern.is_empty() || pattern.len() > MAX_PATTERN_LENGTH {
-            return Err((
-                message.span,
-                format!("an error production needs a pattern of 1 to {MAX_PATTERN_LENGTH} pieces"),
-            ));
-        }
-        let steps = steps(grammar, pattern)?;
-        grammar.declarations.error_productions.push(ErrorProduction { message: words.clone(), steps });
-    }
-    Ok(())
-}
-
-fn steps(grammar: &Grammar, mut rest: &[Piece]) -> Outcome<Vec<Step>> {
-    let mut steps = Vec::with_capacity(rest.len());
-    let mut open_rewrite = None;
-    while let Some(first) = rest.first() {
-        let step;
-        (step, rest) = match rest {
-            [_, after @ ..] if first.is("[") && open_rewrite.is_none() => {
-                open_rewrite = Some(first.span);
-                (Step::Begin, after)
-            }
-            [_, text, close, after @ ..]
-                if first.kind == Kind::Arrow && close.is("]") && open_rewrite.take().is_some() =>
-            {
-                let rewrite = if text.kind == Kind::Quoted { Rewrite::Text } else { Rewrite::Function };
-                (Step::End(rewrite(text.text.to_string())), after)
-            }
-            [_, second, third, after @ ..] if first.is(".") && second.is(".") && third.is(".") => {
-                (Step::Anything, after)
-            }
-            _ => choice(grammar, rest)?,
-        };
-        steps.push(step);
-    }
-    open_rewrite.map_or(Ok(steps), |span| Err((span, "a rewrite looks like `[\"old\" -> \"new\"]`".to_owned())))
-}
-
-fn choice<'p, 'a>(grammar: &Grammar, pieces: &'p [Piece<'a>]) -> Outcome<(Step, &'p [Piece<'a>])> {
-    let first = element(grammar, &pieces[0])?;
-    let mut rest = &pieces[1..];
-    if !rest.first().is_some_and(|next| next.is("/") || next.is("?")) {
-        return Ok((Step::Match(first), rest));
-    }
-    let mut elements = vec![first];
-    while let [slash, next, after @ ..] = rest
-        && slash.is("/")
-    {
-        elements.push(element(grammar, next)?);
-        rest = after;
-    }
-    let optional = rest.first().is_some_and(|next| next.is("?"));
-    Ok((Step::OneOf { elements, optional }, &rest[usize::from(optional)..]))
-}
-
-fn element(grammar: &Grammar, piece: &Piece) -> Outcome<Element> {
-    Ok(match &*piece.text {
-        text if piece.kind == Kind::Quoted && !text.is_empty() => Element::Text(text.to_owned()),
-        "KNOWN" => Element::KnownName,
-        "CALLED" => Element::CalledName,
-        "TOUCH" => Element::Touching,
-        "LINE_START" | "LINE_END" => Element::LineBoundary,
-        "REST_OF_LINE" => Element::RestOfLine,
-        "INDENTED" => Element::Indented,
-        _ => Element::Symbol(symbol(grammar, piece).ok_or_else(|| {
-            (piece.span, format!("{} is no symbol of this grammar; other text goes in quotes", quote(&piece.text)))
-        })?),
-    })
 }

@@ -7,6 +7,7 @@
 mod body;
 mod directives;
 mod lower;
+mod patterns;
 mod scan;
 mod split;
 mod symbols;

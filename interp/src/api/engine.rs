@@ -93,20 +93,29 @@ impl Engine {
         Session::new(self.host.clone())
     }
 
-    /// The text with the fixes of its errors applied, and what is still to be said about that.
+    /// The text with the certain fixes of its errors applied, and what is still to be said about that.
     pub fn fix(&self, source: impl Into<Source>, inputs: &[&str]) -> (Source, Vec<Diagnostic>) {
+        self.mend(source.into(), inputs, &[|fix| fix.is_certain])
+    }
+
+    /// As [`fix`](Engine::fix), but an error with no certain fix gets its first suggestion. The
+    /// result may not be what the writer meant, so show it before you run it.
+    pub fn fix_suggested(&self, source: impl Into<Source>, inputs: &[&str]) -> (Source, Vec<Diagnostic>) {
+        self.mend(source.into(), inputs, &[|fix| fix.is_certain, |_| true])
+    }
+
+    /// Each round applies the first of the `choices` that changes anything, since a certain fix
+    /// may make a suggestion needless.
+    fn mend(&self, mut source: Source, inputs: &[&str], choices: &[fn(&&Fix) -> bool]) -> (Source, Vec<Diagnostic>) {
         let diagnose = |source: &Source| match self.compile_with(source.clone(), inputs) {
             Ok(script) => script.warnings().to_vec(),
             Err(error) => error.diagnostics().to_vec(),
         };
-        let mut source = source.into();
         let mut found = diagnose(&source);
         for _ in 0..FIX_ROUNDS {
-            let fixed =
-                Fix::apply_all(source.text(), found.iter().filter(|it| it.is_error()).filter_map(|it| it.fix.as_ref()));
-            if fixed == source.text() {
-                break;
-            }
+            let fixes = || found.iter().filter(|it| it.is_error()).filter_map(|it| it.fix.as_ref());
+            let mut texts = choices.iter().map(|is_chosen| Fix::apply_all(source.text(), fixes().filter(is_chosen)));
+            let Some(fixed) = texts.find(|text| text != source.text()) else { break };
             source = source.with_text(fixed);
             found = diagnose(&source);
         }

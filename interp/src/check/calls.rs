@@ -3,6 +3,7 @@
 use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Code, Fix, Span};
 use ellone_parser::syntax::ast::{BinaryOp, Node, NodeId};
+use ellone_parser::syntax::products;
 
 use super::scopes::Home;
 use super::unknown::Role;
@@ -61,7 +62,7 @@ impl Checker<'_> {
         let is_point = self.ast.source().slice(error.span) == "."
             && self.ast.source().line_of(name.start()) > self.ast.source().line_of(point);
         self.report(if is_point {
-            error.with_fix(Fix::replace("add a zero", Span::at(point + 1), "0"))
+            error.with_fix(Fix::replace("add a zero", Span::at(point + 1), "0").certain_if(true))
         } else {
             error
         });
@@ -112,13 +113,15 @@ impl Checker<'_> {
             span,
             format!("{} is not a function; a product needs its `*`", quote(self.ast.text(callee))),
         );
-        let is_spaced = self.ast.source().text()[span.end()..].starts_with(' ');
-        let fix = Fix::replace("write the multiplication", Span::at(span.end()), if is_spaced { " *" } else { " * " });
-        self.report(if given == 1 { error.with_fix(fix) } else { error });
+        let readings = if given == 1 { products::readings(self.ast.source(), span) } else { Vec::new() };
+        self.report(error.with_readings(readings));
     }
 
     pub(super) fn count_arguments(&mut self) {
         for call in std::mem::take(&mut self.calls) {
+            if self.explained.contains(&call.callee) {
+                continue;
+            }
             let meaning = self.meanings[call.callee.index()];
             if let Some(Action::Constant(_)) = self.action(meaning) {
                 self.report_uncallable(
@@ -155,7 +158,7 @@ impl Checker<'_> {
             // A later entry may still redefine what a function calls.
             0 if !call.is_in_function => self.earlier_function(variable.home).map(|function| function.arity()),
             1 => {
-                let declared_at = variable.declared_at.filter(|&span| !self.doubts.touch(span))?;
+                let declared_at = variable.declared_at.filter(|&span| !self.doubts.is_unsure(span))?;
                 let may_be_older = self.earlier_function(variable.home).is_some()
                     && self.ast.span(call.id).start() < declared_at.start();
                 variable

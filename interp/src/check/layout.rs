@@ -58,6 +58,9 @@ impl Checker<'_> {
             ))
             .with_related(self.ast.span(body), format!("the `{keyword}` ends with this"))
             .with_note("put several statements in braces")
+        } else if self.ast.node(previous) == Node::Return(None) {
+            self.warning(Code::DetachedLine, span, "this indented line is not the value of the `return` above")
+                .with_note("begin the value on the line of the `return`")
         } else {
             return false;
         };
@@ -130,6 +133,6 @@ impl Checker<'_> {
             && !source.slice(source.line_span(source.line_of(keyword.len()))).contains('#');
         let opener =
             if is_bare { Edit::new(Span::at(keyword.len()), " {") } else { Edit::new(Span::at(body.start()), "{ ") };
-        Some(Fix::new("put the body in braces", vec![opener, Edit::new(span, "}")]))
+        Some(Fix::new("put the body in braces", vec![opener, Edit::new(span, "}")]).certain_if(true))
     }
 }

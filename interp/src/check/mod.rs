@@ -3,19 +3,24 @@
 
 mod calls;
 mod doubts;
+mod first_assignment;
+mod foreign;
 mod layout;
+mod parents;
 mod program;
 mod scopes;
+mod spelling;
+mod traps;
 mod unknown;
 mod walk;
 
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use ellone_parser::syntax::ast::{Ast, NodeId};
 use ellone_parser::syntax::{self, Options};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 pub use program::{Closure, Effects, Meaning, Predefined, Program, VariableId};
-pub use unknown::nearest;
+pub use spelling::nearest;
 
 use crate::api::Host;
 use crate::builtins;
@@ -80,7 +85,7 @@ pub fn check(source: &Source, surroundings: Surroundings) -> Result<(Program, Ve
     }
     let parsed = syntax::parse(
         source,
-        |name| surroundings.argument_counts(name),
+        &|name| surroundings.argument_counts(name),
         Options { max_nesting: limits.max_nesting, ..Options::default() },
     );
     let mut found = parsed.errors;
@@ -96,6 +101,8 @@ pub fn check(source: &Source, surroundings: Surroundings) -> Result<(Program, Ve
             unresolved: Vec::new(),
             calls: Vec::new(),
             chain: Vec::new(),
+            explained: HashSet::default(),
+            evidence: traps::Evidence::default(),
             found: &mut found,
         };
         checker.check_script();
@@ -125,6 +132,9 @@ struct Checker<'a> {
     calls: Vec<calls::Call>,
     /// The flat chains being walked.
     chain: Vec<NodeId>,
+    /// The names that another error has already accounted for.
+    explained: HashSet<NodeId>,
+    evidence: traps::Evidence<'a>,
     found: &'a mut Vec<Diagnostic>,
 }
 
@@ -138,14 +148,27 @@ impl Checker<'_> {
     }
 
     /// Keeps a finding, unless it may be only an echo of a syntax error.
-    fn report(&mut self, diagnostic: Diagnostic) {
+    fn report(&mut self, mut diagnostic: Diagnostic) {
+        let doubts = &self.doubts;
+        let places = diagnostic.labels.iter().fold(diagnostic.span, |span, label| span.to(label.span));
         let is_echo = match diagnostic.code {
-            _ if !diagnostic.is_error() => self.doubts.exist(),
-            Code::UnknownName => self.doubts.touch(diagnostic.span),
-            _ => self.doubts.share_a_line_with(diagnostic.span),
+            // Whether a name is in doubt has been asked already.
+            Code::UnknownName => false,
+            Code::UnreadChange | Code::MisspeltTarget | Code::UnusedValue | Code::NotYetDefined => {
+                doubts.are_deep() || doubts.is_repaired(diagnostic.span)
+            }
+            Code::MisleadingIndentation | Code::MisleadingElse | Code::DetachedLine => {
+                let line_above = self.ast.source().line_span(self.ast.source().line_of(places.start()).max(2) - 1);
+                doubts.is_unsure(places.to(line_above))
+            }
+            _ => doubts.is_unsure(diagnostic.span),
         };
-        if !is_echo {
-            self.found.push(diagnostic);
+        if is_echo {
+            return;
         }
+        if doubts.is_misread(diagnostic.span) {
+            diagnostic.fix = diagnostic.fix.map(|fix| fix.certain_if(false));
+        }
+        self.found.push(diagnostic);
     }
 }

@@ -9,7 +9,7 @@ use super::scopes::{Home, Scopes, Variable};
 use crate::api::{HostConstant, HostFunction};
 use crate::builtins::{Action, Builtin};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct VariableId(pub(super) u32);
 
 impl VariableId {

@@ -42,6 +42,8 @@ pub(super) struct Variable {
 pub(super) struct Binding {
     pub local: Option<VariableId>,
     pub global: Option<VariableId>,
+    /// The newest local of this name, in scope or not.
+    pub last_local: Option<VariableId>,
     /// What it means to the host, once that has been looked up.
     pub outer: Option<Meaning>,
     pub is_declared_somewhere: bool,
@@ -56,6 +58,8 @@ pub(super) struct Frame {
     pub loop_start: Option<usize>,
     /// Whether a syntax error has left its parameters in doubt.
     pub is_doubtful: bool,
+    /// The number of the first variable that is its own.
+    pub first_variable: usize,
 }
 
 pub(super) struct Scopes {
@@ -129,7 +133,12 @@ impl Scopes {
     pub fn declare_local(&mut self, name: Name) -> VariableId {
         let hidden = self.binding(name).local;
         let variable = self.add(name, Home::Local { depth: self.depth() }, hidden);
-        *self.binding(name) = Binding { local: Some(variable), is_declared_somewhere: true, ..*self.binding(name) };
+        *self.binding(name) = Binding {
+            local: Some(variable),
+            last_local: Some(variable),
+            is_declared_somewhere: true,
+            ..*self.binding(name)
+        };
         self.locals.push(variable);
         variable
     }
@@ -169,7 +178,7 @@ impl Scopes {
 
     pub fn enter_function(&mut self, is_doubtful: bool) -> usize {
         let is_doubtful = is_doubtful || self.frame().is_doubtful;
-        self.frames.push(Frame { is_doubtful, ..Frame::default() });
+        self.frames.push(Frame { is_doubtful, first_variable: self.variables.len(), ..Frame::default() });
         self.enter_block()
     }
 

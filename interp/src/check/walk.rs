@@ -28,6 +28,7 @@ impl Checker<'_> {
         self.statements(ast.statements(), Fate::Used, Fate::Used);
         self.settle_unresolved();
         self.count_arguments();
+        self.warn_of_traps();
     }
 
     fn hoist(&mut self, id: NodeId, parameters: Nodes) {
@@ -175,7 +176,7 @@ impl Checker<'_> {
     fn function(&mut self, id: NodeId, name: Option<NodeId>, parameters: Nodes, body: NodeId) {
         let ast = self.ast;
         let header = Span::new(ast.span(id).start(), ast.span(body).start());
-        let mark = self.scopes.enter_function(self.doubts.touch(header));
+        let mark = self.scopes.enter_function(self.doubts.is_misread(header));
         let itself = name.and_then(|name| self.declare(name, Some(parameters)));
         self.scopes.frame().closure.itself = itself;
         let first_parameter = self.scopes.variables.len();
@@ -208,10 +209,12 @@ impl Checker<'_> {
         if !ast.list(arguments).iter().chain([&callee]).all(|&part| matches!(ast.node(part), Node::Name(_))) {
             return false;
         }
+        // With a name that means something already, an index or a comparison may be meant.
+        let is_new = matches!(ast.node(callee), Node::Name(name) if self.resolve(name) == Meaning::None);
         let span = ast.span(target);
         let error =
             self.error(Code::NotAssignable, span, "a call cannot be assigned to; a function is defined with `fn`");
-        self.report(error.with_fix(Fix::replace("insert `fn`", Span::at(span.start()), "fn ")));
+        self.report(error.with_fix(Fix::replace("insert `fn`", Span::at(span.start()), "fn ").certain_if(is_new)));
         self.declare(callee, Some(arguments));
         self.function(id, None, arguments, body);
         true
@@ -221,7 +224,8 @@ impl Checker<'_> {
         let ast = self.ast;
         match ast.node(id) {
             Node::Name(name) => return self.mention(id, name, Role::Read),
-            Node::Int(_) | Node::Float(_) | Node::String => return,
+            Node::Int(_) | Node::Float(_) => return,
+            Node::String => return self.note_placeholder(id),
             _ => {}
         }
         let outer_chains = self.chain.len();
@@ -269,14 +273,17 @@ impl Checker<'_> {
             _ if role == Role::Assigned && self.scopes.depth() == 0 => {
                 let variable = self.global(name);
                 self.assign_whole(root, variable, parameters);
+                self.evidence.new_globals.push((variable, !self.scopes.is_top_level()));
             }
-            Meaning::Predefined(_) => {
-                let message = format!("{} is predefined here, and cannot be changed", quote(ast.name(name)));
-                let note = format!("declare a variable of that name first, with `let {} = …`", ast.name(name));
-                self.report(self.error(Code::NotAssignable, ast.span(root), message).with_note(note));
-            }
-            Meaning::None => self.defer(root, name, role),
+            Meaning::Predefined(_) | Meaning::None => self.defer(root, name, role),
         }
+    }
+
+    pub(super) fn report_predefined_target(&mut self, target: NodeId) {
+        let name = self.ast.text(target);
+        let message = format!("{} is predefined here, and cannot be changed", quote(name));
+        let note = format!("declare a variable of that name first, with `let {name} = …`");
+        self.report(self.error(Code::NotAssignable, self.ast.span(target), message).with_note(note));
     }
 
     fn change(&mut self, root: NodeId, variable: VariableId, role: Role, change: Span, parameters: Option<Nodes>) {

@@ -185,6 +185,9 @@ fn cannot_index(container: &Value, key: &Value) -> Fault {
         Value::Text(name) if builtins::find(name.as_str()).is_some() => {
             fault.with_note(format!("to call the built-in, write `.{}()`", name.as_str()))
         }
+        Value::Text(name) if matches!(name.as_str().to_lowercase().as_str(), "length" | "size" | "count") => {
+            fault.with_note("the length of a list or string is `len(x)`")
+        }
         Value::Float(_) => fault.with_note("`div` divides two ints and gives an int"),
         _ => fault,
     }

@@ -5,6 +5,7 @@
 //! recovery costs nothing on valid input, and a [`Builder`] never sees a broken tree.
 
 mod driver;
+mod insight;
 mod recovery;
 mod steps;
 mod wording;
@@ -16,7 +17,9 @@ use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 pub use ellone_grammar::Terminal;
 use ellone_grammar::{Analysis, Grammar, Problem};
 
+pub(crate) use insight::{Hug, Insight};
 pub use recovery::{Certainty, Recovered, Repair, Repairs};
+pub(crate) use recovery::{Clue, Order, is_misspelling};
 pub use steps::{Action, Fate, OnError, Step};
 
 /// One token, as the parser sees it.
@@ -63,7 +66,8 @@ pub trait Language {
         None
     }
 
-    /// Applies a function that an error production names; `None` rejects the match.
+    /// Applies a function that an error production names; `None` rejects the match. A pattern's
+    /// `@condition` is asked the same way, with the rest of the line.
     fn rewrite(&self, _function: &str, _text: &str) -> Option<String> {
         None
     }

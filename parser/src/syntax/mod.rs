@@ -2,21 +2,27 @@
 
 pub mod ast;
 mod build;
+mod errors;
+mod mending;
 mod outline;
-mod rewrites;
+pub mod products;
 
-use std::ops::Range;
 use std::sync::LazyLock;
 
 use ellone_diagnostics::{Code, Color, Diagnostic, Format, Source, Span};
-use ellone_grammar::Terminal;
+use ellone_grammar::{Element, PatternPart, Rewrite, Terminal};
 use ellone_lexer::TokenKind;
 
-use crate::ll1::{Certainty, Language, Parser, Recovered, Repair, Repairs, Token};
+use crate::ll1::{Parser, Recovered, Repairs, Token};
 use ast::Ast;
+pub use errors::{Doubt, Understanding};
+use mending::Mender;
+pub use mending::Predefined;
 
 /// Ellone's grammar file.
 pub const GRAMMAR: &str = include_str!("ellone.grammar");
+/// Its error productions, which a sound script never needs.
+pub const ERROR_PRODUCTIONS: &str = include_str!("mistakes.grammar");
 
 /// How to parse.
 #[derive(Clone, Copy, Debug)]
@@ -43,9 +49,9 @@ struct Syntax {
     kinds: Vec<TokenKind>,
 }
 
-/// Error productions are the last two thirds of the file, and a sound script never needs them.
-static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| Syntax::own(GRAMMAR.split("\n%error").next().unwrap_or(GRAMMAR)));
-static WITH_ERROR_PRODUCTIONS: LazyLock<Parser> = LazyLock::new(|| Syntax::own(GRAMMAR).parser);
+static SYNTAX: LazyLock<Syntax> = LazyLock::new(|| Syntax::own(GRAMMAR));
+static WITH_ERROR_PRODUCTIONS: LazyLock<Parser> =
+    LazyLock::new(|| Syntax::own(&[GRAMMAR, ERROR_PRODUCTIONS].concat()).parser);
 
 impl Syntax {
     /// No input reaches this: it fails only for someone who has just edited the grammar file.
@@ -68,7 +74,18 @@ impl Syntax {
             };
             kinds[terminal.index()] = TokenKind::ALL[kind];
         }
+        let productions = &parser.grammar().declarations.error_productions;
+        let mut parts = productions.iter().flat_map(|production| &production.patterns).flatten();
+        if let Some(name) = parts.find_map(undefined_name) {
+            let message = format!("an error production names `{name}`, which does not exist");
+            return Err(vec![Diagnostic::error(Code::StaleDeclaration, &source, Span::at(0), message)]);
+        }
         Ok(Syntax { parser, terminals, kinds })
+    }
+
+    #[inline]
+    fn kind(&self, terminal: Terminal) -> TokenKind {
+        self.kinds[terminal.index()]
     }
 
     /// The tokens that the parser sees; `inspect` sees them first.
@@ -80,6 +97,23 @@ impl Syntax {
             tokens.push(Token::new(self.terminals[token.kind as usize], token.span, token.starts_line));
         }
         tokens
+    }
+}
+
+/// A function or condition that a part of a pattern names in vain.
+fn undefined_name(part: &PatternPart) -> Option<&str> {
+    fn in_element(element: &Element) -> Option<&str> {
+        match element {
+            Element::Condition(name) if !mending::has_condition(name) => Some(name),
+            Element::Not(inner) => in_element(inner),
+            _ => None,
+        }
+    }
+    match part {
+        PatternPart::Match(element) => in_element(element),
+        PatternPart::OneOf { elements, .. } => elements.iter().find_map(in_element),
+        PatternPart::End(Rewrite::Function(name)) if !mending::has_function(name) => Some(name),
+        PatternPart::End(_) | PatternPart::Begin | PatternPart::Anything => None,
     }
 }
 
@@ -98,94 +132,46 @@ pub fn tokens(text: &str) -> Vec<Token> {
     SYNTAX.tokens(text, |_| {})
 }
 
-/// Ellone as recovery sees it, given the answers to [`Language::predefined`].
-pub struct Ellone<F>(pub F);
-
-impl<F: Fn(&str) -> Option<Range<usize>>> Language for Ellone<F> {
-    fn lex(&self, text: &str) -> Vec<Terminal> {
-        tokens(text).into_iter().map(|token| token.terminal).collect()
-    }
-
-    fn predefined(&self, name: &str) -> Option<Range<usize>> {
-        self.0(name)
-    }
-
-    fn rewrite(&self, function: &str, text: &str) -> Option<String> {
-        rewrites::apply(function, text)
-    }
+/// Finds and repairs the syntax errors among a script's [`tokens`].
+pub fn recover(source: &Source, tokens: &[Token], predefined: Predefined) -> Recovered {
+    let mender = Mender::new(source, tokens, predefined);
+    parser().recover_with(source, tokens, &mender, &mender, Repairs::All)
 }
 
 /// A script's tree and its syntax errors.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Parsed {
     /// The tree of the repaired text; `None` if that is nested too deep or past repair.
     pub ast: Option<Ast>,
     /// All lexical and syntax errors, in the order of the text.
     pub errors: Vec<Diagnostic>,
     /// The places where the tree may not be what the writer meant, in the order of the text.
-    pub doubts: Vec<(Span, Certainty)>,
+    pub doubts: Vec<Doubt>,
 }
 
-/// Parses a script. `predefined` is for recovery; see [`Language::predefined`].
-pub fn parse(source: &Source, predefined: impl Fn(&str) -> Option<Range<usize>>, options: Options) -> Parsed {
+/// Parses a script. `predefined` is for recovery.
+pub fn parse(source: &Source, predefined: Predefined, options: Options) -> Parsed {
     let mut lexical = Vec::new();
     let tokens = SYNTAX.tokens(source.text(), |token| lexical.extend(token.problem(source).map(|error| *error)));
     let mut built = build::build(&SYNTAX, source, &tokens, options.max_nesting);
-    let mut mended = Vec::new();
-    if built.is_none() {
-        let Recovered { tokens, repairs } = parser().recover(source, &tokens, &Ellone(predefined), options.repairs);
-        built = tokens.and_then(|tokens| build::build(&SYNTAX, source, &tokens, options.max_nesting));
-        mended = repairs;
+    let mut parsed = Parsed::default();
+    if built.is_none() || !lexical.is_empty() {
+        let mender = Mender::new(source, &tokens, predefined);
+        let mut repairs = Vec::new();
+        if built.is_none() {
+            let recovered = parser().recover_with(source, &tokens, &mender, &mender, options.repairs);
+            built = recovered.tokens.and_then(|tokens| build::build(&SYNTAX, source, &tokens, options.max_nesting));
+            repairs = recovered.repairs;
+        }
+        parsed = errors::merge(source, errors::with_context(lexical, &mender), repairs);
     }
-    let mut parsed = merge(source, lexical, mended);
     match built {
         Some(Ok(ast)) => parsed.ast = Some(ast),
         Some(Err(too_deep)) => parsed.errors.push(*too_deep),
         None => {}
     }
     parsed.errors.sort_by_key(|error| error.span.start());
-    parsed.doubts.sort_by_key(|(span, _)| *span);
-    parsed
-}
-
-/// One slip is one error, even where both the lexer and the parser stumble over it.
-fn merge(source: &Source, mut lexical: Vec<Diagnostic>, repairs: Vec<Repair>) -> Parsed {
-    let mut parsed = Parsed { ast: None, errors: Vec::new(), doubts: Vec::new() };
-    let mut is_told = vec![false; lexical.len()];
-    for Repair { mut diagnostic, span, certainty, .. } in repairs {
-        let first_from = |offset: usize| lexical.partition_point(|error| error.span.start() < offset);
-        let covered = first_from(span.start())..first_from(span.end());
-        let line = source.line_span(source.line_of(diagnostic.span.start()));
-        let open_string = first_from(line.end())
-            .checked_sub(1)
-            .filter(|&last| lexical[last].code == Code::UnclosedString && line.contains(lexical[last].span));
-        parsed.doubts.push((span, certainty));
-        if let Some(index) = open_string.filter(|_| diagnostic.code != Code::ForeignSyntax) {
-            // With its quotes out of step, the rest of the line means nothing.
-            lexical[index].fix = None;
-            continue;
-        }
-        if let Some(error) = lexical.get(covered.start).filter(|error| {
-            error.code == Code::BadCharacter
-                && error.span.start() == diagnostic.span.start()
-                && diagnostic.code == Code::UnexpectedToken
-        }) {
-            diagnostic.notes.insert(0, std::mem::replace(&mut diagnostic.message, error.message.clone()));
-            diagnostic.code = Code::BadCharacter;
-        }
-        // `1then` is no error of its own where the keyword has to go.
-        let glued = covered.start.checked_sub(1).filter(|&last| {
-            lexical[last].code == Code::BadNumber && lexical[last].span.end() == span.start() && !span.is_empty()
-        });
-        is_told[glued.unwrap_or(covered.start)..covered.end].fill(true);
-        parsed.errors.push(diagnostic);
-    }
-    for (error, _) in
-        lexical.into_iter().zip(is_told).filter(|(error, is_told)| !is_told && error.code != Code::BadCharacter)
-    {
-        parsed.doubts.push((error.span, if error.fix.is_some() { Certainty::Sure } else { Certainty::Guess }));
-        parsed.errors.push(error);
-    }
+    parsed.doubts.sort_by_key(|doubt| doubt.span);
     parsed
 }
 
@@ -197,7 +183,6 @@ pub fn continuations(text: &str) -> Option<(Vec<TokenKind>, bool)> {
     let tokens = SYNTAX.tokens(text, |token| is_sound &= token.problem(&source).is_none());
     let starts_line = text[tokens.last().map_or(0, |last| last.span.end())..].contains(['\n', '\r']);
     let expected = SYNTAX.parser.expected_after(&tokens, starts_line).filter(|_| is_sound)?;
-    let kinds =
-        expected.iter().filter(|&&terminal| terminal != Terminal::END).map(|terminal| SYNTAX.kinds[terminal.index()]);
+    let kinds = expected.iter().filter(|&&terminal| terminal != Terminal::END).map(|terminal| SYNTAX.kind(*terminal));
     Some((kinds.collect(), expected.contains(&Terminal::END)))
 }

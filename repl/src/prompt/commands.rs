@@ -9,6 +9,7 @@ use ellone::{Builtin, Session, Source};
 use super::{Next, Prompt};
 use crate::arguments::Format;
 use crate::grammar::Grammar;
+use crate::output::Output;
 use crate::{files, scripts};
 
 struct Command {
@@ -156,7 +157,7 @@ impl Prompt<'_> {
         let file = file.trim_matches(['"', '\'']).replace("\\ ", " ");
         let in_home = file.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
         match files::read(in_home.as_deref().unwrap_or(Path::new(&file)), self.options.max_source_size) {
-            Ok(source) => _ = self.evaluate(source),
+            Ok(source) => _ = self.evaluate(source, Output::report),
             Err(unread) => _ = unread.report(self.output),
         }
     }

@@ -4,7 +4,7 @@ use ellone::syntax::{self, TokenKind, printable};
 use ellone::{Builtin, Session, Value};
 use rustyline::completion::{FilenameCompleter, Pair};
 
-use super::{State, commands};
+use super::{State, commands, lines};
 
 const INDENT: &str = "    ";
 
@@ -13,7 +13,7 @@ pub(super) fn candidates(state: &State, entry: &str, cursor: usize) -> rustyline
     let typed = &entry[..cursor];
     let before = typed.trim_end_matches(is_name_part);
     let (start, mut words) = match (&state.correction, typed.rsplit_once("[\"")) {
-        (Some(correction), _) if entry.is_empty() => (0, vec![correction.clone()]),
+        (Some(correction), _) if entry.is_empty() => (0, vec![lines::marked(&correction.text)]),
         _ if typed.starts_with(":load ") => return FilenameCompleter::new().complete_path(entry, cursor),
         _ if typed.rsplit_once('\n').is_some_and(|(_, line)| line.trim().is_empty()) => {
             (cursor, vec![INDENT.to_owned()])

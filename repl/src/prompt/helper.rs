@@ -11,6 +11,7 @@ use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::hint::Hinter;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 
+use super::lines::{MARKED_BREAK, Progress, progress};
 use super::{State, complete, highlight};
 
 pub struct Helper {
@@ -18,32 +19,6 @@ pub struct Helper {
     pub has_color: bool,
     /// Whether the entry is being drawn for the last time, when no bracket is to be marked.
     pub is_entered: Cell<bool>,
-}
-
-#[derive(PartialEq)]
-enum Progress {
-    /// Complete, or already wrong.
-    Finished,
-    Unfinished,
-    /// Complete, but of several lines and able to take an `else`.
-    MayTakeElse,
-}
-
-fn progress(entry: &str) -> Progress {
-    let is_last_line_blank = entry.rsplit_once('\n').map(|(_, last)| last.trim().is_empty());
-    // `2 + 2 =` is typed as on a calculator; nothing can be assigned to it, so waiting is in vain.
-    let first_kind = syntax::tokens(entry).next().map(|first| first.kind);
-    let ends_in_equals = syntax::tokens(entry).last().is_some_and(|last| last.kind == TokenKind::Assign);
-    if first_kind == Some(TokenKind::Number) && ends_in_equals && !entry.contains([';', '\n']) {
-        return Progress::Finished;
-    }
-    match syntax::prospect(entry) {
-        Some(prospect) if !prospect.is_complete => Progress::Unfinished,
-        Some(prospect) if is_last_line_blank == Some(false) && prospect.next.contains(&TokenKind::Else) => {
-            Progress::MayTakeElse
-        }
-        _ => Progress::Finished,
-    }
 }
 
 impl rustyline::Helper for Helper {}
@@ -84,14 +59,15 @@ impl Hinter for Helper {
 
     fn hint(&self, entry: &str, cursor: usize, _: &Context) -> Option<Hint> {
         let state = self.state.borrow();
-        let words = match entry.strip_suffix('\n').map(progress) {
+        let words = match entry.strip_suffix(MARKED_BREAK).map(progress) {
             _ if cursor < entry.len() => return None,
             _ if entry.is_empty() => {
-                state.correction.as_ref().map(|_| "(Tab brings up the corrected entry)")?.to_owned()
+                let kind = if state.correction.as_ref()?.is_certain { "corrected" } else { "suggested" };
+                format!("(Tab brings up the {kind} entry)")
             }
-            Some(Progress::MayTakeElse) => "… (`else`, or an empty line to run it)".to_owned(),
-            Some(Progress::Unfinished) => "…".to_owned(),
-            _ => format!("  {}", state.session.signature(open_call(entry)?)?),
+            Some(Progress::MayTakeElse) => "(`else`, or an empty line to run it)".to_owned(),
+            Some(_) => return None,
+            None => format!("  {}", state.session.signature(open_call(entry)?)?),
         };
         Some(Hint(words))
     }
@@ -123,6 +99,6 @@ impl Highlighter for Helper {
 
     fn highlight_char(&self, entry: &str, _: usize, kind: CmdKind) -> bool {
         self.is_entered.set(kind == CmdKind::ForcedRefresh);
-        self.has_color || entry.contains(|c: char| c.is_control() && !c.is_whitespace())
+        self.has_color || entry.contains(MARKED_BREAK) || entry.contains(|c: char| c.is_control() && !c.is_whitespace())
     }
 }

@@ -2,6 +2,8 @@
 
 use ellone::syntax::{self, Token, TokenKind, printable};
 
+use super::lines::{MARK, MARKED_BREAK};
+
 const MATCHED: &str = "1;4";
 
 fn style(kind: TokenKind) -> Option<&'static str> {
@@ -32,7 +34,8 @@ pub fn painted(entry: &str, cursor: Option<usize>, has_color: bool) -> String {
             done = token.span.end();
         }
     }
-    result + &cleaned(&entry[done..])
+    result += &cleaned(&entry[done..]);
+    result.replace(MARKED_BREAK, &if has_color { format!("\n\x1b[2m{MARK}\x1b[0m") } else { format!("\n{MARK}") })
 }
 
 fn cleaned(text: &str) -> String {

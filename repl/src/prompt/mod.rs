@@ -5,27 +5,36 @@ mod complete;
 mod helper;
 mod highlight;
 mod history;
+mod lines;
+mod respelling;
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use ellone::syntax::{self, TokenKind};
+use ellone::syntax::{self, TokenKind, printable};
 use ellone::{Code, Color, Diagnostic, Echo, Engine, Fix, Session, Source, Span};
 use rustyline::error::ReadlineError;
-use rustyline::history::FileHistory;
-use rustyline::{ColorMode, CompletionType, Config, Editor};
+use rustyline::history::MemHistory;
+use rustyline::{ColorMode, CompletionType, Config, Editor, EventHandler, KeyCode, KeyEvent, Modifiers};
 
 use crate::arguments::Options;
 use crate::output::{Output, terminal_width};
-use crate::{Outcome, scripts};
+use crate::scripts::{self, Fixes};
+use crate::{Outcome, Status};
 use helper::Helper;
 use history::History;
 
 /// What the loop and the line editor both see.
 struct State {
     session: Session,
-    /// The last entry with its fixes applied, if it had any.
-    correction: Option<String>,
+    correction: Option<Correction>,
+}
+
+/// The last entry with its fixes applied.
+struct Correction {
+    text: String,
+    /// Whether they were all certain.
+    is_certain: bool,
 }
 
 struct Prompt<'a> {
@@ -53,9 +62,17 @@ pub fn run(options: &Options, output: &Output) -> Outcome {
         .completion_show_all_if_ambiguous(true)
         .color_mode(ColorMode::Forced)
         .build();
-    let mut editor = Editor::<Helper, FileHistory>::with_config(config).map_err(trouble)?;
+    let mut editor = Editor::<Helper, MemHistory>::with_config(config).map_err(trouble)?;
+    for key in [KeyEvent(KeyCode::Enter, Modifiers::NONE), KeyEvent::ctrl('J')] {
+        editor.bind_sequence(key, EventHandler::Conditional(Box::new(lines::Enter)));
+    }
+    let backspace = KeyEvent(KeyCode::Backspace, Modifiers::NONE);
+    editor.bind_sequence(backspace, EventHandler::Conditional(Box::new(lines::Backspace)));
     editor.set_helper(Some(Helper { state: state.clone(), has_color, is_entered: false.into() }));
-    let history = History::open(editor.history_mut());
+    let (mut history, earlier) = History::open();
+    for entry in earlier {
+        editor.add_history_entry(lines::marked(&entry)).map_err(trouble)?;
+    }
     let canceller = engine.canceller();
     ctrlc::set_handler(move || canceller.cancel())
         .map_err(|error| output.trouble(&format!("cannot catch Ctrl-C: {error}")))?;
@@ -66,8 +83,11 @@ pub fn run(options: &Options, output: &Output) -> Outcome {
         match editor.readline("> ") {
             Ok(entry) if entry.trim().is_empty() => {}
             Ok(entry) => {
-                history.add(editor.history_mut(), entry.trim_end());
-                if prompt.enter(entry.trim_end()) == Next::Quit {
+                let entry = lines::unmarked(entry.trim_end());
+                if editor.add_history_entry(lines::marked(&entry)).map_err(trouble)? {
+                    history.add(&entry);
+                }
+                if prompt.enter(&entry) == Next::Quit {
                     break;
                 }
             }
@@ -91,39 +111,60 @@ impl Prompt<'_> {
         }
         self.entries += 1;
         let source = Source::new(format!("<entry {}>", self.entries), entry);
-        let first = syntax::tokens(entry).next();
-        let goes_on = |first: &syntax::Token| {
-            matches!(first.kind, TokenKind::Plus | TokenKind::Star | TokenKind::Slash | TokenKind::Caret)
-                && self.state.borrow_mut().session.check(format!("ans {entry}")).is_ok()
-        };
-        if let Some(first) = first.filter(goes_on) {
-            let fix = Fix::replace("begin with `ans`", Span::at(first.span.start()), "ans ");
-            let message = "an entry cannot begin with an operator; the last result is `ans`";
-            self.output.report(&[Diagnostic::error(Code::UnexpectedToken, &source, first.span, message).with_fix(fix)]);
-            self.state.borrow_mut().correction = Some(format!("ans {}", entry.trim_start()));
-        } else if let Some(first) = first.filter(|first| first.kind == TokenKind::Else) {
-            let error = Diagnostic::error(Code::UnexpectedToken, &source, first.span, "this `else` has no `if`: an `if` of one line runs at once")
-                .with_note("write `if … then … else …` on one line, or end the first line with `then`, and the prompt waits for `else`");
-            self.output.report(&[error]);
-        } else if self
-            .evaluate(source.clone())
-            .is_err_and(|error| error.diagnostics().iter().any(|it| it.fix.is_some()))
-        {
+        if let Some(error) = self.continues_nothing(&source) {
+            self.output.report_entry(std::slice::from_ref(&error));
+            let text = error.fix.map(|fix| Fix::apply_all(entry, [&fix]));
+            self.state.borrow_mut().correction = text.map(|text| Correction { text, is_certain: true });
+            return Next::Continue;
+        }
+        self.state.borrow_mut().session.set_echo(Echo::Prompt(self.width()));
+        let respelt = respelling::respelt(&mut self.state.borrow_mut().session, &source);
+        if let Some(respelt) = &respelt {
+            self.show_reading(respelt.text());
+        }
+        let source = respelt.unwrap_or(source);
+        let has_fix = |error: ellone::Error| error.diagnostics().iter().any(|it| it.is_error() && it.fix.is_some());
+        if self.evaluate(source.clone(), Output::report_entry).is_err_and(has_fix) {
             let state = &mut *self.state.borrow_mut();
-            state.correction = Some(scripts::fixed(&self.engine, &state.session, source).0.text().to_owned());
+            let fixed = |fixes| scripts::fixed(&self.engine, &state.session, source.clone(), fixes).0;
+            let text = fixed(Fixes::Suggested).text().to_owned();
+            state.correction = Some(Correction { is_certain: text == fixed(Fixes::Certain).text(), text });
         }
         Next::Continue
     }
 
-    fn evaluate(&self, source: Source) -> Result<(), ellone::Error> {
+    /// The error of an entry that is written as if it went on with the one before.
+    fn continues_nothing(&self, source: &Source) -> Option<Diagnostic> {
+        let first = syntax::tokens(source.text()).next()?;
+        let error = |message| Diagnostic::error(Code::UnexpectedToken, source, first.span, message);
+        match first.kind {
+            TokenKind::Plus | TokenKind::Star | TokenKind::Slash | TokenKind::Caret => {
+                self.state.borrow_mut().session.check(format!("ans {}", source.text())).ok()?;
+                let fix = Fix::replace("begin with `ans`", Span::new(0, first.span.start()), "ans ").certain_if(true);
+                Some(error("an entry cannot begin with an operator; the last result is `ans`").with_fix(fix))
+            }
+            TokenKind::Else => Some(error("this `else` has no `if`: an `if` of one line runs at once").with_note(
+                "write `if … then … else …` on one line, or end the first line with `then`, and the prompt waits for `else`",
+            )),
+            _ => None,
+        }
+    }
+
+    fn show_reading(&self, text: &str) {
+        let line = format!("read as {}", text.lines().map(printable).collect::<Vec<_>>().join("\n"));
+        let has_color = self.output.color(&std::io::stderr()) == Color::Always;
+        self.output.aside(&if has_color { format!("\x1b[2m{line}\x1b[0m\n") } else { line + "\n" });
+    }
+
+    fn evaluate(&self, source: Source, report: fn(&Output, &[Diagnostic]) -> Status) -> Result<(), ellone::Error> {
         let session = &mut self.state.borrow_mut().session;
         session.set_echo(Echo::Prompt(self.width()));
-        scripts::evaluate(session, source, self.output).inspect_err(|error| {
+        scripts::evaluate(session, source, |warnings| report(self.output, warnings)).inspect_err(|error| {
             if error.code() == Code::Cancelled {
                 // The terminal has just echoed `^C`.
                 self.output.aside("\n");
             }
-            self.output.report(error.diagnostics());
+            report(self.output, error.diagnostics());
         })
     }
 

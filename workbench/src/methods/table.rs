@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Code, Diagnostic, Span};
 use ellone_grammar::{Class, Grammar, Symbol, Terminal};
-use ellone_parser::ll1::{Action, Fate, Language, OnError, Parser, Repairs, Step, Token};
-use ellone_parser::syntax::Ellone;
+use ellone_parser::ll1::{Action, Fate, OnError, Parser, Repairs, Step, Token};
+use ellone_parser::syntax;
 
 use super::{Run, Verdict, View, global};
 use crate::input::Spelt;
@@ -39,9 +39,12 @@ pub(super) fn parse(view: &View, recovery: Recovery) -> Result<Run, Refusal> {
     let input = match recovery {
         Recovery::Follow | Recovery::Panic => as_written(),
         Recovery::Phrase => {
-            let (own, spelt) = (Ellone(|_: &str| None), Spelt(view.grammar));
-            let language: &dyn Language = if view.input.is_own { &own } else { &spelt };
-            let recovered = parser.recover(&view.input.source, &view.input.tokens, language, Repairs::All);
+            let (source, tokens) = (&view.input.source, &view.input.tokens);
+            let recovered = if view.input.is_own {
+                syntax::recover(source, tokens, &|_| None)
+            } else {
+                parser.recover(source, tokens, &Spelt(view.grammar), Repairs::All)
+            };
             run.diagnostics.extend(recovered.repairs.iter().map(|repair| repair.diagnostic.clone()));
             if recovered.tokens.is_some() { recovered.edited_input() } else { as_written() }
         }

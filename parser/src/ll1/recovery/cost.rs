@@ -1,4 +1,4 @@
-//! What an edit costs, in nats: how unlikely such a slip is, less what the evidence says for it.
+//! What an edit costs: how unlikely such a slip is, less what the evidence says for it.
 
 use std::ops::Range;
 
@@ -7,68 +7,134 @@ use ellone_grammar::Terminal;
 use super::edits::{Change, LINE_WINDOW};
 use super::habits::Gap;
 use super::stack::{Bracket, State};
-use super::tape::Lexeme;
+use super::weights::{
+    CARELESS_GAPS, Clue, Cost, GAPS_KEPT, GAPS_KEPT_BY_LOSS, ONE_SPACE_LEFT, SHORT_TEXT, SPACING_BOUNDS,
+    TEXTBOOK_DELETION, TEXTBOOK_INSERTION, TEXTBOOK_REPLACEMENT,
+};
 use super::{Candidate, Recovery};
+use crate::ll1::Token;
 
-const RESPELL: f32 = -5.0;
-pub(super) const INSERT: f32 = 2.0;
-const DELETE: f32 = 2.0;
-const REPLACE: f32 = 4.0;
-/// Added where a meaning is made up, since such a repair can offer no fix.
-pub(super) const GUESS: f32 = 3.2;
-/// Added where a deletion leaves a name unused, a line empty, or an operator's line unfinished.
-const LOSS: f32 = 3.2;
-/// Taken off where a name that occurs nowhere else, or a repeated token, goes.
-const STRAY: f32 = 1.5;
-/// Added in full if the parse fails again at once, and less the further it gets.
-pub(super) const ANOTHER_ERROR: f32 = 5.0;
-pub(super) const PER_TOKEN_BACK: f32 = 0.08;
-pub(super) const PER_DEFIANT_LINE: f32 = 3.5;
-const PER_UNMATCHED_BRACKET: f32 = 1.0;
-const PER_MISUSE: f32 = 3.5;
-/// How far the order of tokens is believed, and the length of a text in which it is by half that.
-const HABIT_WEIGHT: f32 = 0.8;
-const HALF_TRUST: f32 = 60.0;
-/// In a text of fewer tokens, every literal is there for a reason.
-const SHORT_TEXT: usize = 48;
+/// Weighing the evidence takes about as long as this many stack moves.
+const WORK: usize = 250;
+/// The order of tokens is judged this far on each side of an edit.
+const CONTEXT: usize = 2;
+/// Of a long run of closers, only so many are judged.
+const MOST_JUDGED: usize = 8;
+/// One repair is credited with matching up at most this many brackets.
+const MOST_MATCHED: isize = 2;
 
 impl Recovery<'_> {
-    pub(super) fn cost(&mut self, index: usize, state: State, change: Change, candidate: &Candidate) -> f32 {
-        // Weighing the evidence takes about as long as this many stack moves.
-        self.stacks.work += 150;
+    pub(super) fn cost(&mut self, state: State, change: Change, candidate: &Candidate) -> Cost {
+        self.stacks.work += WORK;
+        let mut cost = Cost::default();
         if self.is_abstract() {
-            return match change {
-                Change::Delete(count) => 1.5 * INSERT * count as f32,
-                Change::Replace(_) | Change::Respell(_) => 2.2 * INSERT,
-                _ => INSERT,
+            cost.0 = match change {
+                Change::Delete(count) => TEXTBOOK_DELETION * count as f32,
+                Change::Replace(_) | Change::Respell(_) => TEXTBOOK_REPLACEMENT,
+                Change::Insert(_) | Change::Prepend(_) | Change::Close { .. } => TEXTBOOK_INSERTION,
             };
+            return cost;
         }
-        let slip = match change {
-            Change::Respell(_) => RESPELL,
-            // Where an opener belongs is less sure than that something is missing.
-            Change::Insert(terminal) => INSERT + 0.6 * self.stacks.nesting_change(terminal).max(0) as f32,
-            Change::Prepend(terminal) => INSERT + 1.5 * self.stacks.nesting_change(terminal).max(0) as f32,
-            Change::Close { count, .. } => {
-                INSERT * self.lines_left_open(state, count).max(1) as f32
-                    - 0.6 * f32::from(self.tape.is_line_boundary(index))
-            }
-            Change::Delete(count) => {
-                DELETE * if self.tape.terminal(index) == self.parser.unknown() { 1.0 } else { (2 * count - 1) as f32 }
-                    + self.worth(index)
-                    + self.ends_line(index)
-            }
-            Change::Replace(_) => REPLACE + self.worth(index),
-        };
-        let trust = HABIT_WEIGHT * self.tape.len() as f32 / (self.tape.len() as f32 + HALF_TRUST);
-        let near = candidate.range.start.saturating_sub(2)..(candidate.range.end + 2).min(self.tape.len());
-        slip + trust * self.difference(candidate, near, |lexemes| self.habits.surprise(lexemes))
-            + PER_MISUSE * self.difference(candidate, self.line_around(index), |lexemes| self.habits.misuses(lexemes))
-            + PER_UNMATCHED_BRACKET * self.imbalance_added(candidate)
-            - self.spacing_evidence(index, change, candidate)
+        let index = candidate.range.start;
+        self.weigh_slip(&mut cost, index, state, change);
+        if matches!(change, Change::Delete(_) | Change::Replace(_)) {
+            self.weigh_loss(&mut cost, index, change);
+        }
+
+        let near = index.saturating_sub(CONTEXT)..(candidate.range.end + CONTEXT).min(self.tape.len());
+        let old = self.habits.surprise(&self.tape.tokens(near.clone()));
+        let new = self.habits.surprise(&self.edited(candidate, near));
+        cost.add(Clue::UnusualOrder, new.at_order - old.at_order);
+        cost.add(Clue::UnusualPlaceForName, new.at_names - old.at_names);
+        cost.add(Clue::SpacesFit, self.spacing_evidence(index, change, candidate));
+        cost.add(Clue::UnmatchedBracket, self.imbalance_added(candidate));
+        cost
     }
 
-    /// Whether the tokens are a textbook's bare symbols. Those show no habits, and their repairs are
-    /// the textbook's: the nearest that holds, an insertion if possible.
+    /// Adds what the language finds odd in the lines around the edit and the error, and tells
+    /// whether the edit makes them absurd.
+    pub(super) fn weigh_oddities(&self, cost: &mut Cost, candidate: &Candidate, error: usize) -> bool {
+        let mut lines = self.line_around(candidate.range.start);
+        lines.end = lines.end.max(candidate.range.end);
+        if lines.len() > 4 * LINE_WINDOW {
+            return false;
+        }
+        let error_lines = self.line_around(error);
+        if error_lines.start < lines.end + LINE_WINDOW {
+            lines.end = lines.end.max(error_lines.end);
+        }
+        let span = self.tape.span(lines.clone());
+        let old = self.insight.oddities(&self.tape.tokens(lines.clone()), span);
+        let new = self.insight.oddities(&self.edited(candidate, lines), span);
+        old.iter().for_each(|&clue| cost.add(clue, -1.0));
+        new.iter().for_each(|&clue| cost.add(clue, 1.0));
+        let absurdities = |clues: &[Clue]| clues.iter().filter(|&&clue| clue == Clue::Absurdity).count();
+        absurdities(&new) > absurdities(&old)
+    }
+
+    fn weigh_slip(&self, cost: &mut Cost, index: usize, state: State, change: Change) {
+        match change {
+            Change::Respell(_) => cost.add(Clue::Misspelling, 1.0),
+            Change::Insert(_) | Change::Prepend(_) => cost.add(Clue::LostToken, 1.0),
+            Change::Close { count, .. } => {
+                cost.add(Clue::LostToken, 1.0);
+                cost.add(Clue::LostClosers, self.lines_left_open(state, count).saturating_sub(1) as f32);
+            }
+            Change::Delete(count) => {
+                cost.add(Clue::StrayToken, 1.0);
+                if self.tape.terminal(index) != self.parser.unknown() {
+                    cost.add(Clue::FurtherStrayToken, (count - 1) as f32);
+                }
+            }
+            Change::Replace(_) => {
+                cost.add(Clue::WrongToken, 1.0);
+                let is_opener = self.stacks.nesting_change(self.tape.terminal(index)) > 0;
+                cost.add_if(Clue::WrongBracketInShortText, is_opener && self.is_short());
+            }
+        }
+        if let Some(terminal) = change.written().filter(|_| !matches!(change, Change::Respell(_))) {
+            let declarations = &self.parser.grammar.declarations;
+            let is_name = Some(terminal) == declarations.name;
+            cost.add_if(Clue::MadeUpName, is_name);
+            cost.add_if(Clue::MadeUpLiteral, !is_name && self.parser.is_operand(terminal));
+            cost.add_if(Clue::MadeUpOperator, self.parser.is_operator(terminal));
+        }
+    }
+
+    /// What goes with the token at `index`.
+    fn weigh_loss(&self, cost: &mut Cost, index: usize, change: Change) {
+        let token = self.tape[index].token;
+        if token.terminal == self.parser.unknown() {
+            return cost.add(Clue::UnknownDropped, 1.0);
+        }
+        let keeps_nesting = change.written().is_some_and(|new| self.stacks.nesting_change(new) > 0);
+        if let Some(Bracket::Opener { closer }) = self.stacks.bracket(token.terminal).filter(|_| !keeps_nesting) {
+            cost.add_if(Clue::MatchedOpenerDropped, self.habits.surplus(token.terminal, closer) <= 0);
+        }
+        cost.add(Clue::RareKindDropped, self.habits.rarity(token.terminal));
+        let is_deletion = matches!(change, Change::Delete(_));
+        if is_deletion && self.is_repeat(index) {
+            return cost.add(Clue::RepeatDropped, 1.0);
+        }
+        let ends_line = is_deletion && self.tape.is_line_boundary(index + 1);
+        cost.add_if(Clue::UniqueWordDropped, self.habits.occurrences(self.text(&token)) == 1);
+        cost.add_if(Clue::LeadingKeywordDropped, token.starts_line && self.parser.is_keyword(token.terminal));
+        cost.add_if(Clue::WholeLineDropped, ends_line && token.starts_line);
+        cost.add_if(Clue::LastOperatorDropped, ends_line && self.parser.is_operator(token.terminal));
+        cost.add_if(Clue::MeaningDroppedInShortText, self.is_short() && self.parser.has_meaning(token.terminal));
+    }
+
+    /// Whether a token other than a bracket says again what the one before it said.
+    pub(super) fn is_repeat(&self, index: usize) -> bool {
+        let (token, last) = (self.tape[index].token, self.tape.previous(index).token);
+        !token.starts_line && self.text(&token) == self.text(&last) && self.stacks.bracket(token.terminal).is_none()
+    }
+
+    pub(super) fn is_short(&self) -> bool {
+        self.tape.len() < SHORT_TEXT
+    }
+
+    /// Whether the tokens are a textbook's bare symbols.
     pub(super) fn is_abstract(&self) -> bool {
         self.parser.grammar.declarations.open.is_empty()
     }
@@ -80,35 +146,23 @@ impl Recovery<'_> {
             ..end.unwrap_or((index + LINE_WINDOW).min(self.tape.end()))
     }
 
-    /// By how much the candidate raises a measure of the tokens in `window`.
-    fn difference(&self, candidate: &Candidate, window: Range<usize>, measure: impl Fn(&[Lexeme]) -> f32) -> f32 {
-        let Candidate { range, with } = candidate;
-        let lexemes = |range: Range<usize>| range.map(|index| self.tape[index]);
-        let old: Vec<Lexeme> = lexemes(window.clone()).collect();
-        let new: Vec<Lexeme> = lexemes(window.start..range.start)
-            .chain(with.iter().take(8).copied())
-            .chain(lexemes(range.end..window.end))
-            .collect();
-        measure(&new) - measure(&old)
+    /// The tokens in `window` as the candidate would leave them.
+    pub(super) fn edited(&self, candidate: &Candidate, window: Range<usize>) -> Vec<Token> {
+        let mut tokens = self.tape.tokens(window.start..candidate.range.start);
+        tokens.extend(candidate.with.iter().take(candidate.range.len() + MOST_JUDGED).map(|lexeme| lexeme.token));
+        tokens.extend(self.tape.tokens(candidate.range.end..window.end));
+        tokens
     }
 
     /// The log of how much better the slip explains the spaces around it than the writer's habits do.
     fn spacing_evidence(&self, index: usize, change: Change, candidate: &Candidate) -> f32 {
-        // What a slip leaves when it does not keep the spaces as they were.
-        let careless = |gap| {
-            if gap == Gap::Space {
-                0.6
-            } else if gap == Gap::None {
-                0.3
-            } else {
-                0.1
-            }
-        };
+        let careless = |gap: Gap| CARELESS_GAPS[gap as usize];
         let terminal = |index: usize| self.tape.terminal(index);
         let gap_before = |index: usize| self.habits.gap(&self.tape.previous(index).token, &self.tape[index].token);
         let usual = |left, right, gap: Option<Gap>| gap.map_or(1.0, |gap| self.habits.gap_likelihood(left, right, gap));
-        let kept =
-            |left, right, gap: Option<Gap>| gap.map_or(1.0, |own| 0.8 * usual(left, right, gap) + 0.2 * careless(own));
+        let kept = |left, right, gap: Option<Gap>| {
+            gap.map_or(1.0, |own| GAPS_KEPT * usual(left, right, gap) + (1.0 - GAPS_KEPT) * careless(own))
+        };
         let (last, before) = (self.tape.previous(index).token.terminal, gap_before(index));
         let next =
             index + if let Change::Delete(count) = change { count } else { usize::from(index < self.tape.end()) };
@@ -122,70 +176,23 @@ impl Recovery<'_> {
             }
             Change::Delete(_) => {
                 let one_kept = |gap, other: Option<Gap>| kept(last, terminal(next), gap) * other.map_or(1.0, careless);
-                (one_kept(before, after) + one_kept(after, before))
-                    / 2.0
+                one_kept(before, after).midpoint(one_kept(after, before))
                     / (as_written * usual(terminal(next - 1), terminal(next), after))
             }
-            _ => {
+            Change::Insert(_) | Change::Prepend(_) | Change::Close { .. } => {
                 let lost = candidate.with[0].token.terminal;
                 let tight = self.habits.gap_likelihood(last, lost, Gap::None)
                     * self.habits.gap_likelihood(lost, terminal(index), Gap::None);
-                let left_over = |gap| {
-                    if gap == Gap::None {
-                        tight
-                    } else if gap == Gap::Space {
-                        0.7 * (1.0 - tight)
-                    } else {
-                        0.3 * (1.0 - tight)
-                    }
+                let left_over = |gap| match gap {
+                    Gap::None => tight,
+                    Gap::Space => ONE_SPACE_LEFT * (1.0 - tight),
+                    Gap::Wide => (1.0 - ONE_SPACE_LEFT) * (1.0 - tight),
                 };
-                before.map_or(1.0, |gap| 0.7 * left_over(gap) + 0.3 * careless(gap)) / as_written
+                let chance = |gap| GAPS_KEPT_BY_LOSS * left_over(gap) + (1.0 - GAPS_KEPT_BY_LOSS) * careless(gap);
+                before.map_or(1.0, chance) / as_written
             }
         };
-        ratio.ln().clamp(-4.0, 5.0)
-    }
-
-    /// What is lost with the token at `index`.
-    fn worth(&self, index: usize) -> f32 {
-        let (token, last) = (self.tape[index].token, self.tape.previous(index).token);
-        let declarations = &self.parser.grammar.declarations;
-        let is_repeat = !token.starts_line
-            && self.text(&token) == self.text(&last)
-            && self.stacks.bracket(token.terminal).is_none();
-        if token.terminal == self.parser.unknown() || is_repeat {
-            -STRAY
-        } else if Some(token.terminal) == declarations.name {
-            let next = self.tape.terminal(index + 1);
-            let is_before_literal = declarations.open.contains(&next) && Some(next) != declarations.name;
-            match self.habits.occurrences(self.text(&token)) {
-                // Without the name, `x 5` would leave a line that does nothing.
-                _ if (token.starts_line || index == 0)
-                    && is_before_literal
-                    && self.tape.is_line_boundary(index + 2) =>
-                {
-                    2.0 * LOSS
-                }
-                0 | 1 => -STRAY,
-                2 => LOSS * if self.tape.len() < SHORT_TEXT { 2.0 } else { 1.0 },
-                _ => 0.0,
-            }
-        } else if declarations.open.contains(&token.terminal) {
-            let is_unique = self.habits.occurrences(self.text(&token)) < 2;
-            if self.tape.len() < SHORT_TEXT { 2.0 * LOSS } else { f32::from(is_unique) * STRAY / 2.0 }
-        } else {
-            LOSS * f32::from(token.starts_line && self.parser.is_keyword(token.terminal))
-        }
-    }
-
-    /// A token alone on its line was put there on purpose, and an operator that ends a line more
-    /// likely lacks its operand than is one too many.
-    fn ends_line(&self, index: usize) -> f32 {
-        let token = self.tape[index].token;
-        match self.tape.is_line_boundary(index + 1) && self.worth(index) == 0.0 {
-            true if self.is_operator(token.terminal) => 2.0 * LOSS,
-            true if token.starts_line => LOSS / 2.0,
-            _ => 0.0,
-        }
+        ratio.ln().clamp(SPACING_BOUNDS.0, SPACING_BOUNDS.1)
     }
 
     /// By how much the candidate worsens the count of brackets over the whole text.
@@ -207,6 +214,6 @@ impl Recovery<'_> {
             let surplus = self.habits.surplus(opener, closer);
             (surplus + change).abs() - surplus.abs()
         });
-        worsening.sum::<isize>().clamp(-2, 2) as f32
+        worsening.sum::<isize>().clamp(-MOST_MATCHED, MOST_MATCHED) as f32
     }
 }

@@ -1,13 +1,13 @@
-//! Least-cost repair: insert, delete or replace near the error, respell a keyword, close brackets.
-//! Edits are ranked by how far the parse then gets, then by cost.
+//! The edits that get past an error: insert, delete or replace near it, respell a keyword, or close
+//! brackets.
 
 use ellone_diagnostics::Span;
 use ellone_grammar::Terminal;
 
-use super::cost::{ANOTHER_ERROR, GUESS, INSERT, PER_DEFIANT_LINE, PER_TOKEN_BACK};
 use super::stack::State;
 use super::tape::Lexeme;
 use super::trial::{HORIZON, Reach};
+use super::weights::{Clue, Cost};
 use super::{Candidate, Failure, Recovery};
 use crate::ll1::Token;
 
@@ -16,12 +16,12 @@ const WINDOW: usize = 12;
 pub(super) const LINE_WINDOW: usize = 60;
 /// How many open brackets, and lines of odd indentation, are looked at further back.
 const FAR_PLACES: usize = 4;
-/// A repair holds if it gets to the next line, or this far.
-const HOLDING_DISTANCE: usize = 6;
-/// An error this many lines on is taken to be one of its own.
-const CLEAR_LINES: usize = 3;
-/// The progress of a trial that gets that far.
-pub(super) const CLEAR: usize = Reach::FULL.0;
+/// How far back the line is looked for under which another is indented.
+const HEADER_SEARCH: usize = 20 * HORIZON;
+/// Every count of like tokens below this is tried for deletion, and of a longer run only all.
+const SHORT_RUN: usize = 8;
+/// Up to so many closers are tried in every number.
+const FEW_CLOSERS: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Change {
@@ -39,28 +39,47 @@ pub(super) enum Change {
     Respell(Terminal),
 }
 
-pub(super) struct Edit {
+impl Change {
+    /// The one terminal that it puts in.
+    pub fn written(self) -> Option<Terminal> {
+        match self {
+            Change::Insert(terminal) | Change::Prepend(terminal) => Some(terminal),
+            Change::Replace(terminal) | Change::Respell(terminal) => Some(terminal),
+            Change::Close { .. } | Change::Delete(_) => None,
+        }
+    }
+}
+
+/// A change at a place, and how well it does.
+#[derive(Clone)]
+pub(super) struct Proposal {
     pub change: Change,
     pub candidate: Candidate,
     /// The state before the candidate.
     pub state: State,
+    /// Whether it picks one of several meanings, and so can offer no fix.
     pub is_guess: bool,
+    /// Whether what it leaves parses, but could never run.
+    pub is_absurd: bool,
+    /// The part of its cost that the language's oddities make up.
+    pub oddity: f32,
     pub reach: Reach,
-    cost: f32,
+    /// Whether a line after it is indented against its place in the parse.
+    pub defies_indentation: bool,
+    pub cost: Cost,
 }
 
 impl Recovery<'_> {
-    pub(super) fn best_edit(&mut self, failure: Failure) -> Option<Edit> {
+    pub(super) fn proposals(&mut self, failure: Failure) -> Vec<Proposal> {
         let window = failure
             .index
             .saturating_sub(WINDOW)
             .min(self.tape.line_start(failure.index.saturating_sub(1), LINE_WINDOW));
         let near = window.max(self.settled).min(failure.index)..=failure.index;
-        let line = self.line_around(failure.index);
-        self.habits.count_near(&self.tape, failure.index, line.clone(), -1);
-        let mut edits = Vec::new();
+        self.habits.count_near(&self.tape, failure.index, -1);
+        let mut proposals = Vec::new();
         for index in near.clone().rev() {
-            self.add_edits_at(index, failure, false, &mut edits);
+            self.propose_at(index, failure, false, &mut proposals);
         }
         // What a bracket means depends on what is before it, so any edit is tried at the innermost.
         let openers =
@@ -68,78 +87,10 @@ impl Recovery<'_> {
         let openers: Vec<usize> = openers.map(|(_, opener)| self.index_at(opener, failure.index)).collect();
         for index in self.far_places(failure).into_iter().filter(|index| !near.contains(index)) {
             let is_free = openers.contains(&index) && index >= self.settled && failure.index - index < HORIZON;
-            self.add_edits_at(index, failure, !is_free, &mut edits);
+            self.propose_at(index, failure, !is_free, &mut proposals);
         }
-        self.habits.count_near(&self.tape, failure.index, line, 1);
-
-        self.race(edits, failure)
-    }
-
-    /// Of the edits that hold, the one that gets furthest, and of those the cheapest.
-    fn race(&mut self, mut edits: Vec<Edit>, failure: Failure) -> Option<Edit> {
-        edits.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-        let mut best: Option<Edit> = None;
-        for mut edit in edits {
-            // Going on can only add to an edit's cost.
-            if best.as_ref().is_some_and(|best| {
-                self.progress(best.reach, failure) == CLEAR && best.cost <= edit.cost || !self.may_search()
-            }) {
-                break;
-            }
-            if failure.index < self.tape.end() {
-                let so_far = self.try_out(edit.state, &edit.candidate, failure.index + 1).defiant_lines;
-                let trial = self.try_out(edit.state, &edit.candidate, failure.index + HORIZON);
-                edit.cost += PER_DEFIANT_LINE * (trial.defiant_lines - so_far) as f32;
-                edit.reach = trial.reach;
-                let opens_block = self
-                    .stacks
-                    .nesting_change(edit.candidate.with.first().map_or(Terminal::END, |first| first.token.terminal))
-                    > 0;
-                edit.cost += ANOTHER_ERROR
-                    * f32::from(
-                        trial.leaves_own_construct_open
-                            && !(opens_block && self.tape.is_line_boundary(edit.candidate.range.end)),
-                    );
-                let another = if self.is_abstract() { INSERT / 2.0 } else { ANOTHER_ERROR };
-                edit.cost += another * (failure.index + HORIZON).saturating_sub(trial.reach.0) as f32 / HORIZON as f32;
-            }
-            let rank = |edit: &Edit| (self.progress(edit.reach, failure), -edit.cost);
-            if self.holds(&edit, failure) && best.as_ref().is_none_or(|best| rank(&edit) > rank(best)) {
-                best = Some(edit);
-            }
-        }
-        best
-    }
-
-    /// Where on a line with another error a trial stops is chance, so only the line counts; and
-    /// one that stops some lines on has more likely met another slip than made a wrong repair.
-    pub(super) fn progress(&self, reach: Reach, failure: Failure) -> usize {
-        if reach.is_full() || self.parser.grammar.declarations.line_breaks.is_none() {
-            return if self.is_abstract() { CLEAR } else { reach.0 };
-        }
-        let lines = self.tape[reach.0].line.saturating_sub(self.tape[failure.index].line) as usize;
-        if lines >= CLEAR_LINES { CLEAR } else { lines }
-    }
-
-    fn holds(&self, edit: &Edit, failure: Failure) -> bool {
-        let reach = edit.reach;
-        let Some(rule) = self.parser.grammar.declarations.line_breaks else {
-            return reach.0 > failure.index + 1 || reach.0 == self.tape.end();
-        };
-        let ends_statement = |index: usize| {
-            let terminal = self.tape.terminal(index - 1);
-            self.tape.is_line_boundary(index) || self.parser.analysis.sets.follow(rule.statement).contains(terminal)
-        };
-        // A keyword that leads into a bracket is right whatever is wrong inside that.
-        let leads_into_bracket = matches!(edit.change, Change::Insert(terminal) if self.parser.is_keyword(terminal))
-            && edit.candidate.range.start == failure.index
-            && self.stacks.nesting_change(self.tape.terminal(failure.index)) > 0;
-        reach.0 >= failure.index + HOLDING_DISTANCE
-            || leads_into_bracket
-            || matches!(edit.change, Change::Respell(_)) && reach.0 > edit.candidate.range.end
-            || matches!(edit.change, Change::Close { .. }) && self.tape.is_line_boundary(failure.index)
-            || (failure.index + 1..=reach.0).any(ends_statement)
-            || reach.0 >= failure.index + 3 && self.tape.terminal(reach.0) == self.parser.unknown()
+        self.habits.count_near(&self.tape, failure.index, 1);
+        proposals
     }
 
     /// Where a bracket may have been lost or added long before the error shows.
@@ -159,11 +110,11 @@ impl Recovery<'_> {
             // A lost opener belongs at the end of the line that the suspect seems to be inside.
             let inside = self.tape[suspect].indent
                 + u16::from(self.stacks.is_closer(self.tape.terminal(suspect)) && self.tape[suspect].indent < u16::MAX);
-            let body = (suspect.saturating_sub(20 * HORIZON)..suspect)
+            let body = (suspect.saturating_sub(HEADER_SEARCH)..suspect)
                 .rev()
                 .find(|&index| self.tape[index].indent < inside)
                 .map(|last| last + 1);
-            self.stacks.work += (suspect - body.unwrap_or(suspect.saturating_sub(20 * HORIZON))) / 8;
+            self.stacks.work += (suspect - body.unwrap_or(suspect.saturating_sub(HEADER_SEARCH))) / 8;
             places.extend([suspect].into_iter().chain(body).flat_map(|index| [index.saturating_sub(1), index]));
         }
         places.sort_unstable_by(|a, b| b.cmp(a));
@@ -171,7 +122,7 @@ impl Recovery<'_> {
         places
     }
 
-    fn index_at(&self, span: Span, limit: usize) -> usize {
+    pub(super) fn index_at(&self, span: Span, limit: usize) -> usize {
         let (mut low, mut high) = (0, limit);
         while low < high {
             let middle = low.midpoint(high);
@@ -180,18 +131,23 @@ impl Recovery<'_> {
         low
     }
 
-    /// Adds the edits at `index` that get past the error.
-    fn add_edits_at(&mut self, index: usize, failure: Failure, only_brackets: bool, edits: &mut Vec<Edit>) {
+    /// Whether a change at `index` puts in or takes out a bracket.
+    pub(super) fn concerns_bracket(&self, index: usize, change: Change) -> bool {
+        let is_bracket = |terminal| self.stacks.bracket(terminal).is_some();
+        match change {
+            Change::Close { .. } => true,
+            Change::Insert(terminal) | Change::Prepend(terminal) => is_bracket(terminal),
+            Change::Replace(terminal) => is_bracket(terminal) || is_bracket(self.tape.terminal(index)),
+            Change::Delete(count) => count == 1 && is_bracket(self.tape.terminal(index)),
+            Change::Respell(_) => false,
+        }
+    }
+
+    /// Adds the changes at `index` that get past the error.
+    fn propose_at(&mut self, index: usize, failure: Failure, only_brackets: bool, proposals: &mut Vec<Proposal>) {
         let state = self.state_at(index);
         for change in self.changes_at(index, state) {
-            let touches_bracket = |terminal| self.stacks.bracket(terminal).is_some();
-            let concerns_bracket = match change {
-                Change::Close { .. } => true,
-                Change::Insert(terminal) | Change::Prepend(terminal) => touches_bracket(terminal),
-                Change::Replace(terminal) => touches_bracket(terminal) || touches_bracket(self.tape.terminal(index)),
-                Change::Delete(count) => count == 1 && touches_bracket(self.tape.terminal(index)),
-                Change::Respell(_) => false,
-            };
+            let concerns_bracket = self.concerns_bracket(index, change);
             if (only_brackets && !concerns_bracket) || !self.may_search() {
                 continue;
             }
@@ -208,19 +164,27 @@ impl Recovery<'_> {
                     index == failure.index && outer.is_some_and(|closer| closer != self.stacks.first_required(state));
                 failure.index == self.tape.end() && !trial.leaves_own_construct_open && (closes_one || ends_last_line)
             });
-            if trial.reach.is_full() || still_open.is_some() {
-                let is_guess = self.is_guess(state, change);
-                let cost = self.cost(index, state, change, &candidate)
-                    + if is_guess && !self.is_abstract() {
-                        GUESS * if index < failure.index { 1.5 } else { 1.0 }
-                    } else {
-                        0.0
-                    }
-                    + PER_TOKEN_BACK * (failure.index - index).min(WINDOW) as f32
-                    + PER_DEFIANT_LINE * trial.defiant_lines as f32
-                    + INSERT * still_open.unwrap_or(0) as f32;
-                edits.push(Edit { change, candidate, state, is_guess, reach: Reach::FULL, cost });
+            if !trial.reach.is_full() && still_open.is_none() {
+                continue;
             }
+            let mut cost = self.cost(state, change, &candidate);
+            cost.add(Clue::TokenBack, (failure.index - index).min(WINDOW) as f32);
+            cost.add(Clue::DefiantLine, trial.defiant_lines as f32);
+            cost.add(Clue::LineStillOpen, still_open.unwrap_or(0) as f32);
+            let mut oddity = Cost::default();
+            let is_absurd = self.weigh_oddities(&mut oddity, &candidate, failure.index);
+            cost.0 += oddity.0;
+            proposals.push(Proposal {
+                is_absurd,
+                oddity: oddity.0,
+                is_guess: self.is_guess(state, change),
+                defies_indentation: trial.defiant_lines > self.suspects_before(index),
+                reach: Reach::FULL,
+                change,
+                candidate,
+                state,
+                cost,
+            });
         }
     }
 
@@ -247,12 +211,7 @@ impl Recovery<'_> {
             terminals.iter().copied().filter(|&terminal| !self.stacks.is_closer(terminal)).collect::<Vec<_>>()
         };
         if index > 0 || !token.starts_line {
-            changes.extend(
-                others(&after_last)
-                    .into_iter()
-                    .filter(|&terminal| !self.would_cut_expression(terminal, index))
-                    .map(Change::Insert),
-            );
+            changes.extend(others(&after_last).into_iter().map(Change::Insert));
         }
         if self.stacks[state].closer.is_none() {
             changes.extend(
@@ -261,12 +220,14 @@ impl Recovery<'_> {
         }
         if token.starts_line {
             let can_lead = |&terminal: &Terminal| {
-                self.parser.grammar.name(terminal).starts_with(|c: char| c.is_alphabetic() || "([{".contains(c))
+                self.parser.grammar.name(terminal).starts_with(char::is_alphabetic)
+                    || self.stacks.nesting_change(terminal) > 0
             };
             changes.extend(in_place.iter().copied().filter(can_lead).map(Change::Prepend));
         }
         // An operator at the very end is where the writer stopped, not a slip.
-        let is_unfinished = line_break.is_some() && index + 1 == self.tape.end() && self.is_operator(token.terminal);
+        let is_unfinished =
+            line_break.is_some() && index + 1 == self.tape.end() && self.parser.is_operator(token.terminal);
         if index < self.tape.end() && !token.is_invented && !is_unfinished {
             let is_taken = self.stacks.takes(state, token);
             let is_junk = |&at: &usize| {
@@ -284,7 +245,11 @@ impl Recovery<'_> {
             let has_twin = run > 1 && self.text(&token) == self.text(&self.tape[index + 1].token) && is_taken;
             changes.extend(
                 (1..=run)
-                    .filter(|&count| if count == 1 { !has_twin } else { !is_meaningful && (count < 8 || count == run) })
+                    .filter(
+                        |&count| {
+                            if count == 1 { !has_twin } else { !is_meaningful && (count < SHORT_RUN || count == run) }
+                        },
+                    )
                     .map(Change::Delete),
             );
             let is_name = Some(token.terminal) == self.parser.grammar.declarations.name
@@ -292,29 +257,12 @@ impl Recovery<'_> {
             changes.extend(in_place.into_iter().filter(|&terminal| terminal != token.terminal).map(|terminal| {
                 let is_respelling = is_name
                     && self.parser.is_keyword(terminal)
+                    && !self.insight.knows(self.text(&token))
                     && is_misspelling(self.text(&token), self.parser.grammar.name(terminal));
                 if is_respelling { Change::Respell(terminal) } else { Change::Replace(terminal) }
             }));
         }
         changes
-    }
-
-    /// Whether `terminal` is a separator that would make a statement of a mere operand.
-    fn would_cut_expression(&self, terminal: Terminal, index: usize) -> bool {
-        let declarations = &self.parser.grammar.declarations;
-        let is_operand = declarations.open.contains(&self.tape.terminal(index)) && {
-            let after = self.tape.terminal(index + 1);
-            self.tape.is_line_boundary(index + 1)
-                || self.is_operator(after) && !self.parser.grammar.name(after).ends_with('=')
-        };
-        self.parser.grammar.name(terminal) == ";" && declarations.line_breaks.is_some() && is_operand
-    }
-
-    pub(super) fn is_operator(&self, terminal: Terminal) -> bool {
-        let declarations = &self.parser.grammar.declarations;
-        declarations
-            .class_of(terminal)
-            .is_some_and(|class| !class.members.iter().any(|member| declarations.open.contains(member)))
     }
 
     /// How many brackets to try closing at once: a few, all of the statement's, all there are.
@@ -323,14 +271,14 @@ impl Recovery<'_> {
         let may_end = self.tape.is_line_boundary(index)
             || self.parser.is_keyword(terminal)
             || self.stacks.is_closer(terminal)
-            || self.text(&self.tape[index].token) == ";";
+            || self.parser.is_separator(terminal);
         if !may_end {
             return vec![1];
         }
         let separator = self.stacks[state].separator.filter(|_| index < self.tape.end());
         let all = self.stacks.closers(state).take_while(|&closer| Some(closer) > separator).count();
         self.stacks.work += all;
-        let few = self.stacks.closers(state).take(4).count();
+        let few = self.stacks.closers(state).take(FEW_CLOSERS).count();
         (1..=few).chain(Some(all).filter(|&all| all > few)).collect()
     }
 
@@ -380,7 +328,7 @@ impl Recovery<'_> {
 }
 
 /// Whether `word` is `keyword` in other case, or one slip of the fingers away (two, if it is long).
-fn is_misspelling(word: &str, keyword: &str) -> bool {
+pub(crate) fn is_misspelling(word: &str, keyword: &str) -> bool {
     word.len() <= keyword.len() + 2
         && strsim::osa_distance(&word.to_lowercase(), keyword) <= 1 + usize::from(keyword.len() > 5)
 }

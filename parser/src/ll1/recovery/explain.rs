@@ -1,25 +1,43 @@
 //! Repairs in words: what was found, what was expected, and in which construct.
 
 use ellone_diagnostics::words::quote;
-use ellone_diagnostics::{Code, Diagnostic, Edit as TextEdit, Fix, Span};
-use ellone_grammar::{Symbol, Terminal};
+use ellone_diagnostics::{Code, Diagnostic, Span};
+use ellone_grammar::{Remedy, Symbol, Terminal};
 
-use super::edits::{Change, Edit};
+use super::choice::Choice;
+use super::edits::{Change, Proposal};
 use super::mistakes::Mistake;
-use super::spacing::with_usual_spaces;
+use super::rows::Row;
 use super::stack::{Bracket, State};
 use super::{Candidate, Certainty, Failure, Recovery, Repair};
 use crate::ll1::Token;
 
 /// At most this many openers of one error are marked.
 const OPENER_LIMIT: usize = 3;
+/// How many open brackets are searched for the partner of a closer.
+const PARTNER_SEARCH: usize = 64;
 
 impl Recovery<'_> {
     pub(super) fn explain_mistake(&mut self, candidate: &Candidate, mistake: Mistake) -> Repair {
-        let diagnostic = self
-            .error(Code::ForeignSyntax, mistake.span, mistake.message)
-            .with_fix(Fix::new("write it so", mistake.edits));
-        Repair { span: mistake.span, ..self.repair(diagnostic, candidate, Certainty::Sure) }
+        let fixes = self.mistake_fixes(mistake.readings, mistake.remedy);
+        let diagnostic = self.error(Code::ForeignSyntax, mistake.span, mistake.message).with_readings(fixes);
+        let certainty = if mistake.remedy == Remedy::Certain { Certainty::Sure } else { Certainty::Likely };
+        Repair { span: mistake.span, ..self.repair(diagnostic, candidate, certainty) }
+    }
+
+    pub(super) fn explain_row(&self, row: &Row) -> Repair {
+        let separator = self.parser.describe(row.separator);
+        let (message, label) = match row.places.len() {
+            1 => (format!("this item needs {separator} before the next"), format!("{separator} is missing here")),
+            count => (
+                format!("these items need {separator} between them; it is missing {count} times"),
+                format!("{separator} is first missing here"),
+            ),
+        };
+        let diagnostic =
+            self.error(Code::MissingToken, row.places[0], message).with_label(label).with_fix(self.row_fix(row));
+        let certainty = if row.is_column { Certainty::Sure } else { Certainty::Likely };
+        self.repair(diagnostic, &row.candidate, certainty)
     }
 
     pub(super) fn explain_skip(&mut self, failure: Failure, candidate: &Candidate, mistake: Option<Mistake>) -> Repair {
@@ -36,67 +54,65 @@ impl Recovery<'_> {
         self.repair(diagnostic, candidate, Certainty::Guess)
     }
 
-    pub(super) fn explain_edit(&mut self, failure: Failure, edit: &Edit) -> Repair {
-        let (index, state) = (edit.candidate.range.start, edit.state);
-        let token = self.tape[index].token;
-        let name = |terminal| self.parser.grammar.name(terminal);
-        let mut certainty = if edit.is_guess { Certainty::Guess } else { Certainty::Likely };
-        let (diagnostic, fix) = match edit.change {
-            Change::Close { count, own_line } => {
-                if self.tape.is_line_boundary(index) && !own_line && self.lines_left_open(state, count) == 1 {
-                    certainty = Certainty::Sure;
-                }
-                (self.unclosed(index, state, count, failure), self.closing_fix(index, state, &edit.candidate))
-            }
-            Change::Insert(terminal) | Change::Prepend(terminal) => {
-                let is_opener = matches!(name(terminal), "(" | "[") && !self.tape.is_line_boundary(index);
-                let last = self.tape.previous(index).token;
+    pub(super) fn explain_choice(&mut self, failure: Failure, choice: &Choice) -> Repair {
+        let best = &choice.best;
+        let mut diagnostic = self.describe_slip(best, failure);
+        if let Some(missing) = &choice.missing
+            && let Some(terminal) = missing.change.written()
+        {
+            let (wanted, index) = (self.wanted(missing, terminal), missing.candidate.range.start);
+            let surplus = self.found(best.candidate.range.start);
+            diagnostic.message =
+                format!("{wanted} is missing{}, or else {surplus} does not belong here", self.after(index));
+        }
+        if best.is_guess {
+            let fixes = choice.runner_up.iter().map(|rival| self.edit_fix(rival)).collect();
+            return self.repair(diagnostic.with_readings(fixes), &best.candidate, Certainty::Guess);
+        }
+        let mut fixes = vec![self.edit_fix(best).certain_if(choice.is_certain)];
+        fixes.extend(choice.runner_up.iter().map(|rival| self.edit_fix(rival)));
+        let certainty = if choice.is_certain { Certainty::Sure } else { Certainty::Likely };
+        self.repair(diagnostic.with_readings(fixes), &best.candidate, certainty)
+    }
 
-                let is_prefix = matches!(edit.change, Change::Prepend(_)) || is_opener && !self.ends_operand(&last);
-                let place = Span::at(if is_prefix { token.span.start() } else { last.span.end() });
-                let gap = if name(terminal) == "." && !token.starts_line {
-                    Span::new(last.span.end(), token.span.start())
-                } else {
-                    place
-                };
-                let fix = Fix::new(
-                    format!("insert {}", quote(name(terminal))),
-                    vec![self.spaced(gap, &with_usual_spaces(name(terminal)))],
-                );
-                let mut diagnostic = self.missing(index, state, Some(edit), failure);
-                diagnostic.span = place;
-                (diagnostic, fix)
+    fn describe_slip(&mut self, proposal: &Proposal, failure: Failure) -> Diagnostic {
+        let (index, state) = (proposal.candidate.range.start, proposal.state);
+        match proposal.change {
+            Change::Close { count, .. } => self.unclosed(index, state, count, failure),
+            Change::Insert(opener) | Change::Prepend(opener) if self.is_partner_on_line(opener, index, failure) => {
+                let message = format!("this {} closes nothing", self.found(failure.index));
+                self.error(Code::UnexpectedToken, self.tape[failure.index].token.span, message)
+                    .with_label(format!("its {} is missing", self.parser.describe(opener)))
+            }
+            Change::Insert(_) | Change::Prepend(_) => {
+                let mut diagnostic = self.missing(index, state, Some(proposal), failure);
+                diagnostic.span = self.insertion_point(proposal);
+                diagnostic
             }
             Change::Delete(count) => {
-                let span = self.tape.span(index..index + count);
-                let fix = Fix::new(format!("remove {}", quote(self.source.slice(span))), vec![self.spaced(span, "")]);
                 let mut diagnostic =
                     if index == failure.index { self.unexpected(failure) } else { self.surplus(index, failure) };
-                diagnostic.span = span;
-                (diagnostic, fix)
+                diagnostic.span = self.tape.span(index..index + count);
+                diagnostic
             }
-            Change::Replace(terminal) => {
-                let fix = Fix::new(
-                    format!("replace it with {}", quote(name(terminal))),
-                    vec![self.spaced(token.span, &with_usual_spaces(name(terminal)))],
-                );
-                (self.mistaken(edit, terminal, failure), fix)
-            }
+            Change::Replace(terminal) => self.mistaken(proposal, terminal, failure),
             Change::Respell(terminal) => {
-                certainty = Certainty::Sure;
-                let (found, keyword) = (self.found(index), quote(name(terminal)));
-                let message = match self.text(&token).eq_ignore_ascii_case(name(terminal)) {
-                    true => format!("keywords are in small letters: expected {keyword}, found {found}"),
-                    false => format!("expected the keyword {keyword}, found {found}"),
+                let (token, name) = (self.tape[index].token, self.parser.grammar.name(terminal));
+                let (found, keyword) = (self.found(index), quote(name));
+                let message = if self.text(&token).eq_ignore_ascii_case(name) {
+                    format!("keywords are in small letters: expected {keyword}, found {found}")
+                } else {
+                    format!("expected the keyword {keyword}, found {found}")
                 };
-                let diagnostic = self
-                    .error(Code::MisspeltKeyword, token.span, message)
-                    .with_label(format!("did you mean {keyword}?"));
-                (diagnostic, Fix::replace(format!("write {keyword}"), token.span, name(terminal)))
+                self.error(Code::MisspeltKeyword, token.span, message).with_label(format!("did you mean {keyword}?"))
             }
-        };
-        let diagnostic = if edit.is_guess { diagnostic } else { diagnostic.with_fix(fix) };
-        self.repair(diagnostic, &edit.candidate, certainty)
+        }
+    }
+
+    /// Whether the parse failed at the closer of an opener that is missing at `index`.
+    fn is_partner_on_line(&self, opener: Terminal, index: usize, failure: Failure) -> bool {
+        self.stacks.bracket(self.tape.terminal(failure.index)) == Some(Bracket::Closer { opener })
+            && self.tape[index].line == self.tape[failure.index].line
     }
 
     fn repair(&self, diagnostic: Diagnostic, candidate: &Candidate, certainty: Certainty) -> Repair {
@@ -115,6 +131,9 @@ impl Recovery<'_> {
     pub(super) fn found(&self, index: usize) -> String {
         match self.tape[index].token {
             token if token.terminal == Terminal::END => self.parser.describe(Terminal::END),
+            token if token.is_invented && self.parser.is_operand(token.terminal) => {
+                self.parser.describe(token.terminal)
+            }
             token => quote(self.text(&token)),
         }
     }
@@ -193,30 +212,39 @@ impl Recovery<'_> {
         Some((format!("this {} needs {needed}{place}", quote(grammar.name(keyword))), origin))
     }
 
+    /// Whether the token at `index` is just what the construct needs next, which no message may
+    /// then say that it lacks.
+    fn is_awaited(&self, state: State, index: usize) -> bool {
+        let needed = self.stacks[self.stacks.first_required(state)].goal.symbol;
+        !self.tape[index].token.starts_line
+            && self.parser.analysis.sets.begins_with(&[needed], self.tape.terminal(index))
+    }
+
     /// What a change puts in: the terminal itself, or for a guess all that could stand there.
-    fn wanted(&mut self, edit: &Edit, terminal: Terminal) -> String {
+    fn wanted(&mut self, proposal: &Proposal, terminal: Terminal) -> String {
         let declarations = &self.parser.grammar.declarations;
-        let is_required = self.stacks.first_required(edit.state) == edit.state;
+        let is_required = self.stacks.first_required(proposal.state) == proposal.state;
         match declarations.class_of(terminal) {
-            _ if !edit.is_guess => self.parser.describe(terminal),
-            _ if is_required => self.expected(edit.state, edit.candidate.range.start),
+            _ if !proposal.is_guess => self.parser.describe(terminal),
+            _ if is_required => self.expected(proposal.state, proposal.candidate.range.start),
             Some(class) => class.description.clone(),
             None => self.parser.describe(terminal),
         }
     }
 
-    fn missing(&mut self, index: usize, state: State, edit: Option<&Edit>, failure: Failure) -> Diagnostic {
+    fn missing(&mut self, index: usize, state: State, proposal: Option<&Proposal>, failure: Failure) -> Diagnostic {
         let place = self.tape.span(index..index);
-        let terminal = edit.map(|edit| edit.candidate.with[0].token.terminal);
-        let wanted = match edit.zip(terminal) {
-            Some((edit, terminal)) => self.wanted(edit, terminal),
+        let terminal = proposal.map(|proposal| proposal.candidate.with[0].token.terminal);
+        let wanted = match proposal.zip(terminal) {
+            Some((proposal, terminal)) => self.wanted(proposal, terminal),
             None => self.expected(state, index),
         };
         let found = self.found_instead(index);
-        let needs = self.keyword_needs(state, terminal);
+        let needs =
+            self.keyword_needs(state, terminal).filter(|_| index == failure.index || !self.is_awaited(state, index));
         let message = match &needs {
             Some((needs, _)) => format!("{needs}, but found {found}"),
-            None if edit.is_some_and(|edit| matches!(edit.change, Change::Prepend(_))) => {
+            None if proposal.is_some_and(|proposal| matches!(proposal.change, Change::Prepend(_))) => {
                 format!("expected {wanted} before {}", self.found(index))
             }
             None => format!("expected {wanted}{}{}, found {found}", self.after(index), self.within(state)),
@@ -260,31 +288,6 @@ impl Recovery<'_> {
         }
     }
 
-    fn closing_fix(&self, index: usize, state: State, candidate: &Candidate) -> Fix {
-        let end = self.tape.previous(index).token.span.end();
-        let spellings = || candidate.with.iter().map(|lexeme| self.text(&lexeme.token));
-        let edit = if candidate.with[0].token.starts_line {
-            let mut edit = TextEdit::new(Span::at(end), "");
-            for (lexeme, closer) in candidate.with.iter().zip(self.stacks.closers(state)) {
-                let opener = self.stacks[closer].goal.construct.map_or(end, |(_, opener)| opener.start());
-                let spelling = self.text(&lexeme.token);
-                let next = if lexeme.token.starts_line {
-                    self.on_own_line(end, opener, spelling)
-                } else {
-                    TextEdit::new(edit.span, spelling)
-                };
-                edit = TextEdit::new(next.span, edit.text + &next.text);
-            }
-            edit
-        } else {
-            self.spaced(
-                Span::at(end),
-                spellings().map(with_usual_spaces).collect::<String>().replace("  ", " ").trim_end(),
-            )
-        };
-        Fix::new(format!("insert {}", quote(&spellings().collect::<String>())), vec![edit])
-    }
-
     /// The token at which the parse failed cannot be there.
     fn unexpected(&mut self, failure: Failure) -> Diagnostic {
         let Failure { index, state } = failure;
@@ -293,7 +296,7 @@ impl Recovery<'_> {
             && self
                 .stacks
                 .closers(state)
-                .take(64)
+                .take(PARTNER_SEARCH)
                 .all(|closer| self.stacks[closer].goal.symbol != Symbol::from(token.terminal));
         let statement = self
             .parser
@@ -354,22 +357,24 @@ impl Recovery<'_> {
     }
 
     /// A token stands in the place of another.
-    fn mistaken(&mut self, edit: &Edit, terminal: Terminal, failure: Failure) -> Diagnostic {
-        let index = edit.candidate.range.start;
-        let (wanted, found) = (self.wanted(edit, terminal), self.found(index));
+    fn mistaken(&mut self, proposal: &Proposal, terminal: Terminal, failure: Failure) -> Diagnostic {
+        let index = proposal.candidate.range.start;
+        let (wanted, found) = (self.wanted(proposal, terminal), self.found(index));
         let after = if self.tape[index].token.starts_line {
             String::new()
         } else {
-            self.after(index) + &self.within(edit.state)
+            self.after(index) + &self.within(proposal.state)
         };
-        let message = match self.keyword_needs(edit.state, Some(terminal)) {
+        let needs =
+            self.keyword_needs(proposal.state, Some(terminal)).filter(|_| !self.is_awaited(proposal.state, index));
+        let message = match needs {
             Some((needs, _)) => format!("{needs}, but found {found}"),
             None => format!("expected {wanted}{after}, found {found}"),
         };
         let mut diagnostic = self
             .error(Code::UnexpectedToken, self.tape[index].token.span, message)
             .with_label(format!("expected {wanted}"));
-        let bracket = self.stacks[edit.state].closer.filter(|_| self.stacks.is_closer(terminal));
+        let bracket = self.stacks[proposal.state].closer.filter(|_| self.stacks.is_closer(terminal));
         if let Some((_, opener)) = bracket.and_then(|closer| self.stacks[closer].goal.construct) {
             diagnostic = diagnostic.with_related(opener, "opened here");
         }

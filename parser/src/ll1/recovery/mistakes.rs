@@ -1,64 +1,136 @@
 //! Error productions: patterns from the grammar file, matched around the error and then tried out
 //! like any other repair.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use ellone_diagnostics::{Edit, Span, words};
-use ellone_grammar::{Element, ErrorProduction, NonTerminal, Rewrite, Step, Symbol};
+use ellone_grammar::{Element, ErrorProduction, PatternPart, Remedy, Rewrite};
 
-use super::edits::{CLEAR, LINE_WINDOW};
+use super::choice::CLEAR;
+use super::edits::LINE_WINDOW;
+use super::patterns::Attempt;
+use super::stack::State;
 use super::tape::Lexeme;
 use super::trial::{HORIZON, Reach};
+use super::weights::{Cost, TOLERATED_ODDITY};
 use super::{Candidate, Failure, Recovery};
 use crate::ll1::Token;
 
-/// No part of a pattern matches more tokens than this.
-const MATCH_LIMIT: usize = 4000;
+/// A pattern may begin this many tokens before the error, even on an earlier line.
+const LOOK_BACK: usize = 4;
+/// Or this many, on the line that the error's block stands under.
+const HEADER_SEARCH: usize = 400;
+const QUOTE_LIMIT: usize = 40;
 
 pub(super) struct Mistake {
     pub message: String,
     pub span: Span,
     /// None if the pattern only names the mistake.
     pub candidate: Option<Candidate>,
-    pub edits: Vec<Edit>,
+    /// The edits of each reading; the first are those of the candidate.
+    pub readings: Vec<Vec<Edit>>,
+    pub remedy: Remedy,
     pub reach: Reach,
+    /// Whether it takes text out and leaves its statement unfinished. Getting further so is no merit.
+    is_hollow: bool,
+    /// Whether it only adds tokens, and so leaves something odd: then it may be a plain slip.
+    is_odd: bool,
 }
 
-/// A match in progress.
-struct Attempt<'g> {
-    start: usize,
-    /// Where the last `[` was passed.
-    begun: usize,
-    rewrites: Vec<(Range<usize>, &'g Rewrite)>,
+impl Mistake {
+    fn merit(&self, failure: Failure) -> Reach {
+        if self.is_hollow { Reach(failure.index + 1) } else { self.reach }
+    }
 }
 
 impl<'a> Recovery<'a> {
     /// Whether no plain edit could explain the error better.
     pub(super) fn is_conclusive(&self, mistake: &Mistake, failure: Failure) -> bool {
         mistake.candidate.is_none()
-            || self.progress(mistake.reach, failure) == CLEAR
-            || self.tape.terminal(failure.index) == self.parser.unknown()
+            || self.meets_same_again(mistake, failure)
+            || !mistake.is_odd && self.progress(mistake.reach, failure) == CLEAR
+            || self.stacks.is_alien(self.tape.terminal(failure.index))
     }
 
-    /// The match that gets furthest; of those, the first in the grammar file.
+    /// Whether the parse next stops at the same foreign word.
+    pub(super) fn meets_same_again(&self, mistake: &Mistake, failure: Failure) -> bool {
+        let culprit = self.tape[failure.index].token;
+        mistake.span == culprit.span
+            && !mistake.reach.is_full()
+            && self.text(&self.tape[mistake.reach.0].token) == self.text(&culprit)
+    }
+
+    /// The production that gets furthest; of those, the first in the grammar file.
     pub(super) fn best_mistake(&mut self, failure: Failure) -> Option<Mistake> {
-        let earliest =
-            self.tape.line_start(failure.index.saturating_sub(1), LINE_WINDOW).min(failure.index.saturating_sub(4));
         let mut best: Option<Mistake> = None;
         for production in &self.parser.grammar.declarations.error_productions {
-            for start in (earliest..=failure.index).rev() {
-                let mut attempt = Attempt { start, begun: start, rewrites: Vec::new() };
-                let found = self.match_steps(&production.steps, start, &mut attempt);
-                let mistake = found.and_then(|end| self.mistake(production, &attempt, end, failure));
-                if mistake.as_ref().map(|it| it.reach) > best.as_ref().map(|it| it.reach) {
-                    best = mistake;
-                }
+            if let Some(mistake) = self.apply(production, failure)
+                && best.as_ref().is_none_or(|best| mistake.merit(failure) > best.merit(failure))
+            {
+                best = Some(mistake);
             }
             if best.as_ref().is_some_and(|best| best.reach.is_full()) || !self.may_search() {
                 break;
             }
         }
         best
+    }
+
+    fn apply(&mut self, production: &'a ErrorProduction, failure: Failure) -> Option<Mistake> {
+        let mut matches: Vec<Mistake> = Vec::new();
+        for pattern in &production.patterns {
+            matches.extend(self.best_match(production, pattern, failure));
+        }
+        if matches!(production.remedy, Remedy::Certain | Remedy::Hidden) {
+            return matches.into_iter().min_by_key(|mistake| Reverse(mistake.merit(failure)));
+        }
+        if production.remedy == Remedy::Either {
+            matches.retain(|mistake| !mistake.is_hollow);
+        }
+        let furthest = matches.iter().map(|mistake| mistake.reach).max()?;
+        let mut matches = matches.into_iter();
+        let mut first = matches.next()?;
+        for edits in matches.flat_map(|other| other.readings) {
+            if !first.readings.contains(&edits) {
+                first.readings.push(edits);
+            }
+        }
+        first.reach = furthest;
+        (production.remedy == Remedy::Suggested || first.readings.len() > 1).then_some(first)
+    }
+
+    /// The match that gets furthest; of those, the nearest.
+    fn best_match(
+        &mut self,
+        production: &ErrorProduction,
+        pattern: &'a [PatternPart],
+        failure: Failure,
+    ) -> Option<Mistake> {
+        let line_start = self.tape.line_start(failure.index.saturating_sub(1), LINE_WINDOW);
+        let near = line_start.min(failure.index.saturating_sub(LOOK_BACK))..=failure.index;
+        let takes_block = pattern.iter().any(|part| matches!(part, PatternPart::Match(Element::Indented)));
+        let header = if takes_block { self.header_above(failure.index) } else { 0..0 };
+        let mut best: Option<Mistake> = None;
+        for start in near.rev().chain(header) {
+            let mut attempt = Attempt::at(start);
+            if let Some(end) = self.match_parts(pattern, start, &mut attempt)
+                && let Some(mistake) = self.mistake(production, &attempt, end, failure)
+                && best.as_ref().is_none_or(|best| mistake.merit(failure) > best.merit(failure))
+            {
+                best = Some(mistake);
+            }
+        }
+        best
+    }
+
+    /// If the token at `index` ends some indented lines, the line that they stand under.
+    fn header_above(&mut self, index: usize) -> Range<usize> {
+        let lexeme = self.tape[index];
+        let mut earlier = (index.saturating_sub(HEADER_SEARCH)..index).rev().take_while(|_| lexeme.token.starts_line);
+        let last = earlier.find(|&at| self.tape[at].indent <= lexeme.indent);
+        self.stacks.work += last.map_or(0, |last| index - last);
+        last.map_or(0..0, |last| self.tape.line_start(last, LINE_WINDOW)..last)
     }
 
     fn mistake(
@@ -74,9 +146,17 @@ impl<'a> Recovery<'a> {
             (None, Some(_)) => self.tape[failure.index].token.span,
             (None, None) => self.tape[attempt.start].token.span,
         };
-        let message = production.message.replace("$1", &words::shorten(self.source.slice(span), 40));
+        let mut mistake = Mistake {
+            message: production.message.replace("$1", &words::shorten(self.source.slice(span), QUOTE_LIMIT)),
+            span,
+            candidate: None,
+            readings: Vec::new(),
+            remedy: production.remedy,
+            reach: Reach(failure.index),
+            is_hollow: false,
+            is_odd: false,
+        };
         let (Some((first, _)), Some((last, _))) = (attempt.rewrites.first(), attempt.rewrites.last()) else {
-            let mistake = Mistake { message, span, candidate: None, edits: Vec::new(), reach: Reach(failure.index) };
             return (end > failure.index).then_some(mistake);
         };
         if first.start > failure.index {
@@ -87,23 +167,47 @@ impl<'a> Recovery<'a> {
         let mut edits = Vec::new();
         let mut kept = first.start;
         let mut next_starts_line = None;
-        let keep =
-            |with: &mut Vec<Lexeme>, tape: &super::tape::Tape, range: Range<usize>, starts_line: &mut Option<bool>| {
-                with.extend(range.map(|index| {
-                    tape[index].starting_line(starts_line.take().unwrap_or(tape[index].token.starts_line))
-                }));
-            };
+        let mut drops_last = false;
         for (range, rewrite) in &attempt.rewrites {
-            keep(&mut candidate.with, &self.tape, kept..range.start, &mut next_starts_line);
+            self.keep(&mut candidate.with, kept..range.start, &mut next_starts_line);
             let (edit, lexemes, starts_line) = self.rewritten(range.clone(), rewrite, attempt.start)?;
+            drops_last = lexemes.is_empty() && range.len() > 1;
             candidate.with.extend(lexemes);
             edits.push(edit);
             (kept, next_starts_line) = (range.end, starts_line.or(next_starts_line));
         }
-        keep(&mut candidate.with, &self.tape, kept..candidate.range.end, &mut next_starts_line);
+        self.keep(&mut candidate.with, kept..candidate.range.end, &mut next_starts_line);
         let state = self.state_at(candidate.range.start);
-        let reach = self.try_out(state, &candidate, failure.index.max(candidate.range.end) + HORIZON).reach;
-        (reach.0 > failure.index).then_some(Mistake { message, span, candidate: Some(candidate), edits, reach })
+        mistake.reach = self.try_out(state, &candidate, failure.index.max(candidate.range.end) + HORIZON).reach;
+        mistake.is_hollow =
+            drops_last && mistake.reach.0 <= last.end && !self.takes_line_end(state, &candidate, last.end);
+        if attempt.rewrites.iter().all(|(range, _)| range.is_empty()) && mistake.remedy == Remedy::Certain {
+            let mut cost = Cost::default();
+            mistake.is_odd = self.weigh_oddities(&mut cost, &candidate, failure.index) || cost.0 > TOLERATED_ODDITY;
+            mistake.remedy = if mistake.is_odd { Remedy::Suggested } else { Remedy::Certain };
+        }
+        mistake.candidate = Some(candidate);
+        mistake.readings.push(edits);
+        (mistake.reach.0 > failure.index).then_some(mistake)
+    }
+
+    /// Whether a statement could end with the candidate's tokens before the one at `next`.
+    fn takes_line_end(&mut self, mut state: State, candidate: &Candidate, next: usize) -> bool {
+        let size = self.stacks.size();
+        let count = candidate.with.len() - (candidate.range.end - next);
+        let is_fed = candidate.with[..count]
+            .iter()
+            .all(|lexeme| self.stacks.feed(state, lexeme).map(|fed| state = fed.state).is_some());
+        let takes = is_fed && self.stacks[state].takes_line_break;
+        self.stacks.truncate(size);
+        takes
+    }
+
+    /// Copies tokens of the tape, the first of which may gain or lose its line start.
+    fn keep(&self, with: &mut Vec<Lexeme>, range: Range<usize>, starts_line: &mut Option<bool>) {
+        for lexeme in range.map(|index| self.tape[index]) {
+            with.push(lexeme.starting_line(starts_line.take().unwrap_or(lexeme.token.starts_line)));
+        }
     }
 
     /// One rewrite as text and as tokens, and whether the next token now starts a line.
@@ -128,7 +232,7 @@ impl<'a> Recovery<'a> {
             && !text.starts_with(' ')
             && (text.ends_with(' ')
                 || range.start == pattern_start
-                || text.ends_with('(') && !self.ends_operand(&last.token));
+                || !self.parser.ends_operand(last.token.terminal) && !self.parser.is_operand(last.token.terminal));
         let (edit, model) = if own_line {
             let opener = self.tape[pattern_start];
             let edit = self.on_own_line(last.token.span.end(), opener.token.span.start(), text.trim());
@@ -148,127 +252,5 @@ impl<'a> Recovery<'a> {
         let next_starts_line =
             if is_prefix { Some(false) } else { (lexemes.is_empty() && model.token.starts_line).then_some(true) };
         Some((edit, lexemes, next_starts_line))
-    }
-
-    /// Where a match of `steps` from `index` ends.
-    fn match_steps(&mut self, steps: &'a [Step], index: usize, attempt: &mut Attempt<'a>) -> Option<usize> {
-        let Some((step, rest)) = steps.split_first() else { return Some(index) };
-        let begun = attempt.begun;
-        let found = match step {
-            Step::Match(element) => {
-                self.match_element(element, index, attempt.start).and_then(|end| self.match_steps(rest, end, attempt))
-            }
-            Step::OneOf { elements, optional } => {
-                let start = attempt.start;
-                let chosen = elements.iter().find_map(|element| {
-                    self.match_element(element, index, start).and_then(|end| self.match_steps(rest, end, attempt))
-                });
-                chosen.or_else(|| optional.then(|| self.match_steps(rest, index, attempt)).flatten())
-            }
-            Step::Anything => self.match_anything(rest, index, attempt),
-            Step::Begin => {
-                attempt.begun = index;
-                self.match_steps(rest, index, attempt)
-            }
-            Step::End(rewrite) => {
-                attempt.rewrites.push((begun..index, rewrite));
-                let found = self.match_steps(rest, index, attempt);
-                attempt.rewrites.pop_if(|_| found.is_none());
-                found
-            }
-        };
-        attempt.begun = begun;
-        found
-    }
-
-    /// Skips balanced tokens until `rest` matches; past a line's end only inside brackets.
-    fn match_anything(&mut self, rest: &'a [Step], from: usize, attempt: &mut Attempt<'a>) -> Option<usize> {
-        let is_enclosed =
-            (attempt.start..from).map(|index| self.stacks.nesting_change(self.tape.terminal(index))).sum::<isize>() > 0;
-        let mut depth = 0;
-        for index in from..(from + MATCH_LIMIT).min(self.tape.len()) {
-            self.stacks.work += 1;
-            if depth == 0
-                && let Some(end) = self.match_steps(rest, index, attempt)
-            {
-                return Some(end);
-            }
-            if depth == 0 && !is_enclosed && self.tape.is_line_boundary(index) {
-                break;
-            }
-            depth += self.stacks.nesting_change(self.tape.terminal(index));
-            if depth < 0 || !self.may_search() {
-                break;
-            }
-        }
-        None
-    }
-
-    fn match_element(&mut self, element: &Element, index: usize, pattern_start: usize) -> Option<usize> {
-        let token = self.tape[index].token;
-        let is_token = index < self.tape.end();
-        let further = index..(index + MATCH_LIMIT).min(self.tape.len());
-        let end = match element {
-            Element::Text(text) => self.match_text(text, index),
-            Element::Symbol(Symbol::Terminal(terminal)) => {
-                (token.terminal == *terminal && is_token).then_some(index + 1)
-            }
-            Element::Symbol(Symbol::NonTerminal(rule)) => self.match_rule(*rule, further),
-            Element::KnownName => (self.habits.occurrences(self.text(&token)) > 1).then_some(index + 1),
-            Element::CalledName => self.habits.takes_one_argument(&token).then_some(index + 1),
-            Element::Touching => self.touches_previous(index).then_some(index),
-            Element::LineBoundary => self.tape.is_line_boundary(index).then_some(index),
-            Element::RestOfLine => further.into_iter().find(|&at| self.tape.is_line_boundary(at)),
-            Element::Indented => {
-                let is_outside = |&at: &usize| {
-                    at == self.tape.end()
-                        || self.tape[at].token.starts_line && self.tape[at].indent <= self.tape[pattern_start].indent
-                };
-                further.into_iter().find(is_outside).filter(|&end| token.starts_line && end > index)
-            }
-        };
-        self.stacks.work += end.map_or(0, |end| 1 + (end - index) / 4);
-        end
-    }
-
-    fn touches_previous(&self, index: usize) -> bool {
-        index > 0
-            && index < self.tape.end()
-            && self.tape[index - 1].token.span.end() == self.tape[index].token.span.start()
-    }
-
-    fn match_text(&self, mut wanted: &str, start: usize) -> Option<usize> {
-        let mut index = start;
-        while !wanted.is_empty() {
-            if index == self.tape.end() || index > start && !self.touches_previous(index) {
-                return None;
-            }
-            let text = self.text(&self.tape[index].token);
-            wanted = wanted.split_at_checked(text.len()).filter(|(head, _)| head.eq_ignore_ascii_case(text))?.1;
-            index += 1;
-        }
-        Some(index)
-    }
-
-    /// The end of the longest `rule` in `range`.
-    fn match_rule(&mut self, rule: NonTerminal, range: Range<usize>) -> Option<usize> {
-        let size = self.stacks.size();
-        let mut state = self.stacks.start_of(rule);
-        let mut end = None;
-        for index in range.clone() {
-            let lexeme = self.tape[index];
-            if index > range.start && self.stacks[state].can_end {
-                end = Some(index);
-                if self.parser.line_break_before(&lexeme.token).is_some() {
-                    break;
-                }
-            }
-            match self.stacks.feed(state, &lexeme) {
-                Some(fed) => state = fed.state,
-                None => break,
-            }
-        }
-        self.stacks.truncate(size);
-        end
     }
 }

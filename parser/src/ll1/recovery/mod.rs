@@ -1,30 +1,45 @@
-//! Error recovery, in three layers: error productions (`mistakes`), least-cost repair (`edits`,
-//! priced by `cost` from `habits`), and FOLLOW synchronisation (`synchronize`).
+//! Error recovery, in four layers: error productions (`mistakes`), rows that lack their separators
+//! (`rows`), least-cost repair (`edits`, priced by `cost` and judged by `choice`), and FOLLOW
+//! synchronisation (`synchronize`).
 //!
 //! Each layer answers with a [`Candidate`]: tokens to put in the place of others. The chosen one is
 //! spliced into the tape and parsing resumes from before it, so what is left at the end has been
 //! parsed whole. All effort is counted in stack moves, never in time.
 
+mod choice;
 mod cost;
 mod edits;
 mod explain;
+mod fixes;
 mod habits;
 mod mistakes;
+mod order;
+mod patterns;
+mod record;
+mod roles;
+mod rows;
 mod spacing;
 mod stack;
 mod synchronize;
 mod tape;
 mod trial;
+mod weights;
 
 use std::ops::Range;
 
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use ellone_grammar::Terminal;
 
-use super::{Language, Parser, Token};
+use super::insight::Outsider;
+use super::{Insight, Language, Parser, Token};
+use choice::CLEAR;
+pub(crate) use edits::is_misspelling;
 use habits::Habits;
+pub(crate) use order::Order;
+use record::{Record, Standing};
 use stack::{Stacks, State};
 use tape::{Lexeme, Tape};
+pub(crate) use weights::Clue;
 
 /// Repairs are searched for until this much work is done: enough for thousands of errors in any
 /// file, and a share for each token. After that, errors are only synchronised.
@@ -47,9 +62,9 @@ pub enum Repairs {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Certainty {
-    /// A known mistake, a misspelling or a closer at a line's end.
+    /// No other reading is nearly as likely, and the fix is certain.
     Sure,
-    /// The cheapest of several edits.
+    /// The likeliest of several readings.
     Likely,
     /// A meaning was made up, or tokens were skipped.
     Guess,
@@ -82,6 +97,17 @@ pub struct Recovered {
 impl Parser {
     /// Finds and repairs every syntax error in `tokens`.
     pub fn recover(&self, source: &Source, tokens: &[Token], language: &dyn Language, repairs: Repairs) -> Recovered {
+        self.recover_with(source, tokens, language, &Outsider { language, source }, repairs)
+    }
+
+    pub(crate) fn recover_with(
+        &self,
+        source: &Source,
+        tokens: &[Token],
+        language: &dyn Language,
+        insight: &dyn Insight,
+        repairs: Repairs,
+    ) -> Recovered {
         let tape = Tape::new(source, tokens);
         let search_limit = if repairs == Repairs::All { SEARCH_WORK + SEARCH_WORK_PER_TOKEN * tape.len() } else { 0 };
         let mut stacks = Stacks::new(self);
@@ -90,14 +116,15 @@ impl Parser {
             parser: self,
             source,
             language,
-            habits: Habits::learn(self, source, language, &tape),
+            insight,
+            habits: Habits::learn(&stacks, source, language, insight, tokens),
             tape,
             checkpoints: vec![(start, stacks.size())],
             stacks,
             suspects: Vec::new(),
             settled: 0,
             search_limit,
-            repairs: Vec::new(),
+            repairs: Record::new(source, self.grammar.declarations.line_breaks.is_some()),
         };
         recovery.run()
     }
@@ -133,6 +160,7 @@ struct Recovery<'a> {
     parser: &'a Parser,
     source: &'a Source,
     language: &'a dyn Language,
+    insight: &'a dyn Insight,
     habits: Habits<'a>,
     tape: Tape,
     stacks: Stacks<'a>,
@@ -143,7 +171,7 @@ struct Recovery<'a> {
     /// Tokens before this one have been through a repair, and only a bracket may still change.
     settled: usize,
     search_limit: usize,
-    repairs: Vec<Repair>,
+    repairs: Record<'a>,
 }
 
 impl Recovery<'_> {
@@ -151,13 +179,14 @@ impl Recovery<'_> {
         let hard_limit = 2 * SEARCH_WORK + 10 * SEARCH_WORK_PER_TOKEN * self.tape.len();
         let mut is_mended = true;
         while let Some(failure) = self.parse_on() {
-            let Some((candidate, repair)) = (self.stacks.work < hard_limit).then(|| self.mend(failure)).flatten()
+            let Some((candidate, repair, standing)) =
+                (self.stacks.work < hard_limit).then(|| self.mend(failure)).flatten()
             else {
                 self.give_up(failure);
                 is_mended = false;
                 break;
             };
-            self.record(repair);
+            self.repairs.add(repair, standing);
             self.settled = candidate.range.start
                 + candidate.with.iter().position(|lexeme| lexeme.token.is_invented).map_or(0, |at| at + 1);
             self.checkpoints.truncate(candidate.range.start / CHECKPOINT_SPACING + 1);
@@ -165,8 +194,7 @@ impl Recovery<'_> {
             candidate.with.iter().for_each(|lexeme| self.habits.tally(lexeme.token.terminal, 1));
             self.tape.splice(candidate.range, &candidate.with);
         }
-        self.repairs.sort_by_key(|repair| repair.diagnostic.span.start());
-        Recovered { tokens: is_mended.then(|| self.tape.into_tokens()), repairs: self.repairs }
+        Recovered { tokens: is_mended.then(|| self.tape.into_tokens()), repairs: self.repairs.finish() }
     }
 
     /// Parses from the last checkpoint to the next error.
@@ -202,68 +230,50 @@ impl Recovery<'_> {
         self.stacks.work < self.search_limit
     }
 
-    fn mend(&mut self, failure: Failure) -> Option<(Candidate, Repair)> {
-        if !self.may_search() {
-            let candidate = self.synchronize(failure)?;
-            return Some((candidate.clone(), self.explain_skip(failure, &candidate, None)));
+    fn mend(&mut self, failure: Failure) -> Option<(Candidate, Repair, Standing)> {
+        let mistake = self.may_search().then(|| self.best_mistake(failure)).flatten();
+        if self.may_search() && !mistake.as_ref().is_some_and(|mistake| self.is_conclusive(mistake, failure)) {
+            // A known mistake gives way only to what mends the lines after it too.
+            let least_progress = if mistake.is_some() { CLEAR } else { 0 };
+            let choice = self.choose_edit(failure);
+            let progress = choice.as_ref().map_or(0, |choice| self.progress(choice.best.reach, failure));
+            if let Some(row) = self.find_row(failure)
+                && self.progress(row.reach, failure) >= progress.max(least_progress)
+                && self.outdoes(&row, choice.as_ref(), failure)
+            {
+                let repair = self.explain_row(&row);
+                return Some((row.candidate, repair, Standing::Provisional));
+            }
+            if let Some(choice) = choice.filter(|_| progress >= least_progress) {
+                let repair = self.explain_choice(failure, &choice);
+                let standing =
+                    if self.changes_only_case(&choice.best) { Standing::Firm } else { Standing::Provisional };
+                return Some((choice.best.candidate, repair, standing));
+            }
         }
-        let mistake = self.best_mistake(failure);
-        let edit = match &mistake {
-            Some(mistake) if self.is_conclusive(mistake, failure) => None,
-            _ => self
-                .best_edit(failure)
-                .filter(|edit| mistake.is_none() || self.progress(edit.reach, failure) == edits::CLEAR),
-        };
-        Some(match (edit, mistake) {
-            (Some(edit), _) => (edit.candidate.clone(), self.explain_edit(failure, &edit)),
-            (None, Some(mistake)) if let Some(candidate) = mistake.candidate.clone() => {
+        match mistake {
+            Some(mistake) if let Some(candidate) = mistake.candidate.clone() => {
+                let ends_line = self.progress(mistake.reach, failure) > 0;
+                let is_sign = !self.source.slice(mistake.span).contains(char::is_alphanumeric);
+                let respells = (is_sign || self.stacks.is_alien(self.tape.terminal(failure.index)))
+                    && mistake.readings.iter().all(|edits| edits.len() == 1);
+                let standing = if ends_line || respells { Standing::Firm } else { Standing::Provisional };
                 let repair = self.explain_mistake(&candidate, mistake);
-                (candidate, repair)
+                Some((candidate, repair, standing))
             }
-            (None, mistake) => {
+            mistake => {
                 let candidate = self.synchronize(failure)?;
-                (candidate.clone(), self.explain_skip(failure, &candidate, mistake))
+                let repair = self.explain_skip(failure, &candidate, mistake);
+                Some((candidate, repair, Standing::Firm))
             }
-        })
-    }
-
-    /// A line that has to be skipped after all costs one error, however many edits were tried on it.
-    fn record(&mut self, mut repair: Repair) {
-        let line = |repair: &Repair| self.source.line_of(repair.diagnostic.span.start());
-        let was_skipped = repair.certainty == Certainty::Guess
-            && repair.removed.len() > 1
-            && self.parser.grammar.declarations.line_breaks.is_some();
-        let is_in_vain = |earlier: &Repair| {
-            let fills_the_gap_left = repair.certainty == Certainty::Guess
-                && !earlier.removed.is_empty()
-                && self
-                    .source
-                    .text()
-                    .get(repair.span.end()..earlier.span.start())
-                    .is_some_and(|gap| gap.trim().is_empty());
-            let is_same_place =
-                repair.certainty != Certainty::Sure && earlier.span.end() == repair.span.start() || fills_the_gap_left;
-            earlier.certainty == Certainty::Likely && line(earlier) == line(&repair) && (was_skipped || is_same_place)
-        };
-        if let Some(earlier) = self.repairs.pop_if(|earlier| is_in_vain(earlier)) {
-            repair.span = repair.span.to(earlier.span);
-            repair.removed.extend(earlier.removed);
-            repair.diagnostic = earlier.diagnostic;
-            repair.diagnostic.fix = None;
         }
-        self.repairs.push(repair);
     }
 
     fn give_up(&mut self, failure: Failure) {
         let span = self.tape[failure.index].token.span;
         let message = format!("unexpected {}; the text from here on was not read", self.found(failure.index));
         let diagnostic = Diagnostic::error(Code::UnexpectedToken, self.source, span, message);
-        self.repairs.push(Repair { diagnostic, span, removed: Vec::new(), certainty: Certainty::Guess });
-    }
-
-    /// Whether an opening bracket after `token` would begin a call or an index.
-    fn ends_operand(&self, token: &Token) -> bool {
-        Some(token.terminal) == self.parser.grammar.declarations.name || self.stacks.is_closer(token.terminal)
+        self.repairs.add(Repair { diagnostic, span, removed: Vec::new(), certainty: Certainty::Guess }, Standing::Firm);
     }
 
     /// A token's spelling; an invented one is spelt as its terminal.

@@ -1,24 +1,40 @@
 //! Repairs as edits of the text: spaced as a person would, and never so that tokens run together.
 
 use ellone_diagnostics::{Edit, Span};
+use ellone_grammar::Terminal;
 
 use super::Recovery;
+use crate::ll1::Hug;
 
 fn is_blank(c: char) -> bool {
     c.is_whitespace() && c != '\n' && c != '\r'
 }
 
-/// Whether two characters side by side could be lexed as one token.
-fn would_merge(left: char, right: char) -> bool {
-    let is_word = |c: char| c.is_alphanumeric() || c == '_';
-    let is_sign = |c: char| !is_word(c) && !c.is_whitespace() && !"()[]{},;\"".contains(c);
-    is_word(left) && is_word(right)
-        || is_sign(left) && is_sign(right)
-        || left == '.' && right.is_ascii_digit()
-        || left == '"' && right == '"'
+fn hug_of(c: char) -> Hug {
+    Hug::usual(c.encode_utf8(&mut [0; 4]))
 }
 
 impl Recovery<'_> {
+    /// Whether two characters side by side could be lexed as one token.
+    fn would_merge(&self, left: char, right: char) -> bool {
+        let is_word = |c: char| c.is_alphanumeric() || c == '_';
+        let is_sign = |c: char| !is_word(c) && !c.is_whitespace() && !"{}\"".contains(c) && hug_of(c) == Hug::Neither;
+        is_word(left) && is_word(right)
+            || is_sign(left) && is_sign(right)
+            || is_sign(left) && right.is_ascii_digit() && self.language.lex(&format!("{left}{right}")).len() == 1
+            || left == '"' && right == '"'
+    }
+
+    /// A terminal's spelling with the spaces that it usually has around it.
+    pub(super) fn with_usual_spaces(&self, spelling: &str) -> String {
+        let is_bracket = self.stacks.bracket(self.parser.terminal(spelling)).is_some();
+        match self.insight.hug(spelling) {
+            Hug::Neither => format!(" {spelling} "),
+            Hug::Left if !is_bracket => format!("{spelling} "),
+            Hug::Left | Hug::Right | Hug::Both => spelling.to_owned(),
+        }
+    }
+
     /// Puts `text` in place of `span`. A space at either end of `text` asks for one to be there.
     pub(super) fn spaced(&self, span: Span, text: &str) -> Edit {
         let (before, after) = (&self.source.text()[..span.start()], &self.source.text()[span.end()..]);
@@ -37,36 +53,38 @@ impl Recovery<'_> {
                 "",
             );
         }
-        let hugs_left = |c: char| ")],;".contains(c);
+        let terminals = self.language.lex(core);
+        let hug = |terminal: Option<&Terminal>| {
+            terminal.map_or(Hug::Neither, |&terminal| self.insight.hug(self.parser.grammar.name(terminal)))
+        };
+        let (first, last) = (hug(terminals.first()), hug(terminals.last()));
+        let hugs_left = |c: char| hug_of(c).left();
         if core.is_empty() && !starts_line && next.is_none_or(|c| hugs_left(c) || is_line_end(Some(c))) {
             (start, end) = (start - blanks_before, end + if is_line_end(next) { 0 } else { blanks_after });
-        } else if core.is_empty() && (starts_line || blanks_before > 0 || before.ends_with(['(', '['])) {
+        } else if core.is_empty() && (starts_line || blanks_before > 0 || before.ends_with(|c| hug_of(c).right())) {
             end += blanks_after;
-        } else if (core.starts_with(hugs_left) || core.starts_with("..")) && !starts_line {
+        } else if first.left() && !starts_line {
             start -= blanks_before;
         }
-        let is_range = core.contains("..") && core.len() < 4;
-        if (is_range || core.ends_with(['(', '['])) && !is_line_end(next) && next != Some('#') {
+        let is_before_comment = next.is_some_and(|c| self.language.lex(&c.to_string()).is_empty());
+        if last.right() && !is_line_end(next) && !is_before_comment {
             end = span.end() + blanks_after;
         }
 
         let (left, right) = (self.source.text()[..start].chars().next_back(), self.source.text()[end..].chars().next());
         let needs_space = |a: Option<char>, b: Option<char>, is_wanted: bool| {
             a.zip(b).is_some_and(|(a, b)| {
-                would_merge(a, b)
-                    || is_wanted && !a.is_whitespace() && !b.is_whitespace() && !"([".contains(a) && !hugs_left(b)
+                self.would_merge(a, b)
+                    || is_wanted && !a.is_whitespace() && !b.is_whitespace() && !hug_of(a).right() && !hugs_left(b)
             })
         };
         let pad = |is_needed| if is_needed { " " } else { "" };
-        let text = match core.is_empty() {
-            true => pad(needs_space(left, right, !text.is_empty())).to_owned(),
-            false => {
-                let lead = pad(needs_space(left, core.chars().next(), text.starts_with(' ')));
-                [lead, core, pad(!is_range && needs_space(core.chars().next_back(), right, text.ends_with(' ')))]
-                    .concat()
-            }
-        };
-        self.minimal(Span::new(start, end), &text)
+        if core.is_empty() {
+            return self.minimal(Span::new(start, end), pad(needs_space(left, right, !text.is_empty())));
+        }
+        let lead = pad(needs_space(left, core.chars().next(), text.starts_with(' ')));
+        let trail = pad(last != Hug::Both && needs_space(core.chars().next_back(), right, text.ends_with(' ')));
+        self.minimal(Span::new(start, end), &[lead, core, trail].concat())
     }
 
     /// Leaves alone the end of a long text that the edit would only write again.
@@ -82,14 +100,5 @@ impl Recovery<'_> {
     pub(super) fn on_own_line(&self, after: usize, like: usize, text: &str) -> Edit {
         let end = self.source.line_span(self.source.line_of(after)).end();
         Edit::new(Span::at(end), [self.source.line_end(), self.source.indentation(like), text].concat())
-    }
-}
-
-/// A terminal's spelling with the spaces that it usually has around it.
-pub(super) fn with_usual_spaces(spelling: &str) -> String {
-    match spelling {
-        "(" | ")" | "[" | "]" | "." => spelling.to_owned(),
-        "," | ";" | ":" => format!("{spelling} "),
-        _ => format!(" {spelling} "),
     }
 }

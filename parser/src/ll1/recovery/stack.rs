@@ -7,7 +7,7 @@ use ellone_grammar::{Cell, NonTerminal, ProductionId, Symbol, Terminal};
 use super::tape::Lexeme;
 use crate::ll1::{Parser, Token};
 
-const BRACKETS: [(&str, &str); 3] = [("(", ")"), ("[", "]"), ("{", "}")];
+pub(super) const BRACKETS: [(&str, &str); 3] = [("(", ")"), ("[", "]"), ("{", "}")];
 
 /// The top frame of a stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,12 +51,14 @@ pub(super) struct Fed {
 }
 
 pub(super) struct Stacks<'a> {
-    parser: &'a Parser,
+    pub parser: &'a Parser,
     frames: Vec<Frame>,
     /// Goals of the token being fed, most of which never need a frame.
     scratch: Vec<Goal>,
     /// By terminal.
     brackets: Vec<Option<Bracket>>,
+    /// By terminal: whether no rule takes it.
+    is_alien: Vec<bool>,
     /// By production.
     is_construct: Vec<bool>,
     /// Stack moves so far.
@@ -73,6 +75,11 @@ impl<'a> Stacks<'a> {
             brackets[opener.index()] = Some(Bracket::Opener { closer });
             brackets[closer.index()] = Some(Bracket::Closer { opener });
         }
+        let mut is_alien = vec![true; brackets.len()];
+        let symbols = grammar.productions().flat_map(|(_, production)| &production.body);
+        for terminal in symbols.filter_map(|symbol| symbol.terminal()).chain([Terminal::END]) {
+            is_alien[terminal.index()] = false;
+        }
         let is_construct = grammar.productions().map(|(_, production)| {
             let first = production.body.first().and_then(|symbol| symbol.terminal());
             first.is_some_and(|first| {
@@ -86,6 +93,7 @@ impl<'a> Stacks<'a> {
             scratch: Vec::new(),
             is_construct: is_construct.collect(),
             brackets,
+            is_alien,
             work: 0,
         }
     }
@@ -104,6 +112,11 @@ impl<'a> Stacks<'a> {
 
     pub fn bracket(&self, terminal: Terminal) -> Option<Bracket> {
         self.brackets.get(terminal.index()).copied().flatten()
+    }
+
+    /// Whether a token is of no use to any rule, as a stray character is.
+    pub fn is_alien(&self, terminal: Terminal) -> bool {
+        self.is_alien.get(terminal.index()).is_none_or(|&is_alien| is_alien)
     }
 
     pub fn is_closer(&self, terminal: Terminal) -> bool {
@@ -274,13 +287,5 @@ impl std::ops::Index<State> for Stacks<'_> {
     #[inline]
     fn index(&self, state: State) -> &Frame {
         &self.frames[state.0 as usize]
-    }
-}
-
-impl Parser {
-    /// Whether a terminal is one fixed word.
-    pub(super) fn is_keyword(&self, terminal: Terminal) -> bool {
-        let name = self.grammar.name(terminal);
-        name.len() > 1 && name.chars().all(char::is_lowercase) && !self.grammar.declarations.open.contains(&terminal)
     }
 }

@@ -98,6 +98,10 @@ impl Tape {
         }
     }
 
+    pub fn tokens(&self, range: Range<usize>) -> Vec<Token> {
+        range.map(|index| self[index].token).collect()
+    }
+
     pub fn splice(&mut self, range: Range<usize>, with: &[Lexeme]) {
         while self.before_gap.len() < range.end {
             self.before_gap.extend(self.after_gap.pop());
@@ -108,7 +112,7 @@ impl Tape {
     }
 
     pub fn into_tokens(self) -> Vec<Token> {
-        (0..self.end()).map(|index| self[index].token).collect()
+        self.tokens(0..self.end())
     }
 }
 

@@ -6,6 +6,9 @@ use super::{Candidate, Recovery};
 /// A repair that parses this many tokens past the error is as good as one that parses them all.
 pub(super) const HORIZON: usize = 120;
 
+/// So many open brackets are enough to tell one unfinished line from several.
+const CLOSERS_COUNTED: usize = 16;
+
 /// The index in the unrepaired tape of the first token that a trial could not take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Reach(pub usize);
@@ -33,7 +36,7 @@ impl Recovery<'_> {
     pub(super) fn try_out(&mut self, mut state: State, candidate: &Candidate, goal: usize) -> Trial {
         let Candidate { range, with } = candidate;
         let size = self.stacks.size();
-        let defiant_lines = self.suspects.partition_point(|&suspect| suspect < range.start);
+        let defiant_lines = self.suspects_before(range.start);
         let mut trial =
             Trial { reach: Reach::FULL, defiant_lines, leaves_own_construct_open: false, unclosed_lines: None };
         let rest = range.end..goal.clamp(range.end, self.tape.len());
@@ -66,10 +69,18 @@ impl Recovery<'_> {
         trial
     }
 
+    pub(super) fn suspects_before(&self, index: usize) -> usize {
+        self.suspects.partition_point(|&suspect| suspect < index)
+    }
+
     /// On how many lines the innermost `count` open brackets were opened; a long run is cut short.
     pub(super) fn lines_left_open(&self, state: State, count: usize) -> usize {
-        let mut lines: Vec<u32> =
-            self.stacks.closers(state).take(count.min(16)).map(|closer| self.stacks[closer].goal.line).collect();
+        let mut lines: Vec<u32> = self
+            .stacks
+            .closers(state)
+            .take(count.min(CLOSERS_COUNTED))
+            .map(|closer| self.stacks[closer].goal.line)
+            .collect();
         lines.dedup();
         lines.len()
     }
