@@ -11,6 +11,7 @@ mod manual;
 mod prompt;
 mod properties;
 mod recovery;
+mod release;
 mod reports;
 mod startup;
 mod support;

@@ -220,11 +220,17 @@ fn history_is_private_and_shared_between_prompts() {
 
 #[cfg(target_os = "linux")]
 #[test]
-fn a_stored_history_opens_whole() {
+fn the_first_releases_history_opens_whole() {
     let home = tempfile::tempdir().unwrap();
-    std::fs::create_dir_all(home.path().join(".local/state/ellone")).unwrap();
-    std::fs::write(home.path().join(".local/state/ellone/history"), "#V2\nlen(\"\\\\t\" +\\n\"é\")\n").unwrap();
-    Terminal::open(home.path()).press(UP, "> len(\"\\t\" +\n… \"é\")").press("\r", "\n2\n>");
+    let (released, path) = (root().join("tests/release/history"), home.path().join(".local/state/ellone/history"));
+    std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+    std::fs::copy(&released, &path).unwrap();
+    Terminal::open(home.path())
+        .press(UP, "> fn f(x) {\n…   x * 2\n… }; f(21)")
+        .press("\x10", "> len(\"a\\\\n\" +\n… \"é\\t\")")
+        .press("\r", "\n5\n>");
+    let (then, now) = (std::fs::read_to_string(released).unwrap(), std::fs::read_to_string(path).unwrap());
+    assert_eq!(now, format!("{then}{}\n", then.lines().nth(2).unwrap()));
 }
 
 #[test]
