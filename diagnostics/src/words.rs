@@ -70,3 +70,9 @@ pub fn printable_json(json: &str) -> String {
     }
     result
 }
+
+/// `text` after `lead`, broken at spaces to fit `width`, with `indent` before each further line.
+pub fn wrap(lead: &str, indent: &str, text: &str, width: usize) -> String {
+    let options = textwrap::Options::new(width).initial_indent(lead).subsequent_indent(indent);
+    textwrap::fill(text, options.word_splitter(textwrap::WordSplitter::NoHyphenation))
+}

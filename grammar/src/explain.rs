@@ -80,9 +80,12 @@ impl Analysis {
 
     fn explain_conflict(&self, grammar: &Grammar, conflict: &Conflict) -> Diagnostic {
         let lookahead = token(grammar, conflict.terminal);
-        let role = |id| match self.sets.begins_with(&grammar[id].body, conflict.terminal) {
-            true => format!("{} can begin with {lookahead}", quote(&grammar.show_production(id))),
-            false => format!("{} can be empty before {lookahead}", quote(&grammar.show_production(id))),
+        let role = |id| {
+            if self.sets.begins_with(&grammar[id].body, conflict.terminal) {
+                format!("{} can begin with {lookahead}", quote(&grammar.show_production(id)))
+            } else {
+                format!("{} can be empty before {lookahead}", quote(&grammar.show_production(id)))
+            }
         };
         let message = format!(
             "{} conflict in {} on {lookahead}, at M[{}, {}]",

@@ -19,14 +19,18 @@
 //! variables from one text to the next. A script reaches nothing outside itself but `print` and
 //! what the host registers.
 
-mod api;
-mod builtins;
-mod check;
-mod compile;
-mod machine;
-mod ops;
+// Each of these uses only those below it.
 pub mod syntax;
-mod value;
+
+mod api;
+
+mod eval;
+
+mod lower;
+
+mod builtins;
+
+mod runtime;
 
 #[cfg(feature = "serde")]
 pub use api::Serde;
@@ -34,14 +38,7 @@ pub use api::{
     Arguments, Caller, Canceller, Echo, Engine, Entry, Error, FromValue, HostFn, Instance, IntoValue, Json, Limits,
     Script, Session, Value,
 };
-pub use builtins::Builtin;
 pub use ellone_diagnostics::{
     Code, Color, Diagnostic, Edit, Fix, Format, Label, Phase, Position, Severity, Source, Span,
 };
-
-/// Runs `work` on a new stack segment if the thread's own is nearly used up. The checker and the
-/// compiler recurse through this.
-#[inline]
-fn with_room<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 1 << 20, work)
-}
+pub use runtime::Builtin;

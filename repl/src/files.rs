@@ -33,9 +33,10 @@ pub fn read(path: &Path, limit: usize) -> Result<Source, Unread> {
     let name = if is_standard_input(path) { "<stdin>".into() } else { path.to_string_lossy() };
     let mut bytes = Vec::new();
     let most = (limit as u64).saturating_add(1);
-    let read = match is_standard_input(path) {
-        true => io::stdin().take(most).read_to_end(&mut bytes),
-        false => File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes)),
+    let read = if is_standard_input(path) {
+        io::stdin().take(most).read_to_end(&mut bytes)
+    } else {
+        File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes))
     };
     read.map_err(|error| Unread::Unreadable(format!("cannot read {name}: {}", cause(&error))))?;
     if bytes.len() > limit {

@@ -10,7 +10,7 @@ use fastrand::Rng;
 use crate::Tree;
 use crate::methods::TreeCount;
 use crate::methods::earley::Forest;
-use crate::methods::lr::{Automaton, Lookahead};
+use crate::methods::lr::Automaton;
 use crate::sentences::{self, ByLength, Sentence};
 
 /// The steps of parsing that the search by length may take, and the random search after it.
@@ -43,12 +43,8 @@ pub fn search(grammar: &Grammar, analysis: &Analysis, max_length: usize) -> Find
     if analysis.is_ll1() && analysis.table.conflicts().is_empty() {
         return Finding::Unambiguous("LL(1)");
     }
-    let has_no_conflict =
-        |automaton: Option<Automaton>| automaton.is_some_and(|automaton| automaton.is_deterministic(Lookahead::Own));
-    if analysis.cycles.is_empty()
-        && (has_no_conflict(Automaton::lalr(grammar, &analysis.sets))
-            || has_no_conflict(Automaton::canonical(grammar, &analysis.sets)))
-    {
+    let is_lr1 = || Automaton::lalr(grammar, &analysis.sets).and_then(|lalr| lalr.lr1().holds()) == Some(true);
+    if analysis.cycles.is_empty() && is_lr1() {
         return Finding::Unambiguous("LR(1)");
     }
     let mut judge = Judge { grammar, work: 0 };

@@ -40,7 +40,7 @@ pub(super) struct Mark {
     pub is_primary: bool,
 }
 
-struct Place<'a> {
+struct Spot<'a> {
     source: &'a Source,
     line: usize,
     /// Cut to the line on which it starts.
@@ -50,13 +50,13 @@ struct Place<'a> {
 
 impl View {
     pub fn of(diagnostic: &Diagnostic, width: Option<usize>) -> View {
-        let mut places = vec![Place::new(&diagnostic.source, diagnostic.span, &diagnostic.label)];
-        places.extend(diagnostic.labels.iter().map(|label| Place::new(&label.source, label.span, &label.message)));
+        let mut places = vec![Spot::new(&diagnostic.source, diagnostic.span, &diagnostic.label)];
+        places.extend(diagnostic.labels.iter().map(|label| Spot::new(&label.source, label.span, &label.message)));
         let last_line = places.iter().map(|place| place.line).max().unwrap_or(1);
         let taken = last_line.to_string().len().max(2) + GUTTER;
         let room = Room::beside(taken, width);
 
-        let mut groups: Vec<Vec<Place>> = Vec::new();
+        let mut groups: Vec<Vec<Spot>> = Vec::new();
         for place in places {
             match groups.iter_mut().find(|group| group.iter().all(|other| other.is_near(&place, room))) {
                 Some(group) => group.push(place),
@@ -82,15 +82,15 @@ impl View {
     }
 }
 
-impl<'a> Place<'a> {
+impl<'a> Spot<'a> {
     fn new(source: &'a Source, span: Span, message: &'a str) -> Self {
         let line = source.line_of(span.start());
         let end = source.line_span(line).end();
         let inside = |offset: usize| source.text().floor_char_boundary(offset.min(end));
-        Place { source, line, span: Span::new(inside(span.start()), inside(span.end())), message }
+        Spot { source, line, span: Span::new(inside(span.start()), inside(span.end())), message }
     }
 
-    fn is_near(&self, other: &Place, room: Room) -> bool {
+    fn is_near(&self, other: &Spot, room: Room) -> bool {
         let in_one_window = self.span.start().abs_diff(other.span.start()) <= room.margin()
             || room.holds(self.source.slice(self.source.line_span(self.line)));
         self.source.is(other.source)
@@ -100,7 +100,7 @@ impl<'a> Place<'a> {
 }
 
 impl Excerpt {
-    fn of(places: &[Place], room: Room) -> Excerpt {
+    fn of(places: &[Spot], room: Room) -> Excerpt {
         let source = places[0].source;
         let lines = places.iter().map(|place| place.line);
         let first_line = lines.clone().min().unwrap_or(1);
@@ -124,7 +124,7 @@ impl Excerpt {
             text += ellipsis(shown.end() < whole.end());
             text += " \n";
         }
-        let mark = |(place, range): (&Place, Range<usize>)| Mark {
+        let mark = |(place, range): (&Spot, Range<usize>)| Mark {
             range: range.start..text.ceil_char_boundary(range.end.max(range.start + 1)),
             message: printable(place.message),
             is_primary: false,

@@ -2,7 +2,7 @@
 
 use super::clip::{Room, clean_line, ellipsis, length_within};
 use crate::fix::splice;
-use crate::words::{printable, shorten};
+use crate::words::{printable, shorten, wrap};
 use crate::{Diagnostic, Edit, Fix, Source};
 
 const MESSAGE_LIMIT: usize = 2000;
@@ -45,8 +45,7 @@ pub(super) fn message(diagnostic: &Diagnostic, width: Option<usize>) -> String {
     let lead = format!("{}: ", heading(diagnostic));
     let text = clean(&diagnostic.message);
     let Some(width) = width else { return text };
-    let options = textwrap::Options::new(width.max(NARROWEST)).initial_indent(&lead).subsequent_indent("  ");
-    let filled = textwrap::fill(&text, options.word_splitter(textwrap::WordSplitter::NoHyphenation));
+    let filled = wrap(&lead, "  ", &text, width.max(NARROWEST));
     filled.strip_prefix(&lead).unwrap_or(&filled).to_owned()
 }
 
@@ -57,8 +56,7 @@ pub(super) fn clean(text: &str) -> String {
 /// `text`, cleaned, in lines that fit beside `taken` columns.
 pub(super) fn wrapped(text: &str, taken: usize, width: Option<usize>) -> String {
     let Some(width) = width else { return clean(text) };
-    let options = textwrap::Options::new(width.saturating_sub(taken).max(NARROWEST));
-    textwrap::fill(&clean(text), options.word_splitter(textwrap::WordSplitter::NoHyphenation))
+    wrap("", "", &clean(text), width.saturating_sub(taken).max(NARROWEST))
 }
 
 /// Each fix in words, and under that its corrected lines.

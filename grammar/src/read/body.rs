@@ -6,7 +6,7 @@ use foldhash::HashSet;
 
 use super::scan::{EPSILONS, Kind, Piece};
 use super::split::RawRule;
-use super::{Alternative, Item, Marking, Notation, Repetition, Report, Rule, Word};
+use super::{Alternative, Item, Marking, Notation, Repetition, Report, Word, WrittenRule};
 
 /// Groups are read and lowered by recursion, which this keeps shallow.
 const MAX_GROUP_DEPTH: usize = 64;
@@ -84,7 +84,7 @@ pub(super) fn detect_notation(rules: &[RawRule], report: &mut Report) -> Notatio
     Notation::Bnf
 }
 
-pub(super) fn rule(raw: &RawRule, notation: Notation, report: &mut Report) -> Rule {
+pub(super) fn rule(raw: &RawRule, notation: Notation, report: &mut Report) -> WrittenRule {
     let mut reader = Reader { rest: &raw.right, last: raw.arrow, notation, report };
     let mut alternatives = reader.alternatives(0);
     while let Some(closer) = reader.next() {
@@ -94,7 +94,7 @@ pub(super) fn rule(raw: &RawRule, notation: Notation, report: &mut Report) -> Ru
         );
         alternatives.extend(reader.alternatives(0));
     }
-    Rule { left: raw.left.iter().map(word).collect(), alternatives }
+    WrittenRule { left: raw.left.iter().map(word).collect(), alternatives }
 }
 
 fn word(piece: &Piece) -> Word {
@@ -227,7 +227,7 @@ impl Alternative {
 
 /// `$` is the end of the input in every report, so it cannot be a terminal too. Textbooks write it
 /// at the end of the start rule, where it says nothing new.
-pub(super) fn drop_end_markers(rules: &mut [Rule], report: &mut Report) {
+pub(super) fn drop_end_markers(rules: &mut [WrittenRule], report: &mut Report) {
     let is_marker = |word: &Word| word.name == "$" && word.marking == Marking::Bare;
     let Some(start) = rules.first().map(|rule| rule.left[0].name.clone()) else { return };
     for rule in rules {
@@ -248,7 +248,7 @@ pub(super) fn drop_end_markers(rules: &mut [Rule], report: &mut Report) {
 }
 
 /// Reports symbols that look like non-terminals but have no rule.
-pub(super) fn check_undefined(rules: &[Rule], directives: &[Vec<Piece>], report: &mut Report) {
+pub(super) fn check_undefined(rules: &[WrittenRule], directives: &[Vec<Piece>], report: &mut Report) {
     let mut known: HashSet<&str> = rules.iter().flat_map(|rule| &rule.left).map(|word| &*word.name).collect();
     known.extend(directives.iter().filter(|pieces| pieces[0].text == "token").flatten().map(|piece| &*piece.text));
     let is_capitalised = |name: &str| {

@@ -104,7 +104,7 @@ pub struct Alternative {
 
 /// A rule as written.
 #[derive(Clone, Debug)]
-pub struct Rule {
+pub struct WrittenRule {
     /// The left side: one symbol, if the rule is context-free.
     pub left: Vec<Word>,
     /// The right side.
@@ -117,7 +117,7 @@ pub struct GrammarFile<'a> {
     /// The text.
     pub source: &'a Source,
     /// The rules, of which there is at least one.
-    pub rules: Vec<Rule>,
+    pub rules: Vec<WrittenRule>,
     /// The notation that was asked for or detected.
     pub notation: Notation,
     /// The spelling that was asked for or detected.
@@ -140,7 +140,7 @@ pub fn read(source: &Source, options: Options) -> Result<GrammarFile<'_>, Vec<Di
     let declared = directives::options(&directives, &mut report);
     let notation = options.notation.or(declared.notation).unwrap_or_else(|| body::detect_notation(&rules, &mut report));
     let spelling = symbols::regroup(&mut rules, notation, options.spelling.or(declared.spelling), &mut report);
-    let mut rules: Vec<Rule> = rules.iter().map(|rule| body::rule(rule, notation, &mut report)).collect();
+    let mut rules: Vec<WrittenRule> = rules.iter().map(|rule| body::rule(rule, notation, &mut report)).collect();
     body::drop_end_markers(&mut rules, &mut report);
     body::check_undefined(&rules, &directives, &mut report);
     let warnings = report.finish()?;

@@ -22,9 +22,9 @@ pub(super) struct Parts<'a> {
 
 /// What a line without an arrow would continue.
 #[derive(Clone, Copy, PartialEq)]
-enum Open {
+enum Continued {
     Nothing,
-    Rule { indent: usize },
+    WrittenRule { indent: usize },
     Directive { indent: usize },
 }
 
@@ -32,37 +32,38 @@ pub(super) fn split<'a>(pieces: Vec<Piece<'a>>, report: &mut Report) -> Parts<'a
     let has_arrows = pieces.iter().any(|piece| piece.kind == Kind::Arrow);
     let has_quotes = pieces.iter().any(|piece| piece.kind == Kind::Quoted);
     let mut parts = Parts::default();
-    let mut open = Open::Nothing;
+    let mut open = Continued::Nothing;
     let mut lone_head: &[Piece] = &[];
     let mut lines = pieces.chunk_by(|_, next| !next.starts_line).peekable();
     while let Some(whole) = lines.next() {
         let indent = report.source.indent_width(whole[0].span.start());
         let line = without_number(whole);
-        let is_inside =
-            matches!(open, Open::Rule { indent: outer } | Open::Directive { indent: outer } if indent > outer);
+        let is_inside = matches!(open, Continued::WrittenRule { indent: outer } | Continued::Directive { indent: outer } if indent > outer);
         let arrow = if line[0].is("|") { None } else { find_arrow(line, !has_arrows || !is_inside) };
         match (open, arrow, parts.rules.last_mut()) {
             _ if line[0].is("%") && line.get(1).is_some_and(|next| line[0].touches(next)) => {
                 parts.directives.push(line[1..].to_vec());
-                open = Open::Directive { indent };
+                open = Continued::Directive { indent };
             }
-            (Open::Directive { .. }, ..) if is_inside => {
-                parts.directives.last_mut().into_iter().for_each(|directive| directive.extend_from_slice(line));
+            (Continued::Directive { .. }, ..) if is_inside => {
+                if let Some(directive) = parts.directives.last_mut() {
+                    directive.extend_from_slice(line);
+                }
             }
             (_, Some((start, end)), last) => {
                 let left = match (&line[..start], std::mem::take(&mut lone_head), last) {
                     ([], [], Some(previous)) => previous.left.clone(),
                     ([], head, _) | (head, ..) => head.to_vec(),
                 };
-                open = Open::Rule { indent: if start == 0 { 0 } else { indent } };
+                open = Continued::WrittenRule { indent: if start == 0 { 0 } else { indent } };
                 add_rules(&mut parts.rules, left, line[start].span.to(line[end - 1].span), &line[end..], report);
             }
             _ if is_one_symbol(line)
                 && lines.peek().is_some_and(|next| matches!(find_arrow(next, true), Some((0, _)))) =>
             {
-                (lone_head, open) = (line, Open::Nothing);
+                (lone_head, open) = (line, Continued::Nothing);
             }
-            (Open::Rule { .. }, None, Some(rule))
+            (Continued::WrittenRule { .. }, None, Some(rule))
                 if is_inside || line[0].is("|") || is_terminator(line) || awaits_more(rule) =>
             {
                 if !has_quotes && !line[0].is("|") && !is_terminator(line) && !awaits_more(rule) {

@@ -8,9 +8,9 @@ use ellone_diagnostics::{Code, Source, Span};
 
 use super::{Error, Value};
 use crate::builtins::parse_json;
-use crate::machine::{Budget, Fault};
-use crate::ops::arithmetic::to_float;
-use crate::value::{Items, List, Map, Value as Raw, brief};
+use crate::runtime::machine::{Budget, Fault};
+use crate::runtime::ops::arithmetic::to_float;
+use crate::runtime::value::{Items, List, Map, Value as Raw, brief};
 
 /// One conversion. A shared list becomes many Rust values, so what is copied out is counted too.
 pub struct Transfer<'a> {
@@ -116,7 +116,7 @@ impl<T: IntoValue, E: Display + 'static> IntoValue for Result<T, E> {
     #[inline]
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
         let as_fault = |error: E| match (&error as &dyn std::any::Any).downcast_ref::<Error>() {
-            Some(own) => Fault::from_diagnostic(own.first()),
+            Some(own) => own.to_fault(),
             None => Fault::new(Code::HostError, error.to_string()),
         };
         self.map_err(as_fault)?.into_value(transfer)

@@ -4,8 +4,9 @@ use ellone_diagnostics::{Diagnostic, Fix, Source};
 use ellone_lexer::normalize;
 
 use super::convert::Transfer;
-use super::{Canceller, Error, FromValue, Host, HostFn, HostFunction, IntoValue, Limits, Script, Session};
-use crate::check::Predefined;
+use super::{Canceller, Error, FromValue, Host, HostFn, IntoValue, Limits, Script, Session};
+use crate::lower::tree::Predefined;
+use crate::runtime::HostFunction;
 
 /// Fixes that touch each other are applied one in each round, and a fix can uncover another.
 const FIX_ROUNDS: usize = 16;
@@ -14,7 +15,7 @@ const FIX_ROUNDS: usize = 16;
 /// be shared between threads. Scripts and sessions keep the engine as it was when they were made.
 #[derive(Clone)]
 pub struct Engine {
-    pub(crate) host: Arc<Host>,
+    pub(super) host: Arc<Host>,
 }
 
 impl Engine {
@@ -41,7 +42,7 @@ impl Engine {
     /// assert!(engine.eval::<u16>("parse_port(\"eighty\")").is_err());
     /// ```
     pub fn register<Signature>(&mut self, name: &str, function: impl HostFn<Signature>) -> &mut Engine {
-        self.define(name, Predefined::Function(Arc::new(HostFunction::new(name.into(), function))))
+        self.define(name, Predefined::Function(Arc::new(host_function(name, function))))
     }
 
     /// Gives scripts a named value that they cannot change.
@@ -120,6 +121,14 @@ impl Engine {
             found = diagnose(&source);
         }
         (source, found)
+    }
+}
+
+fn host_function<Signature, F: HostFn<Signature>>(name: &str, function: F) -> HostFunction {
+    HostFunction {
+        name: name.into(),
+        parameters: F::PARAMETERS,
+        run: Box::new(move |machine, name, arguments| function.invoke(machine, name, arguments)),
     }
 }
 

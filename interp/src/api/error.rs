@@ -2,23 +2,45 @@ use std::fmt;
 
 use ellone_diagnostics::{Code, Color, Diagnostic, Format, Source};
 
-use crate::machine::Fault;
+use crate::builtins;
+use crate::runtime::machine::Fault;
 
 /// Why a script was refused or stopped: all its errors, and the warnings found with them.
 ///
 /// `Display` gives one line for each; `Debug` and [`render`](Error::render) show the source too.
 #[derive(Clone)]
-pub struct Error(Vec<Diagnostic>);
+pub struct Error {
+    diagnostics: Box<[Diagnostic]>,
+    /// What stopped the run, if it is a run that failed.
+    fault: Option<Fault>,
+}
+
+/// A note for `xs.len` or `s.length`, which are no fields.
+fn hint_for_field(name: &str) -> Option<String> {
+    if builtins::find(name).is_some() {
+        return Some(format!("to call the built-in, write `.{name}()`"));
+    }
+    let means_length = ["length", "size", "count"].iter().any(|word| word.eq_ignore_ascii_case(name));
+    means_length.then(|| "the length of a list or string is `len(x)`".to_owned())
+}
 
 impl Error {
     /// `diagnostics` hold at least one error.
     pub(crate) fn new(diagnostics: Vec<Diagnostic>) -> Error {
-        Error(diagnostics)
+        Error { diagnostics: diagnostics.into(), fault: None }
     }
 
     #[cold]
-    pub(crate) fn from_fault(fault: Fault, source: &Source) -> Error {
-        Error(vec![fault.into_diagnostic(source)])
+    pub(crate) fn from_fault(mut fault: Fault, source: &Source) -> Error {
+        if let Some(hint) = fault.field().and_then(hint_for_field) {
+            fault = fault.with_note(hint);
+        }
+        Error { fault: Some(fault.at_origin(source)), diagnostics: Box::new([fault.into_diagnostic(source)]) }
+    }
+
+    /// The fault with which a script stops when a host function passes this on.
+    pub(crate) fn to_fault(&self) -> Fault {
+        self.fault.clone().unwrap_or_else(|| Fault::from_diagnostic(self.first()))
     }
 
     /// A fault in something that the host itself asked for.
@@ -28,11 +50,11 @@ impl Error {
 
     /// Everything that was found, in the order of the text.
     pub fn diagnostics(&self) -> &[Diagnostic] {
-        &self.0
+        &self.diagnostics
     }
 
-    pub(crate) fn first(&self) -> &Diagnostic {
-        self.0.iter().find(|diagnostic| diagnostic.is_error()).unwrap_or(&self.0[0])
+    fn first(&self) -> &Diagnostic {
+        self.diagnostics.iter().find(|diagnostic| diagnostic.is_error()).unwrap_or(&self.diagnostics[0])
     }
 
     /// The code of the first error.
@@ -42,7 +64,7 @@ impl Error {
 
     /// All reports, one after another.
     pub fn render(&self, format: Format, color: Color) -> String {
-        self.0.iter().map(|diagnostic| diagnostic.render(format, color)).collect()
+        self.diagnostics.iter().map(|diagnostic| diagnostic.render(format, color)).collect()
     }
 }
 
@@ -62,6 +84,6 @@ impl std::error::Error for Error {}
 
 impl From<Box<Diagnostic>> for Error {
     fn from(diagnostic: Box<Diagnostic>) -> Error {
-        Error(vec![*diagnostic])
+        Error::new(vec![*diagnostic])
     }
 }

@@ -1,67 +1,35 @@
 //! What the host provides: functions, constants, a place for output, and limits.
 
-use std::io::Write;
 use std::sync::Arc;
 
-use ellone_diagnostics::Code;
 use foldhash::HashMap;
 
 use super::convert::Transfer;
 use super::{Arguments, Canceller, Error, FromValue, IntoValue, Limits, Value};
-use crate::check::Predefined;
-use crate::compile::Tuning;
-use crate::machine::{Budget, Fault, Machine, in_host_call};
-use crate::value::Value as Raw;
-
-/// Values stay on their thread, so a constant is kept as a way to make it.
-pub type HostConstant = Arc<dyn Fn(&mut Budget) -> Result<Raw, Fault> + Send + Sync>;
-type Printer = Arc<dyn Fn(&str) + Send + Sync>;
-type Native = Box<dyn Fn(&mut Machine, &str, &mut [Raw]) -> Result<Raw, Fault> + Send + Sync>;
+use crate::builtins;
+use crate::lower::Tuning;
+use crate::lower::tree::Predefined;
+use crate::runtime::Printer;
+use crate::runtime::machine::{Fault, Machine};
+use crate::runtime::value::Value as Raw;
 
 #[derive(Clone)]
 pub struct Host {
     pub items: HashMap<Box<str>, Predefined>,
-    pub printer: Option<Printer>,
+    pub printer: Option<Arc<Printer>>,
     pub limits: Limits,
     pub canceller: Canceller,
     pub tuning: Tuning,
 }
 
 impl Host {
-    pub fn print(&self, line: &str) -> Result<(), Fault> {
-        let Some(printer) = &self.printer else {
-            return writeln!(std::io::stdout(), "{line}")
-                .map_err(|error| Fault::new(Code::HostError, format!("cannot print: {error}")));
-        };
-        printer(line);
-        Ok(())
-    }
-}
-
-pub struct HostFunction {
-    pub name: Box<str>,
-    /// The names of their types.
-    pub parameters: &'static [&'static str],
-    run: Native,
-}
-
-impl HostFunction {
-    pub fn new<Signature, F: HostFn<Signature>>(name: Box<str>, function: F) -> HostFunction {
-        HostFunction {
-            name,
-            parameters: F::PARAMETERS,
-            run: Box::new(move |machine, name, arguments| function.invoke(machine, name, arguments)),
-        }
+    pub fn machine(&self) -> Machine {
+        Machine::new(self.limits.clone(), self.canceller.clone(), self.printer.clone())
     }
 
-    pub fn signature(&self) -> String {
-        format!("{}({})", self.name, self.parameters.join(", "))
-    }
-
-    /// `arguments` are as many as the parameters.
-    #[inline]
-    pub fn call(&self, machine: &mut Machine, arguments: &mut [Raw]) -> Result<Raw, Fault> {
-        in_host_call(machine, |machine| (self.run)(machine, &self.name, arguments))
+    /// An item of the host's hides a built-in.
+    pub fn predefined(&self, name: &str) -> Option<Predefined> {
+        self.items.get(name).cloned().or_else(|| builtins::find(name).map(Predefined::Builtin))
     }
 }
 

@@ -1,25 +1,28 @@
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use ellone_checker::Home;
 use ellone_diagnostics::words::{count, list, quote};
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use ellone_lexer::normalize;
 
+use super::check::{Accepted, Context, Globals};
 use super::convert::Transfer;
 use super::{Arguments, Canceller, Error, FromValue, Host, Session};
-use crate::check::{Globals, Program, Surroundings, check};
-use crate::compile::{Compiler, Unit};
-use crate::machine::{Fault, Machine};
-use crate::value::Value;
+use crate::eval::{AfterFailure, Unit, units};
+use crate::lower::tree::Program;
+use crate::runtime::machine::{Fault, Machine};
+use crate::runtime::value::Value;
 
 /// A checked script. It is cheap to clone and can be shared between threads.
 #[derive(Clone)]
-pub struct Script(Arc<Checked>);
+pub struct Script(Arc<Shared>);
 
-struct Checked {
+struct Shared {
     host: Arc<Host>,
-    program: Program,
+    accepted: Accepted,
+    /// Made for the first run; a script that is only checked needs none.
+    program: OnceLock<Program>,
     inputs: Vec<Box<str>>,
-    warnings: Vec<Diagnostic>,
 }
 
 fn slots_of(inputs: &[Box<str>]) -> Globals {
@@ -34,29 +37,30 @@ impl Script {
             let message = format!("the input {} is named twice", quote(name));
             return Err(Error::new(vec![Diagnostic::error(Code::RepeatedName, source, Span::at(0), message)]));
         }
-        let (program, warnings) =
-            check(source, Surroundings { host: &host, globals: &globals, values: None, allows_later_names: false })
-                .map_err(Error::new)?;
-        Ok(Script(Arc::new(Checked { host, program, inputs, warnings })))
+        let context = Context { host: &host, globals: &globals, values: None, allows_later_names: false };
+        let accepted = context.check(source)?;
+        Ok(Script(Arc::new(Shared { host, accepted, program: OnceLock::new(), inputs })))
     }
 
     /// What the checker found misleading.
     pub fn warnings(&self) -> &[Diagnostic] {
-        &self.0.warnings
+        &self.0.accepted.warnings
     }
 
     /// The inputs that the script reads, in the order in which they were named.
     pub fn used_inputs(&self) -> Vec<&str> {
-        let mut slots: Vec<usize> = self.0.program.globals_read().collect();
+        let read = self.0.accepted.resolved.variables.iter().filter(|variable| variable.last_read.is_some());
+        let slot = |home| if let Home::Global { slot } = home { Some(slot) } else { None };
+        let mut slots: Vec<usize> = read.filter_map(|variable| slot(variable.home)).collect();
         slots.sort_unstable();
         slots.into_iter().filter_map(|slot| self.0.inputs.get(slot)).map(|name| &**name).collect()
     }
 
     /// Makes the script ready to run on this thread. Keep the instance to run it again.
     pub fn instance(&self) -> Instance {
-        let machine = Machine::new(self.0.host.clone());
+        let machine = self.0.host.machine();
         Instance {
-            units: Compiler::new(&self.0.program, &machine, false).units().collect(),
+            units: units(self.0.program(), machine.id, AfterFailure::GlobalsLost).collect(),
             script: self.clone(),
             machine,
         }
@@ -64,22 +68,35 @@ impl Script {
 
     /// Runs the script once and keeps its variables and functions, to be read and called by name.
     pub fn start(&self, inputs: impl Arguments) -> Result<Session, Error> {
-        let mut machine = Machine::new(self.0.host.clone());
+        let mut machine = self.0.host.machine();
         self.0.load(&mut machine, inputs).map_err(|fault| self.0.error(fault))?;
-        let mut session = Session::with_globals(machine, slots_of(&self.0.inputs));
-        session.run::<()>(&self.0.program)?;
+        let mut session = Session::with_globals(self.0.host.clone(), machine, slots_of(&self.0.inputs));
+        session.run::<()>(self.0.program())?;
         Ok(session)
     }
 }
 
-impl Checked {
+impl Shared {
+    fn program(&self) -> &Program {
+        self.program.get_or_init(|| self.accepted.lower(&self.host))
+    }
+
+    #[inline]
+    fn global_count(&self) -> usize {
+        self.accepted.resolved.global_count
+    }
+
+    fn source(&self) -> &Source {
+        self.accepted.resolved.ast.source()
+    }
+
     #[inline]
     fn load(&self, machine: &mut Machine, inputs: impl Arguments) -> Result<(), Fault> {
         if inputs.count() != self.inputs.len() {
             return Err(self.wrong_count(inputs.count()));
         }
-        machine.begin(self.program.global_count)?;
-        machine.reserve(self.program.global_count)?;
+        machine.begin(self.global_count())?;
+        machine.reserve(self.global_count())?;
         let written = inputs.write(&mut Transfer::new(&mut machine.budget), &mut machine.stack[..self.inputs.len()]);
         written.map_err(|(index, fault)| fault.concerning(|| format!("the input {}", quote(&self.inputs[index]))))
     }
@@ -95,7 +112,7 @@ impl Checked {
     }
 
     fn error(&self, fault: Fault) -> Error {
-        Error::from_fault(fault, self.program.ast.source())
+        Error::from_fault(fault, self.source())
     }
 }
 
@@ -116,7 +133,7 @@ impl Instance {
             self.machine.unwind(0);
         }
         let result = self.script.0.load(&mut self.machine, inputs).and_then(|()| self.execute());
-        self.machine.reset(self.script.0.program.global_count, result.is_ok());
+        self.machine.reset(self.script.0.global_count(), result.is_ok());
         result
             .and_then(|(value, span)| convert_result(&mut self.machine, value, span))
             .map_err(|fault| self.script.0.error(fault))
@@ -150,7 +167,7 @@ pub(super) fn convert_result<T: FromValue>(machine: &mut Machine, value: Value, 
 
 impl std::fmt::Debug for Script {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.debug_struct("Script").field("source", self.0.program.ast.source()).field("inputs", &self.0.inputs).finish()
+        f.debug_struct("Script").field("source", self.0.source()).field("inputs", &self.0.inputs).finish()
     }
 }
 

@@ -1,18 +1,23 @@
 use std::sync::Arc;
 
+use ellone_checker::nearest;
 use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use ellone_lexer::normalize;
 
+use super::check::{Accepted, Context, Globals};
 use super::convert::Transfer;
+use super::layout::lay_out;
 use super::script::convert_result;
 use super::{Arguments, Caller, Canceller, Error, FromValue, Host, IntoValue, Value};
-use crate::check::{Globals, Predefined, Program, Surroundings, check, nearest};
-use crate::compile::Compiler;
-use crate::machine::{Fault, Machine};
-use crate::value::{Style, Text, Value as Raw, lay_out, show};
+use crate::eval::{AfterFailure, units};
+use crate::lower::tree::{Predefined, Program};
+use crate::runtime::machine::{Fault, Machine};
+use crate::runtime::value::{Style, Text, Value as Raw, show};
 
 const LAST_RESULT: &str = "ans";
+/// Making the closures for this much text costs a step.
+const BYTES_PER_STEP: usize = 16;
 
 /// What a [`Session`] does with the value of each top-level statement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,47 +45,54 @@ pub enum Echo {
 /// # Ok(()) }
 /// ```
 pub struct Session {
+    host: Arc<Host>,
     machine: Machine,
     globals: Globals,
     echo: Echo,
-    keeps_globals: bool,
+    after_failure: AfterFailure,
 }
 
 /// A text that has passed its checks, and has changed nothing yet.
 pub struct Entry<'a> {
     session: &'a mut Session,
-    program: Program,
-    warnings: Vec<Diagnostic>,
+    accepted: Accepted,
 }
 
 impl Entry<'_> {
     /// What the checker found misleading.
     pub fn warnings(&self) -> &[Diagnostic] {
-        &self.warnings
+        &self.accepted.warnings
     }
 
     /// Runs the text, and gives its value.
     pub fn run<T: FromValue>(self) -> Result<T, Error> {
-        self.session.run(&self.program)
+        let program = self.accepted.lower(&self.session.host);
+        drop(self.accepted);
+        self.session.run(&program)
     }
 }
 
 impl Session {
     pub(super) fn new(host: Arc<Host>) -> Session {
-        Session::with_globals(Machine::new(host), Globals::default())
+        let machine = host.machine();
+        Session::with_globals(host, machine, Globals::default())
     }
 
     pub(super) fn for_one_run(host: Arc<Host>) -> Session {
-        Session { keeps_globals: false, ..Session::new(host) }
+        Session { after_failure: AfterFailure::GlobalsLost, ..Session::new(host) }
     }
 
-    pub(super) fn with_globals(machine: Machine, globals: Globals) -> Session {
-        Session { machine, globals, echo: Echo::Off, keeps_globals: true }
+    pub(super) fn with_globals(host: Arc<Host>, machine: Machine, globals: Globals) -> Session {
+        Session { host, machine, globals, echo: Echo::Off, after_failure: AfterFailure::GlobalsKept }
     }
 
     /// Chooses what happens to the values of top-level statements; at first, nothing.
     pub fn set_echo(&mut self, echo: Echo) {
-        (self.echo, self.keeps_globals) = (echo, echo != Echo::Script);
+        self.echo = echo;
+        self.after_failure = match echo {
+            Echo::Script => AfterFailure::GlobalsLost,
+            Echo::Off | Echo::Prompt(_) => AfterFailure::GlobalsKept,
+        };
     }
 
     /// Checks and runs a text, and gives its value.
@@ -95,10 +107,9 @@ impl Session {
             self.set(LAST_RESULT, ())?;
         }
         let values = Some(self.machine.stack.as_slice());
-        let surroundings =
-            Surroundings { host: &self.machine.host, globals: &self.globals, values, allows_later_names: is_prompt };
-        let (program, warnings) = check(&source.into(), surroundings).map_err(Error::new)?;
-        Ok(Entry { session: self, program, warnings })
+        let context = Context { host: &self.host, globals: &self.globals, values, allows_later_names: is_prompt };
+        let accepted = context.check(&source.into())?;
+        Ok(Entry { session: self, accepted })
     }
 
     pub(super) fn run<T: FromValue>(&mut self, program: &Program) -> Result<T, Error> {
@@ -109,7 +120,7 @@ impl Session {
         self.machine.unwind(self.globals.len());
         result
             .and_then(|(value, span)| convert_result(&mut self.machine, value, span))
-            .map_err(|fault| Error::from_fault(fault, program.ast.source()))
+            .map_err(|fault| Error::from_fault(fault, &program.source))
     }
 
     /// Starts a run that has room for `count` globals, of which the new ones have no value.
@@ -121,9 +132,12 @@ impl Session {
 
     fn execute(&mut self, program: &Program) -> Result<(Raw, Span), Fault> {
         let mut last = (Raw::Nil, Span::default());
-        for unit in Compiler::new(program, &self.machine, self.keeps_globals).units() {
+        for unit in units(program, self.machine.id, self.after_failure) {
             last.0 = Raw::Nil;
-            self.machine.budget.spend(1 + unit.span.range().len() / 16).map_err(|fault| fault.at(unit.span))?;
+            self.machine
+                .budget
+                .spend(1 + unit.span.range().len() / BYTES_PER_STEP)
+                .map_err(|fault| fault.at(unit.span))?;
             last = (unit.run(&mut self.machine)?, unit.span);
             self.show(&last.0).map_err(|fault| fault.at(unit.span))?;
             if self.machine.has_returned {
@@ -143,7 +157,9 @@ impl Session {
                 self.machine.print(line.as_str())
             }
             Echo::Prompt(width) => {
-                self.globals.get(LAST_RESULT).into_iter().for_each(|&slot| self.machine.stack[slot].set(value.clone()));
+                if let Some(&slot) = self.globals.get(LAST_RESULT) {
+                    self.machine.stack[slot].set(value.clone());
+                }
                 self.machine.print(&lay_out(value, width))
             }
         }
@@ -207,7 +223,7 @@ impl Session {
 
     /// How the function that `name` means here is called, such as `area(w, h)`.
     pub fn signature(&self, name: &str) -> Option<String> {
-        match (self.value_of(name), self.machine.host.items.get(name)) {
+        match (self.value_of(name), self.host.items.get(name)) {
             (Some(Raw::Function(function)), _) => Some(function.signature()),
             (None, Some(Predefined::Function(function))) => Some(function.signature()),
             (None, None) => crate::builtins::find(name)
@@ -231,6 +247,6 @@ impl std::fmt::Debug for Session {
 
 impl std::fmt::Debug for Entry<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.debug_tuple("Entry").field(self.program.ast.source()).finish()
+        f.debug_tuple("Entry").field(self.accepted.resolved.ast.source()).finish()
     }
 }

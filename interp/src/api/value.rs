@@ -2,8 +2,8 @@ use std::fmt;
 
 use super::convert::Transfer;
 use super::{Canceller, Error, FromValue, Limits};
-use crate::machine::Budget;
-use crate::value::{self, abridged};
+use crate::runtime::machine::Budget;
+use crate::runtime::value::{self, abridged};
 
 /// A small value can stand for a huge text, so `Display` stops after this many characters.
 const DISPLAY_LIMIT: usize = 10_000_000;
@@ -46,7 +46,7 @@ impl Value {
 
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&abridged(&self.0, f.precision().unwrap_or(DISPLAY_LIMIT)))
+        f.write_str(&abridged(&self.0, f.precision().unwrap_or(DISPLAY_LIMIT)).text)
     }
 }
 

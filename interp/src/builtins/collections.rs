@@ -1,36 +1,52 @@
+use ellone_checker::{Behaviour, Type};
 use std::cmp::Ordering;
 
-use super::Action::{Effect, Pure};
-use super::{Arguments, Builtin, Outcome, builtin};
-use crate::machine::{Budget, Fault, Machine};
-use crate::ops::{access, compare};
-use crate::value::{List, Text, Value};
+use crate::runtime::Work::{Effect, Pure};
+use crate::runtime::machine::{Budget, Fault, Machine};
+use crate::runtime::ops::{access, compare};
+use crate::runtime::value::{List, Text, Value};
+use crate::runtime::{Builtin, Outcome, Passed, builtin};
 
 pub(super) const TABLE: &[Builtin] = &[
     builtin(
         "list(xs)",
+        Type::List,
         "The items of a range, the characters of a string or the keys of a map, as a list.",
         Pure(|budget, args| Ok(args.sequence(0)?.into_list(budget)?.into())),
     ),
     builtin(
         "sorted(xs[, key])",
+        Type::List,
         "The items from least to greatest, or in the order of key(item). Equal ones keep their order.",
         Effect(sorted),
+    )
+    .behaves(Behaviour::Computes),
+    builtin("reversed(xs)", Type::Any, "A list or string back to front.", Pure(reversed)),
+    builtin("map(xs, f)", Type::List, "The list of f(item) for each item.", Effect(map)),
+    builtin("filter(xs, f)", Type::List, "The list of the items for which f(item) is true.", Effect(filter))
+        .behaves(Behaviour::Computes),
+    builtin(
+        "fold(xs, start, f)",
+        Type::Any,
+        "Begins with start, and for each item goes on with f(so_far, item).",
+        Effect(fold),
     ),
-    builtin("reversed(xs)", "A list or string back to front.", Pure(reversed)),
-    builtin("map(xs, f)", "The list of f(item) for each item.", Effect(map)),
-    builtin("filter(xs, f)", "The list of the items for which f(item) is true.", Effect(filter)),
-    builtin("fold(xs, start, f)", "Begins with start, and for each item goes on with f(so_far, item).", Effect(fold)),
     builtin(
         "keys(m)",
+        Type::List,
         "The keys of a map, in the order in which they were added.",
         Pure(|budget, args| args.map(0).and_then(|_| Ok(args.sequence(0)?.into_list(budget)?.into()))),
     ),
-    builtin("values(m)", "The values of a map, in the order of their keys.", Pure(values)),
-    builtin("get(m, key[, default])", "The value under a key or index, or else the default, or else nil.", Pure(get)),
+    builtin("values(m)", Type::List, "The values of a map, in the order of their keys.", Pure(values)),
+    builtin(
+        "get(m, key[, default])",
+        Type::Any,
+        "The value under a key or index, or else the default, or else nil.",
+        Pure(get),
+    ),
 ];
 
-fn reversed(budget: &mut Budget, args: Arguments) -> Outcome {
+fn reversed(budget: &mut Budget, args: Passed) -> Outcome {
     if let Value::Text(text) = &args[0] {
         budget.spend(text.len() / 2)?;
         budget.allow_bytes(2 * text.as_str().len())?;
@@ -41,7 +57,7 @@ fn reversed(budget: &mut Budget, args: Arguments) -> Outcome {
     Ok(list.into())
 }
 
-fn mapped(machine: &mut Machine, args: Arguments) -> Result<List, Fault> {
+fn mapped(machine: &mut Machine, args: Passed) -> Result<List, Fault> {
     let (mut items, function) = (args.sequence(0)?, args.function(1)?);
     let mut list = List::with_capacity(&mut machine.budget, items.total())?;
     while let Some(item) = items.next(&mut machine.budget)? {
@@ -51,11 +67,11 @@ fn mapped(machine: &mut Machine, args: Arguments) -> Result<List, Fault> {
     Ok(list)
 }
 
-fn map(machine: &mut Machine, args: Arguments) -> Outcome {
+fn map(machine: &mut Machine, args: Passed) -> Outcome {
     mapped(machine, args).map(Value::from)
 }
 
-fn filter(machine: &mut Machine, args: Arguments) -> Outcome {
+fn filter(machine: &mut Machine, args: Passed) -> Outcome {
     let (mut items, function) = (args.sequence(0)?, args.function(1)?);
     let mut list = List::with_capacity(&mut machine.budget, 0)?;
     while let Some(item) = items.next(&mut machine.budget)? {
@@ -68,7 +84,7 @@ fn filter(machine: &mut Machine, args: Arguments) -> Outcome {
     Ok(list.into())
 }
 
-fn fold(machine: &mut Machine, args: Arguments) -> Outcome {
+fn fold(machine: &mut Machine, args: Passed) -> Outcome {
     let (mut items, mut so_far, function) = (args.sequence(0)?, args[1].clone(), args.function(2)?);
     while let Some(item) = items.next(&mut machine.budget)? {
         so_far = machine.call_with(function, [so_far, item].into_iter())?;
@@ -76,7 +92,7 @@ fn fold(machine: &mut Machine, args: Arguments) -> Outcome {
     Ok(so_far)
 }
 
-fn values(budget: &mut Budget, args: Arguments) -> Outcome {
+fn values(budget: &mut Budget, args: Passed) -> Outcome {
     let map = args.map(0)?;
     budget.spend(map.len())?;
     let mut list = List::with_capacity(budget, map.len())?;
@@ -84,14 +100,14 @@ fn values(budget: &mut Budget, args: Arguments) -> Outcome {
     Ok(list.into())
 }
 
-fn get(budget: &mut Budget, args: Arguments) -> Outcome {
+fn get(budget: &mut Budget, args: Passed) -> Outcome {
     if !matches!(args[0], Value::Map(_) | Value::List(_) | Value::Range(_) | Value::Text(_)) {
         return Err(args.mismatch("a map or a list", &args[0]));
     }
     Ok(access::find(budget, &args[0], &args[1])?.unwrap_or_else(|| args.values.get(2).map_or(Value::Nil, Value::copy)))
 }
 
-fn sorted(machine: &mut Machine, args: Arguments) -> Outcome {
+fn sorted(machine: &mut Machine, args: Passed) -> Outcome {
     let mut items = args.sequence(0)?.into_list(&mut machine.budget)?;
     let keys = (args.values.len() > 1).then(|| mapped(machine, args)).transpose()?;
     let budget = &mut machine.budget;

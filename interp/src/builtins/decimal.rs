@@ -1,9 +1,9 @@
 //! Rounding as a person would: on the digits that a number prints as, not on its binary value.
 
-use super::Outcome;
-use crate::machine::{Budget, Fault};
-use crate::ops::big;
-use crate::value::Value;
+use crate::runtime::Outcome;
+use crate::runtime::machine::{Budget, Fault};
+use crate::runtime::ops::big;
+use crate::runtime::value::Value;
 
 /// `digits` with the point after the first `point` of them; it may lie outside them.
 pub(super) struct Decimal {

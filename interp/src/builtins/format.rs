@@ -4,9 +4,9 @@ use ellone_diagnostics::Code;
 use ellone_diagnostics::words::{count, quote};
 
 use super::decimal::Decimal;
-use super::{Arguments, Outcome};
-use crate::machine::{Budget, Fault};
-use crate::value::{Style, Text, Value, show};
+use crate::runtime::machine::{Budget, Fault};
+use crate::runtime::value::{Style, Text, Value, show};
+use crate::runtime::{Outcome, Passed};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Align {
@@ -26,7 +26,7 @@ struct Spec {
     precision: Option<usize>,
 }
 
-pub(super) fn format(budget: &mut Budget, args: Arguments) -> Outcome {
+pub(super) fn format(budget: &mut Budget, args: Passed) -> Outcome {
     let mut rest = args.text(0)?;
     let mut out = Text::with_capacity(budget, 0)?;
     let mut placeholders = 0;
@@ -90,7 +90,7 @@ impl Spec {
         rest.is_empty().then_some(spec)
     }
 
-    fn write(&self, budget: &mut Budget, args: Arguments, value: &Value, out: &mut Text) -> Result<(), Fault> {
+    fn write(&self, budget: &mut Budget, args: Passed, value: &Value, out: &mut Text) -> Result<(), Fault> {
         let is_numeric = self.precision.is_some() || self.groups_thousands || self.shows_plus || self.pads_with_zeros;
         if is_numeric && !value.is_number() {
             return Err(args.mismatch("a number for this placeholder", value));

@@ -1,44 +1,73 @@
+use ellone_checker::{Behaviour, Type};
 use ellone_diagnostics::Code;
 use ellone_lexer::Number;
 
-use super::Action::{Effect, Pure};
+use super::json;
 use super::numbers::whole;
-use super::{Arguments, Builtin, Outcome, builtin, json};
-use crate::machine::{Budget, Fault, Machine};
-use crate::ops::{arithmetic, big};
-use crate::value::{Style, Text, Value, brief, show};
+use crate::runtime::Work::{Effect, Pure};
+use crate::runtime::machine::{Budget, Fault, Machine};
+use crate::runtime::ops::{arithmetic, big};
+use crate::runtime::value::{Style, Text, Value, brief, show};
+use crate::runtime::{Builtin, Outcome, Passed, Quick, builtin};
 
 pub(super) const TABLE: &[Builtin] = &[
     builtin(
         "print(…)",
+        Type::Nil,
         "Writes its arguments on one line with spaces between them, strings without quotes.",
         Effect(print),
+    )
+    .behaves(Behaviour::Prints),
+    builtin(
+        "str(x)",
+        Type::String,
+        "The text that `print` would write.",
+        Pure(|budget, args| shown(budget, &args[0], Style::Bare)),
     ),
-    builtin("str(x)", "The text that `print` would write.", Pure(|budget, args| shown(budget, &args[0], Style::Bare))),
-    builtin("int(x)", "A number without its fraction, or the int that a string spells.", Pure(int)),
-    builtin("float(x)", "The nearest float to a number, or to the number that a string spells.", Pure(float)),
+    builtin("int(x)", Type::Number, "A number without its fraction, or the int that a string spells.", Pure(int)),
+    builtin(
+        "float(x)",
+        Type::Number,
+        "The nearest float to a number, or to the number that a string spells.",
+        Pure(float),
+    ),
     builtin(
         "type(x)",
+        Type::String,
         "The name of a value's type, such as \"int\" or \"list\".",
         Pure(|budget, args| Value::text(budget, args[0].type_name())),
     ),
-    builtin("len(x)", "How many items a list, map or range has, or how many characters a string has.", Pure(len)),
+    builtin(
+        "len(x)",
+        Type::Number,
+        "How many items a list, map or range has, or how many characters a string has.",
+        Pure(len),
+    )
+    .with_quick(Quick::Length),
     builtin(
         "assert(condition[, message])",
+        Type::Nil,
         "Stops the script with an error if the condition is false.",
         Effect(assert),
     ),
     builtin(
         "error(message)",
+        Type::Any,
         "Stops the script with this message.",
         Effect(|machine, args| raise(machine, Code::ScriptError, "", &args[0])),
     ),
     builtin(
         "to_json(x)",
+        Type::String,
         "A value as JSON text. Keys become strings, and a range becomes an array.",
         Pure(|budget, args| shown(budget, &args[0], Style::Json)),
     ),
-    builtin("from_json(text)", "The value of a JSON text. Integers of any size stay exact.", Pure(json::from_json)),
+    builtin(
+        "from_json(text)",
+        Type::Any,
+        "The value of a JSON text. Integers of any size stay exact.",
+        Pure(json::from_json),
+    ),
 ];
 
 fn shown(budget: &mut Budget, value: &Value, style: Style) -> Outcome {
@@ -52,7 +81,7 @@ fn shown(budget: &mut Budget, value: &Value, style: Style) -> Outcome {
     Ok(text.into())
 }
 
-fn print(machine: &mut Machine, args: Arguments) -> Outcome {
+fn print(machine: &mut Machine, args: Passed) -> Outcome {
     let budget = &mut machine.budget;
     let mut line = Text::with_capacity(budget, 0)?;
     for (index, value) in args.values.iter().enumerate() {
@@ -78,7 +107,7 @@ pub(super) fn read_number(budget: &mut Budget, text: &str) -> Result<Option<Valu
     if text.starts_with(['-', '−']) { arithmetic::negate(budget, &value).map(Some) } else { Ok(Some(value)) }
 }
 
-fn int(budget: &mut Budget, args: Arguments) -> Outcome {
+fn int(budget: &mut Budget, args: Passed) -> Outcome {
     match &args[0] {
         Value::Text(text) => (read_number(budget, text.as_str())?.filter(|number| !matches!(number, Value::Float(_))))
             .ok_or_else(|| args.refusal(Code::BadValue, &format!("cannot read {} as an int", brief(&args[0])))),
@@ -87,7 +116,7 @@ fn int(budget: &mut Budget, args: Arguments) -> Outcome {
     }
 }
 
-fn float(budget: &mut Budget, args: Arguments) -> Outcome {
+fn float(budget: &mut Budget, args: Passed) -> Outcome {
     let number = match &args[0] {
         Value::Text(text) => read_number(budget, text.as_str())?
             .ok_or_else(|| args.refusal(Code::BadValue, &format!("cannot read {} as a float", brief(&args[0]))))?,
@@ -97,25 +126,16 @@ fn float(budget: &mut Budget, args: Arguments) -> Outcome {
     arithmetic::to_float(&number).map(Value::float)
 }
 
-/// The length of a string, list or map.
-#[inline(always)]
-pub fn length(value: &Value) -> Option<Value> {
-    Some(Value::count(match value {
-        Value::List(list) => list.len(),
-        Value::Text(text) => text.len(),
-        Value::Map(map) => map.len(),
-        _ => return None,
-    }))
-}
-
-fn len(budget: &mut Budget, args: Arguments) -> Outcome {
+fn len(budget: &mut Budget, args: Passed) -> Outcome {
     match &args[0] {
         Value::Range(range) => budget.spend(range.cost()).and_then(|()| Value::integer(budget, range.len())),
-        other => length(other).ok_or_else(|| args.mismatch("a string, a list, a map or a range", other)),
+        other => {
+            other.length().map(Value::count).ok_or_else(|| args.mismatch("a string, a list, a map or a range", other))
+        }
     }
 }
 
-fn assert(machine: &mut Machine, args: Arguments) -> Outcome {
+fn assert(machine: &mut Machine, args: Passed) -> Outcome {
     match (args[0].as_bool(), args.values.get(1)) {
         (Some(true), _) => Ok(Value::Nil),
         (Some(false), Some(message)) => raise(machine, Code::AssertionFailed, "assertion failed: ", message),

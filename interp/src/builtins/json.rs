@@ -5,11 +5,11 @@
 use ellone_diagnostics::{Code, Source};
 
 use super::general::read_number;
-use super::{Arguments, Outcome};
-use crate::machine::{Budget, Fault};
-use crate::value::{List, Map, Value};
+use crate::runtime::machine::{Budget, Fault};
+use crate::runtime::value::{List, Map, Value};
+use crate::runtime::{Outcome, Passed};
 
-pub(super) fn from_json(budget: &mut Budget, args: Arguments) -> Outcome {
+pub(super) fn from_json(budget: &mut Budget, args: Passed) -> Outcome {
     let text = args.text(0)?;
     parse_json(budget, text)?.map_err(|(offset, complaint)| {
         let at = Source::from(&text[..offset]).position(offset);
@@ -22,7 +22,7 @@ type Malformed = (usize, &'static str);
 
 /// The outer error is the budget's, the inner one the text's.
 pub fn parse_json(budget: &mut Budget, text: &str) -> Result<Result<Value, Malformed>, Fault> {
-    match (Reader { budget, text, at: text.len() - text.trim_start_matches('\u{FEFF}').len() }).document() {
+    match (JsonReader { budget, text, at: text.len() - text.trim_start_matches('\u{FEFF}').len() }).document() {
         Ok(value) => Ok(Ok(value)),
         Err(Problem::Text(malformed)) => Ok(Err(malformed)),
         Err(Problem::Budget(fault)) => Err(fault),
@@ -40,19 +40,19 @@ impl From<Fault> for Problem {
     }
 }
 
-enum Open {
+enum Unclosed {
     Array(List),
     /// With the key whose value is being read.
     Object(Map, Value),
 }
 
-struct Reader<'a> {
+struct JsonReader<'a> {
     budget: &'a mut Budget,
     text: &'a str,
     at: usize,
 }
 
-impl Reader<'_> {
+impl JsonReader<'_> {
     fn document(mut self) -> Result<Value, Problem> {
         let mut open = Vec::new();
         loop {
@@ -60,14 +60,14 @@ impl Reader<'_> {
             let mut value = if self.eat("[") {
                 let list = List::with_capacity(self.budget, 0)?;
                 if !self.eat("]") {
-                    open.push(Open::Array(list));
+                    open.push(Unclosed::Array(list));
                     continue;
                 }
                 list.into()
             } else if self.eat("{") {
                 let map = Map::with_capacity(self.budget, 0)?;
                 if !self.eat("}") {
-                    open.push(Open::Object(map, self.key()?));
+                    open.push(Unclosed::Object(map, self.key()?));
                     continue;
                 }
                 map.into()
@@ -78,20 +78,22 @@ impl Reader<'_> {
                 let (closer, complaint) = match open.last_mut() {
                     None if self.rest().is_empty() => return Ok(value),
                     None => return self.fail("expected the end of the text"),
-                    Some(Open::Array(list)) => list.push(self.budget, value).map(|()| ("]", "expected `,` or `]`"))?,
-                    Some(Open::Object(map, key)) => {
+                    Some(Unclosed::Array(list)) => {
+                        list.push(self.budget, value).map(|()| ("]", "expected `,` or `]`"))?
+                    }
+                    Some(Unclosed::Object(map, key)) => {
                         map.insert(self.budget, key, value).map(|()| ("}", "expected `,` or `}`"))?
                     }
                 };
                 if self.eat(",") {
-                    if let Some(Open::Object(_, key)) = open.last_mut() {
+                    if let Some(Unclosed::Object(_, key)) = open.last_mut() {
                         *key = self.key()?;
                     }
                     break;
                 }
                 value = match open.pop().filter(|_| self.eat(closer)) {
-                    Some(Open::Array(list)) => list.into(),
-                    Some(Open::Object(map, _)) => map.into(),
+                    Some(Unclosed::Array(list)) => list.into(),
+                    Some(Unclosed::Object(map, _)) => map.into(),
                     None => return self.fail(complaint),
                 };
             }

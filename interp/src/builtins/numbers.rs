@@ -1,3 +1,4 @@
+use ellone_checker::Type;
 use std::cmp::Ordering;
 use std::f64::consts;
 
@@ -6,74 +7,103 @@ use dashu_int::{IBig, Sign};
 use ellone_diagnostics::Code;
 use ellone_parser::syntax::ast::Arithmetic;
 
-use super::Action::{Constant, Pure, Real};
 use super::decimal::Decimal;
-use super::{Arguments, Builtin, Outcome, builtin};
-use crate::machine::{Budget, Fault};
-use crate::ops::arithmetic::{self, finite, to_float};
-use crate::ops::{big, compare};
-use crate::value::{Value, brief};
+use crate::runtime::Work::{Constant, Pure, Real};
+use crate::runtime::machine::{Budget, Fault};
+use crate::runtime::ops::arithmetic::{self, finite, to_float};
+use crate::runtime::ops::{big, compare};
+use crate::runtime::value::Value;
+use crate::runtime::{Builtin, Outcome, Passed, Quick, builtin};
 
 pub(super) const TABLE: &[Builtin] = &[
-    builtin("pi", "The ratio of a circle's circumference to its diameter.", Constant(consts::PI)),
-    builtin("e", "The base of the natural logarithm.", Constant(consts::E)),
-    builtin("abs(x)", "A number without its sign.", Pure(abs)),
+    builtin("pi", Type::Number, "The ratio of a circle's circumference to its diameter.", Constant(consts::PI)),
+    builtin("e", Type::Number, "The base of the natural logarithm.", Constant(consts::E)),
+    builtin("abs(x)", Type::Number, "A number without its sign.", Pure(abs)),
     builtin(
         "min(x, …)",
+        Type::Any,
         "The least of several arguments, or of one list.",
         Pure(|budget, args| extreme(budget, args, Ordering::Less)),
     ),
     builtin(
         "max(x, …)",
+        Type::Any,
         "The greatest of several arguments, or of one list.",
         Pure(|budget, args| extreme(budget, args, Ordering::Greater)),
     ),
-    builtin("sum(xs)", "The sum of a list of numbers; 0 if it is empty.", Pure(sum)),
-    builtin("floor(x)", "The greatest int that is not above x.", Pure(|budget, args| whole(budget, args, f64::floor))),
-    builtin("ceil(x)", "The least int that is not below x.", Pure(|budget, args| whole(budget, args, f64::ceil))),
+    builtin("sum(xs)", Type::Number, "The sum of a list of numbers; 0 if it is empty.", Pure(sum)),
+    builtin(
+        "floor(x)",
+        Type::Number,
+        "The greatest int that is not above x.",
+        Pure(|budget, args| whole(budget, args, f64::floor)),
+    ),
+    builtin(
+        "ceil(x)",
+        Type::Number,
+        "The least int that is not below x.",
+        Pure(|budget, args| whole(budget, args, f64::ceil)),
+    ),
     builtin(
         "round(x[, digits])",
+        Type::Number,
         "The nearest int, or x with that many digits after the point. Halves go away from zero, on the number as it prints.",
         Pure(round),
     ),
-    builtin("sqrt(x)", "The square root.", Real(f64::sqrt)),
-    builtin("exp(x)", "e to the power of x.", Real(f64::exp)),
-    builtin("ln(x)", "The natural logarithm.", Pure(|_, args| logarithm(args, 0, f64::ln).map(Value::float))),
-    builtin("log10(x)", "The logarithm to base 10.", Pure(|_, args| logarithm(args, 0, f64::log10).map(Value::float))),
-    builtin("log2(x)", "The logarithm to base 2.", Pure(|_, args| logarithm(args, 0, f64::log2).map(Value::float))),
-    builtin("log(x, base)", "The logarithm to any base.", Pure(log)),
-    builtin("sin(x)", "The sine of an angle in radians.", Real(f64::sin)),
-    builtin("cos(x)", "The cosine of an angle in radians.", Real(f64::cos)),
-    builtin("tan(x)", "The tangent of an angle in radians.", Real(f64::tan)),
-    builtin("asin(x)", "The angle in radians whose sine is x.", Real(f64::asin)),
-    builtin("acos(x)", "The angle in radians whose cosine is x.", Real(f64::acos)),
-    builtin("atan(x)", "The angle in radians whose tangent is x.", Real(f64::atan)),
+    builtin("sqrt(x)", Type::Number, "The square root.", Pure(sqrt)).with_quick(Quick::OfFloat(f64::sqrt)),
+    builtin("exp(x)", Type::Number, "e to the power of x.", Real(f64::exp)),
+    builtin(
+        "ln(x)",
+        Type::Number,
+        "The natural logarithm.",
+        Pure(|_, args| logarithm(args, 0, f64::ln).map(Value::float)),
+    ),
+    builtin(
+        "log10(x)",
+        Type::Number,
+        "The logarithm to base 10.",
+        Pure(|_, args| logarithm(args, 0, f64::log10).map(Value::float)),
+    ),
+    builtin(
+        "log2(x)",
+        Type::Number,
+        "The logarithm to base 2.",
+        Pure(|_, args| logarithm(args, 0, f64::log2).map(Value::float)),
+    ),
+    builtin("log(x, base)", Type::Number, "The logarithm to any base.", Pure(log))
+        .hinting("`ln(x)` and `log10(x)` need no base"),
+    builtin("sin(x)", Type::Number, "The sine of an angle in radians.", Real(f64::sin)),
+    builtin("cos(x)", Type::Number, "The cosine of an angle in radians.", Real(f64::cos)),
+    builtin("tan(x)", Type::Number, "The tangent of an angle in radians.", Real(f64::tan)),
+    builtin("asin(x)", Type::Number, "The angle in radians whose sine is x.", Real(f64::asin)),
+    builtin("acos(x)", Type::Number, "The angle in radians whose cosine is x.", Real(f64::acos)),
+    builtin("atan(x)", Type::Number, "The angle in radians whose tangent is x.", Real(f64::atan)),
     builtin(
         "atan2(y, x)",
+        Type::Number,
         "The angle in radians from the x axis to the point (x, y).",
         Pure(|_, args| finite(args.float(0)?.atan2(args.float(1)?))),
     ),
     builtin(
         "gcd(a, b)",
+        Type::Number,
         "The greatest common divisor of two ints.",
         Pure(|budget, args| big::gcd(budget, &*args.integer(0)?, &*args.integer(1)?)),
     ),
-    builtin("factorial(n)", "The product of the ints from 1 to n.", Pure(factorial)),
+    builtin("factorial(n)", Type::Number, "The product of the ints from 1 to n.", Pure(factorial)),
     builtin(
         "hex(n)",
+        Type::String,
         "An int in base 16, as a string such as \"0xff\".",
         Pure(|budget, args| in_radix(budget, args, 16, "0x")),
     ),
     builtin(
         "bin(n)",
+        Type::String,
         "An int in base 2, as a string such as \"0b101\".",
         Pure(|budget, args| in_radix(budget, args, 2, "0b")),
     ),
 ];
-
-fn undefined(args: Arguments, index: usize) -> Fault {
-    args.refusal(Code::OutOfDomain, &format!("is not defined for {}", brief(&args[index])))
-}
 
 /// An int too large for a float, as a float and the even power of two that it was divided by.
 fn scaled_down(number: &Value) -> Option<(f64, i32)> {
@@ -82,25 +112,24 @@ fn scaled_down(number: &Value) -> Option<(f64, i32)> {
     Some(((&big.value >> shift).to_f64().value(), i32::try_from(shift).ok()?))
 }
 
-pub(super) fn real(function: fn(f64) -> f64, args: Arguments) -> Outcome {
-    let result = match scaled_down(&args[0]).filter(|_| args.name() == "sqrt") {
+fn sqrt(_: &mut Budget, args: Passed) -> Outcome {
+    args.real(match scaled_down(&args[0]) {
         Some((part, shift)) => part.sqrt() * 2f64.powi(shift / 2),
-        None => function(args.float(0)?),
-    };
-    if result.is_nan() { Err(undefined(args, 0)) } else { finite(result) }
+        None => args.float(0)?.sqrt(),
+    })
 }
 
-fn logarithm(args: Arguments, index: usize, function: fn(f64) -> f64) -> Result<f64, Fault> {
+fn logarithm(args: Passed, index: usize, function: fn(f64) -> f64) -> Result<f64, Fault> {
     let result = match args.float(index) {
         Ok(number) => function(number),
         Err(fault) => scaled_down(&args[index])
             .map(|(part, shift)| function(part) + f64::from(shift) * function(2.0))
             .ok_or(fault)?,
     };
-    if result.is_finite() { Ok(result) } else { Err(undefined(args, index)) }
+    if result.is_finite() { Ok(result) } else { Err(args.undefined(index)) }
 }
 
-fn log(_: &mut Budget, args: Arguments) -> Outcome {
+fn log(_: &mut Budget, args: Passed) -> Outcome {
     let result = logarithm(args, 0, f64::log2)? / logarithm(args, 1, f64::log2)?;
     if !result.is_finite() {
         return Err(args.refusal(Code::OutOfDomain, "is not defined for base 1"));
@@ -111,7 +140,7 @@ fn log(_: &mut Budget, args: Arguments) -> Outcome {
     Ok(Value::float(if is_exact { result.round() + 0.0 } else { result }))
 }
 
-fn abs(budget: &mut Budget, args: Arguments) -> Outcome {
+fn abs(budget: &mut Budget, args: Passed) -> Outcome {
     match args.number(0)? {
         Value::Float(bits) => Ok(Value::float(f64::from_bits(*bits).abs())),
         Value::Int(small) if *small > i64::MIN => Ok(Value::Int(small.abs())),
@@ -120,7 +149,7 @@ fn abs(budget: &mut Budget, args: Arguments) -> Outcome {
     }
 }
 
-fn extreme(budget: &mut Budget, args: Arguments, wanted: Ordering) -> Outcome {
+fn extreme(budget: &mut Budget, args: Passed, wanted: Ordering) -> Outcome {
     let better = |budget: &mut Budget, best: Value, next: Value| {
         let ordering = compare::numbers(&next, &best).filter(|_| !matches!(next, Value::Big(_)));
         let ordering = ordering.map_or_else(|| compare::order(budget, args.name(), &next, &best), Ok)?;
@@ -139,7 +168,7 @@ fn extreme(budget: &mut Budget, args: Arguments, wanted: Ordering) -> Outcome {
     Ok(best)
 }
 
-fn sum(budget: &mut Budget, args: Arguments) -> Outcome {
+fn sum(budget: &mut Budget, args: Passed) -> Outcome {
     let mut items = args.items(0)?;
     let mut total = Value::Int(0);
     while let Some(item) = items.next(budget)? {
@@ -154,7 +183,7 @@ fn sum(budget: &mut Budget, args: Arguments) -> Outcome {
 }
 
 /// An int as it is, or a float made whole by `rounding`.
-pub(super) fn whole(budget: &mut Budget, args: Arguments, rounding: fn(f64) -> f64) -> Outcome {
+pub(super) fn whole(budget: &mut Budget, args: Passed, rounding: fn(f64) -> f64) -> Outcome {
     let Value::Float(bits) = *args.number(0)? else { return Ok(args[0].clone()) };
     let rounded = rounding(f64::from_bits(bits));
     if rounded.abs() < 9e18 {
@@ -164,7 +193,7 @@ pub(super) fn whole(budget: &mut Budget, args: Arguments, rounding: fn(f64) -> f
     }
 }
 
-fn round(budget: &mut Budget, args: Arguments) -> Outcome {
+fn round(budget: &mut Budget, args: Passed) -> Outcome {
     if args.values.len() == 1 {
         return whole(budget, args, f64::round);
     }
@@ -178,12 +207,12 @@ fn round(budget: &mut Budget, args: Arguments) -> Outcome {
     if is_float { finite(rounded.to_float()) } else { rounded.to_integer(budget) }
 }
 
-fn factorial(budget: &mut Budget, args: Arguments) -> Outcome {
+fn factorial(budget: &mut Budget, args: Passed) -> Outcome {
     let n = args.integer(0)?;
-    if *n < IBig::ZERO { Err(undefined(args, 0)) } else { big::factorial(budget, &n) }
+    if *n < IBig::ZERO { Err(args.undefined(0)) } else { big::factorial(budget, &n) }
 }
 
-fn in_radix(budget: &mut Budget, args: Arguments, radix: u8, prefix: &str) -> Outcome {
+fn in_radix(budget: &mut Budget, args: Passed, radix: u8, prefix: &str) -> Outcome {
     let number = args.integer(0)?;
     let digits = big::to_digits(budget, &(&*number).unsigned_abs().into(), radix)?;
     Value::text(budget, &[if number.sign() == Sign::Negative { "-" } else { "" }, prefix, &digits].concat())

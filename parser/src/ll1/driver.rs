@@ -12,7 +12,7 @@ use super::{Builder, Parser, Token};
 const MAX_RUN: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Goal {
+enum Pending {
     Match(Terminal),
     Expand(NonTerminal),
     Act(u16),
@@ -20,8 +20,8 @@ enum Goal {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Place {
-    goal: Goal,
+struct BodyPosition {
+    goal: Pending,
     /// A bit for each of the first 64 terminals on which the goal's cell is an empty production.
     vanishes_on: u64,
     /// Whether the rest of the run can begin with a line break; `None` if it can be left out.
@@ -29,7 +29,7 @@ struct Place {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Entry {
+struct TableEntry {
     place: u32,
     /// The token at which the run began.
     origin: u32,
@@ -38,7 +38,7 @@ struct Entry {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Run {
+struct Drive {
     /// Where its goals begin.
     place: u32,
     /// Whether the token has been matched.
@@ -49,11 +49,11 @@ struct Run {
 struct Runs<'a> {
     parser: &'a Parser,
     width: usize,
-    cells: Vec<Option<Run>>,
-    places: Vec<Place>,
+    cells: Vec<Option<Drive>>,
+    places: Vec<BodyPosition>,
     /// By non-terminal.
     vanishing: &'a [u64],
-    scratch: Vec<Goal>,
+    scratch: Vec<Pending>,
 }
 
 /// The places of the run for the whole input, and of an empty run.
@@ -83,7 +83,7 @@ impl<'a> Runs<'a> {
             cells: vec![None; width * parser.grammar.nonterminals().len()],
             places: Vec::with_capacity(128),
             vanishing: parser.vanishing.get_or_init(|| vanishing(parser)),
-            scratch: vec![Goal::Match(Terminal::END), Goal::Expand(parser.grammar.start)],
+            scratch: vec![Pending::Match(Terminal::END), Pending::Expand(parser.grammar.start)],
         };
         runs.store();
         runs
@@ -91,9 +91,9 @@ impl<'a> Runs<'a> {
 
     /// The run of a cell that has none yet; `None` if the cell is an error.
     #[cold]
-    fn work_out(&mut self, rule: NonTerminal, column: usize) -> Option<Run> {
+    fn work_out(&mut self, rule: NonTerminal, column: usize) -> Option<Drive> {
         let consumes = expand(self.parser, rule, Terminal::new(column), &mut self.scratch)?;
-        let run = Some(Run { place: self.store(), consumes });
+        let run = Some(Drive { place: self.store(), consumes });
         self.cells[rule.index() * self.width + column] = run;
         run
     }
@@ -104,20 +104,16 @@ impl<'a> Runs<'a> {
         if goals.is_empty() {
             return EMPTY;
         }
-        let (start, sets) = (self.places.len(), &parser.analysis.sets);
-        let line_break = parser.grammar.declarations.line_breaks.map_or(parser.unknown(), |rule| rule.terminal);
+        let start = self.places.len();
         let mut takes_line_break = None;
-        for &goal in [Goal::EndOfRun].iter().chain(goals) {
+        for &goal in [Pending::EndOfRun].iter().chain(goals) {
             let (own, vanishes_on) = match goal {
-                Goal::Match(terminal) => (Some(terminal == line_break), 0),
-                Goal::Expand(rule) => (
-                    Some(sets.first(rule).contains(line_break)).filter(|&takes| takes || !sets.nullable(rule)),
-                    self.vanishing[rule.index()],
-                ),
-                Goal::Act(_) | Goal::EndOfRun => (None, 0),
+                Pending::Match(terminal) => (parser.line_break_verdict(terminal.into()), 0),
+                Pending::Expand(rule) => (parser.line_break_verdict(rule.into()), self.vanishing[rule.index()]),
+                Pending::Act(_) | Pending::EndOfRun => (None, 0),
             };
             takes_line_break = own.or(takes_line_break);
-            self.places.push(Place { goal, vanishes_on, takes_line_break });
+            self.places.push(BodyPosition { goal, vanishes_on, takes_line_break });
         }
         self.places[start..].reverse();
         start as u32
@@ -126,21 +122,21 @@ impl<'a> Runs<'a> {
 
 /// Leaves in `goals`, last first, what the textbook's driver would have on its stack once it has
 /// expanded `rule` down to `terminal`. Tells whether that has been matched; `None` is an error.
-fn expand(parser: &Parser, rule: NonTerminal, terminal: Terminal, goals: &mut Vec<Goal>) -> Option<bool> {
+fn expand(parser: &Parser, rule: NonTerminal, terminal: Terminal, goals: &mut Vec<Pending>) -> Option<bool> {
     goals.clear();
     let mut top = Some(rule);
     for _ in 0..MAX_RUN {
         let Some(rule) = top else { break };
         let Cell::Expand(id) = parser.analysis.table.cell(rule, terminal) else { return None };
         goals.pop();
-        goals.extend(parser.actions[id.index()].map(Goal::Act));
+        goals.extend(parser.actions[id.index()].map(Pending::Act));
         goals.extend(parser.grammar[id].body.iter().rev().map(|&symbol| match symbol {
-            Symbol::Terminal(terminal) => Goal::Match(terminal),
-            Symbol::NonTerminal(rule) => Goal::Expand(rule),
+            Symbol::Terminal(terminal) => Pending::Match(terminal),
+            Symbol::NonTerminal(rule) => Pending::Expand(rule),
         }));
-        top = if let Some(&Goal::Expand(next)) = goals.last() { Some(next) } else { None };
+        top = if let Some(&Pending::Expand(next)) = goals.last() { Some(next) } else { None };
     }
-    Some(goals.pop_if(|top| *top == Goal::Match(terminal)).is_some())
+    Some(goals.pop_if(|top| *top == Pending::Match(terminal)).is_some())
 }
 
 impl Parser {
@@ -149,7 +145,7 @@ impl Parser {
     #[must_use]
     pub fn build(&self, tokens: &[Token], builder: &mut impl Builder) -> bool {
         let runs = &mut Runs::new(self);
-        let mut stack = vec![Entry { place: WHOLE, origin: 0, takes_line_break: None }];
+        let mut stack = vec![TableEntry { place: WHOLE, origin: 0, takes_line_break: None }];
         for (index, token) in tokens.iter().enumerate() {
             if let Some(line_break) = self.line_break_before(token)
                 && takes_line_break(runs, &mut stack)
@@ -165,9 +161,9 @@ impl Parser {
     }
 }
 
-fn takes_line_break(runs: &Runs, stack: &mut [Entry]) -> bool {
+fn takes_line_break(runs: &Runs, stack: &mut [TableEntry]) -> bool {
     const LONG_LOOK: usize = 32;
-    let decide = |(depth, entry): (usize, &Entry)| {
+    let decide = |(depth, entry): (usize, &TableEntry)| {
         Some((depth, runs.places[entry.place as usize].takes_line_break.or(entry.takes_line_break)?))
     };
     let (depth, answer) = stack.iter().enumerate().rev().find_map(decide).unwrap_or_default();
@@ -181,7 +177,7 @@ fn takes_line_break(runs: &Runs, stack: &mut [Entry]) -> bool {
 #[inline(always)]
 fn advance(
     runs: &mut Runs,
-    stack: &mut Vec<Entry>,
+    stack: &mut Vec<TableEntry>,
     terminal: Terminal,
     index: usize,
     builder: &mut impl Builder,
@@ -190,14 +186,14 @@ fn advance(
     while let Some(top) = stack.last_mut() {
         let (places, mut place) = (runs.places.as_slice(), top.place as usize);
         let (rule, next) = loop {
-            let Place { goal, vanishes_on, .. } = places[place];
+            let BodyPosition { goal, vanishes_on, .. } = places[place];
             place += 1;
             match goal {
                 _ if vanishes_on & bit != 0 => {}
-                Goal::Act(action) => builder.act(usize::from(action), top.origin as usize..index),
-                Goal::Expand(rule) => break (Some(rule), place),
-                Goal::EndOfRun => break (None, place - 1),
-                Goal::Match(expected) => {
+                Pending::Act(action) => builder.act(usize::from(action), top.origin as usize..index),
+                Pending::Expand(rule) => break (Some(rule), place),
+                Pending::EndOfRun => break (None, place - 1),
+                Pending::Match(expected) => {
                     top.place = place as u32;
                     return expected == terminal;
                 }
@@ -205,13 +201,13 @@ fn advance(
         };
         top.place = next as u32;
         // A finished run goes before the next comes, so that a long list keeps the stack flat.
-        if places[next].goal == Goal::EndOfRun {
+        if places[next].goal == Pending::EndOfRun {
             stack.pop();
         }
         let Some(rule) = rule else { continue };
         let known = runs.cells[rule.index() * runs.width + column];
-        let Some(Run { place, consumes }) = known.or_else(|| runs.work_out(rule, column)) else { return false };
-        stack.push(Entry { place, origin: index as u32, takes_line_break: None });
+        let Some(Drive { place, consumes }) = known.or_else(|| runs.work_out(rule, column)) else { return false };
+        stack.push(TableEntry { place, origin: index as u32, takes_line_break: None });
         if consumes {
             return true;
         }

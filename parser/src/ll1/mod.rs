@@ -6,6 +6,7 @@
 
 mod driver;
 mod insight;
+mod line_breaks;
 mod recovery;
 mod steps;
 mod wording;
@@ -145,12 +146,5 @@ impl Parser {
     /// The terminal for text that is no token of the grammar.
     pub fn unknown(&self) -> Terminal {
         Terminal::new(self.grammar.terminal_count())
-    }
-
-    /// The terminal that a line break before `token` stands for, if the stack can take one.
-    #[inline]
-    fn line_break_before(&self, token: &Token) -> Option<Terminal> {
-        let rule = self.grammar.declarations.line_breaks.filter(|_| token.starts_line)?;
-        self.analysis.sets.first(rule.statement).contains(token.terminal).then_some(rule.terminal)
     }
 }

@@ -96,11 +96,8 @@ impl Parser {
                 if token.is_invented {
                     observe(Step { stack: &stack, position, action: Action::Insert })?;
                 }
-                line_break = self.line_break_before(token).filter(|&terminal| {
-                    let decides =
-                        |symbol: &&Symbol| !sets.nullable(**symbol) || sets.begins_with(&[**symbol], terminal);
-                    stack.iter().rev().find(decides).is_some_and(|&symbol| sets.begins_with(&[symbol], terminal))
-                });
+                let verdict = || stack.iter().rev().find_map(|&symbol| self.line_break_verdict(symbol));
+                line_break = self.line_break_before(token).filter(|_| verdict() == Some(true));
             }
             let lookahead = line_break.unwrap_or(ahead);
             let action = match top {

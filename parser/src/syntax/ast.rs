@@ -3,6 +3,10 @@
 //!
 //! A long flat chain such as `a + b + c` or `x.f().g()` leans left, and `else if` leans right.
 //! Walk those with [`Ast::operand`] and a loop; all other nesting is limited.
+//!
+//! The enums here are exhaustive, so that the compiler lists the places that a new variant needs.
+//! Hosts get a view of the tree that can grow, from the crate `ellone`; of the enums, only
+//! [`Arithmetic`] and [`Comparison`] reach them, and those are frozen.
 
 use ellone_diagnostics::{Source, Span};
 
@@ -40,7 +44,6 @@ pub struct Nodes {
 
 /// An operator before its operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum UnaryOp {
     /// `-`
     Negate,
@@ -74,7 +77,6 @@ operators! {
 
 /// An operator between its operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum BinaryOp {
     /// `+`, `-` and the like.
     Arithmetic(Arithmetic),
@@ -106,7 +108,6 @@ impl BinaryOp {
 
 /// An expression or a statement. Fields named `at` are the span of the operator or keyword.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
 #[allow(missing_docs, reason = "each variant's line shows its fields in place")]
 pub enum Node {
     /// What recovery made up.
@@ -252,7 +253,29 @@ impl Ast {
             | Node::Method { receiver: first, .. }
             | Node::Index { object: first, .. }
             | Node::Field { object: first, .. } => Some(first),
-            _ => None,
+            Node::Error
+            | Node::Nil
+            | Node::Bool(_)
+            | Node::Int(_)
+            | Node::BigInt
+            | Node::Float(_)
+            | Node::String
+            | Node::Name(_)
+            | Node::Group(_)
+            | Node::List(_)
+            | Node::Map(_)
+            | Node::Unary { .. }
+            | Node::Lambda { .. }
+            | Node::If { .. }
+            | Node::Block(_)
+            | Node::Let { .. }
+            | Node::Function { .. }
+            | Node::Assign { .. }
+            | Node::While { .. }
+            | Node::For { .. }
+            | Node::Return(_)
+            | Node::Break
+            | Node::Continue => None,
         }
     }
 
@@ -279,7 +302,16 @@ impl Ast {
             }
             Node::For { name, sequence, body } => ([Some(name), Some(sequence)], NONE, Some(body)),
             Node::Return(value) => ([value, None], NONE, None),
-            _ => ([None, None], NONE, None),
+            Node::Error
+            | Node::Nil
+            | Node::Bool(_)
+            | Node::Int(_)
+            | Node::BigInt
+            | Node::Float(_)
+            | Node::String
+            | Node::Name(_)
+            | Node::Break
+            | Node::Continue => ([None, None], NONE, None),
         };
         before.into_iter().flatten().chain(self.list(row).iter().copied()).chain(after)
     }

@@ -11,9 +11,9 @@ use super::Syntax;
 use super::ast::{Arithmetic, Ast, BinaryOp, Comparison, Name, Node, NodeId, Nodes, UnaryOp};
 use crate::ll1::{Builder, Token};
 
-type Action = fn(&mut TreeBuilder, Range<usize>);
+type Reduction = fn(&mut TreeBuilder, Range<usize>);
 
-const ACTIONS: [(&str, Action); 20] = [
+const ACTIONS: [(&str, Reduction); 20] = [
     ("atom", |tree, matched| tree.atom(matched)),
     ("binary", |tree, matched| tree.binary(matched)),
     ("unary", |tree, matched| tree.unary(matched)),
@@ -218,7 +218,8 @@ impl TreeBuilder<'_> {
             TokenKind::String => Node::String,
             TokenKind::True => Node::Bool(true),
             TokenKind::False => Node::Bool(false),
-            _ => Node::Nil,
+            TokenKind::Nil => Node::Nil,
+            other => no_meaning(other),
         };
         self.wrap(matched, |_| node);
     }
@@ -229,7 +230,11 @@ impl TreeBuilder<'_> {
     }
 
     fn unary(&mut self, matched: Range<usize>) {
-        let op = if self.kind(matched.start) == TokenKind::Not { UnaryOp::Not } else { UnaryOp::Negate };
+        let op = match self.kind(matched.start) {
+            TokenKind::Not => UnaryOp::Not,
+            TokenKind::Minus => UnaryOp::Negate,
+            other => no_meaning(other),
+        };
         self.wrap(matched, |tree| Node::Unary { op, operand: tree.take(1) });
     }
 
@@ -247,7 +252,8 @@ impl TreeBuilder<'_> {
             TokenKind::LessEqual => BinaryOp::Comparison(Comparison::LessEqual),
             TokenKind::Greater => BinaryOp::Comparison(Comparison::Greater),
             TokenKind::GreaterEqual => BinaryOp::Comparison(Comparison::GreaterEqual),
-            _ => BinaryOp::Comparison(Comparison::In),
+            TokenKind::In => BinaryOp::Comparison(Comparison::In),
+            other => no_meaning(other),
         };
         // Only `^` groups to the right, and so nests.
         let levels = u32::from(kind == TokenKind::Caret);
@@ -260,7 +266,11 @@ impl TreeBuilder<'_> {
     }
 
     fn assign(&mut self, matched: Range<usize>) {
-        let (op, at) = (arithmetic(self.kind(matched.start)), self.tokens[matched.start].span);
+        let at = self.tokens[matched.start].span;
+        let op = match self.kind(matched.start) {
+            TokenKind::Assign => None,
+            other => Some(arithmetic(other).unwrap_or_else(|| no_meaning(other))),
+        };
         self.wrap(self.with_operand(&matched), |tree| Node::Assign {
             op,
             at,
@@ -333,6 +343,13 @@ impl TreeBuilder<'_> {
         let id = NodeId(self.ast.nodes.len() as u32 - 1);
         self.ast.else_keywords.extend(else_keyword.map(|span| (id, span)));
     }
+}
+
+/// No input reaches this. It fails for someone who has put a token into the grammar file and not
+/// here, in the test that parses the grammar's own sentences.
+#[cold]
+fn no_meaning(kind: TokenKind) -> ! {
+    unreachable!("the grammar has `{}` where the tree has no meaning for it", kind.name())
 }
 
 fn arithmetic(kind: TokenKind) -> Option<Arithmetic> {

@@ -2,32 +2,18 @@
 
 use std::fmt;
 
+use ellone_diagnostics::Outline;
 use ellone_diagnostics::words::printable;
 
 use super::ast::{Ast, Node, NodeId, UnaryOp};
-
-/// Deeper levels are not indented further, so that a long chain does not take quadratic space.
-const MAX_INDENT: usize = 40;
 
 /// One line for each node, under its parent.
 impl fmt::Display for Ast {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let mut pending: Vec<(NodeId, usize, bool)> = self.statements().iter().rev().map(|&id| (id, 0, true)).collect();
-        let mut is_last_at: Vec<bool> = Vec::new();
+        let mut outline = Outline::default();
         while let Some((id, depth, is_last)) = pending.pop() {
-            is_last_at.truncate(depth);
-            for &is_last in is_last_at.iter().skip(1).take(MAX_INDENT) {
-                f.write_str(if is_last { "   " } else { "│  " })?;
-            }
-            let branch = if depth == 0 {
-                ""
-            } else if is_last {
-                "└─ "
-            } else {
-                "├─ "
-            };
-            writeln!(f, "{branch}{}", printable(&self.heading(id)))?;
-            is_last_at.push(is_last);
+            writeln!(f, "{}{}", outline.margin(depth, is_last), printable(&self.heading(id)))?;
             pending.extend(self.children(id).rev().enumerate().map(|(count, child)| (child, depth + 1, count == 0)));
         }
         Ok(())
@@ -56,7 +42,15 @@ impl Ast {
             Node::While { .. } => "while",
             Node::For { .. } => "for",
             Node::Return(_) => "return",
-            _ => self.text(id),
+            Node::Nil
+            | Node::Bool(_)
+            | Node::Int(_)
+            | Node::BigInt
+            | Node::Float(_)
+            | Node::String
+            | Node::Name(_)
+            | Node::Break
+            | Node::Continue => self.text(id),
         };
         word.to_owned()
     }

@@ -5,6 +5,7 @@ use std::path::Path;
 use clap::Parser;
 use ellone::syntax::{self, printable};
 use ellone::{Builtin, Session, Source};
+use ellone_diagnostics::words::wrap;
 
 use super::{Next, Prompt};
 use crate::arguments::Format;
@@ -12,31 +13,35 @@ use crate::grammar::Grammar;
 use crate::output::Output;
 use crate::{files, scripts};
 
-struct Command {
+struct PromptCommand {
     /// The name, and then what it takes.
     usage: &'static str,
     help: &'static str,
     run: fn(&Prompt, &str),
 }
 
-const COMMANDS: &[Command] = &[
-    Command { usage: "help [NAME]", help: "this page, or what a function does", run: |prompt, name| prompt.help(name) },
-    Command { usage: "vars", help: "list the variables and functions", run: |prompt, _| prompt.vars() },
-    Command { usage: "load FILE", help: "run a script here", run: |prompt, file| prompt.load(file) },
-    Command { usage: "reset", help: "forget all variables", run: |prompt, _| prompt.reset() },
-    Command { usage: "tokens TEXT", help: "show how a text is split", run: |prompt, text| prompt.tokens(text) },
-    Command { usage: "tree TEXT", help: "show its syntax tree", run: |prompt, text| prompt.tree(text) },
-    Command {
+const COMMANDS: &[PromptCommand] = &[
+    PromptCommand {
+        usage: "help [NAME]",
+        help: "this page, or what a function does",
+        run: |prompt, name| prompt.help(name),
+    },
+    PromptCommand { usage: "vars", help: "list the variables and functions", run: |prompt, _| prompt.vars() },
+    PromptCommand { usage: "load FILE", help: "run a script here", run: |prompt, file| prompt.load(file) },
+    PromptCommand { usage: "reset", help: "forget all variables", run: |prompt, _| prompt.reset() },
+    PromptCommand { usage: "tokens TEXT", help: "show how a text is split", run: |prompt, text| prompt.tokens(text) },
+    PromptCommand { usage: "tree TEXT", help: "show its syntax tree", run: |prompt, text| prompt.tree(text) },
+    PromptCommand {
         usage: "trace TEXT",
         help: "show each move of the parser",
         run: |prompt, text| prompt.grammar(["parse", "--", text].map(str::to_owned).into()),
     },
-    Command {
+    PromptCommand {
         usage: "grammar [VERB]",
         help: "the workbench, as `ellone grammar`",
         run: |prompt, line| prompt.workbench(line),
     },
-    Command { usage: "quit", help: "leave; so does Ctrl-D", run: |_, _| {} },
+    PromptCommand { usage: "quit", help: "leave; so does Ctrl-D", run: |_, _| {} },
 ];
 
 #[derive(Parser)]
@@ -56,14 +61,14 @@ Type a sum or a statement. The last result is `ans`.
   xs = [1, 2];  xs.push(3);  xs[0]          m = [\"a\": 1];  m.a
 Tab completes, or after an error brings up the corrected entry. Ctrl-C stops.";
 
-impl Command {
+impl PromptCommand {
     fn name(&self) -> &'static str {
         self.usage.split(' ').next().unwrap_or("")
     }
 }
 
 pub fn names() -> impl Iterator<Item = &'static str> {
-    COMMANDS.iter().map(Command::name)
+    COMMANDS.iter().map(PromptCommand::name)
 }
 
 /// The command that an entry is, without its colon. Some need none, unless a variable has the name.
@@ -108,7 +113,7 @@ impl Prompt<'_> {
         let text = match (builtin, signature, command) {
             _ if topic.is_empty() => self.overview(),
             (Some(builtin), ..) => {
-                format!("{}\n{}", builtin.signature(), self.wrapped("  ", builtin.help().split(' ')))
+                format!("{}\n{}", builtin.signature(), self.wrapped(builtin.help()))
             }
             (_, Some(signature), _) => signature,
             (.., Some(command)) => format!(":{}\n  {}", command.usage, command.help),
@@ -119,19 +124,14 @@ impl Prompt<'_> {
 
     fn overview(&self) -> String {
         let commands = COMMANDS.iter().map(|command| format!("  :{:<16}{}\n", command.usage, command.help));
-        let builtins = self.wrapped("  ", Builtin::all().map(Builtin::name));
+        let builtins = self.wrapped(&Builtin::all().map(Builtin::name).collect::<Vec<_>>().join(" "));
         format!("{INTRODUCTION}\n{}Built-ins:\n{builtins}", commands.collect::<String>())
     }
 
-    fn wrapped<'w>(&self, indent: &str, words: impl Iterator<Item = &'w str>) -> String {
-        let mut lines: Vec<String> = Vec::new();
-        for word in words {
-            match lines.last_mut() {
-                Some(line) if line.len() + word.len() < self.width().min(100) - 1 => *line += &format!(" {word}"),
-                _ => lines.push(format!("{indent}{word}")),
-            }
-        }
-        lines.join("\n")
+    fn wrapped(&self, text: &str) -> String {
+        /// Longer lines are hard to read.
+        const WIDEST: usize = 100;
+        wrap("  ", "  ", text, self.width().min(WIDEST) - 1)
     }
 
     fn vars(&self) {

@@ -17,7 +17,7 @@ const MAX_INDENT: usize = 30;
 type Goals = Option<usize>;
 
 /// A rule that was entered, and may be entered again with its next alternative.
-struct Choice<'g> {
+struct Untried<'g> {
     untried: &'g [ProductionId],
     after: Goals,
     position: usize,
@@ -34,7 +34,7 @@ pub(super) fn backtrack(view: &View) -> Result<Run, Refusal> {
     let mut run = Run::new(&["to match", "input", "action"]);
     let mut cells: Vec<(Symbol, Goals)> = vec![(Terminal::END.into(), None), (grammar.start.into(), Some(0))];
     let (mut goals, mut position, mut furthest) = (1, 0, 0);
-    let (mut choices, mut derivation): (Vec<Choice>, Vec<ProductionId>) = Default::default();
+    let (mut choices, mut derivation): (Vec<Untried>, Vec<ProductionId>) = Default::default();
     for _ in 0..MAX_MOVES {
         let (symbol, after) = cells[goals];
         let mut note = |cells: &[(Symbol, Goals)], goals, position, action: String| {
@@ -57,7 +57,7 @@ pub(super) fn backtrack(view: &View) -> Result<Run, Refusal> {
                 "go back, and try"
             }
             Symbol::NonTerminal(rule) => {
-                choices.push(Choice {
+                choices.push(Untried {
                     untried: grammar.alternatives(rule),
                     after,
                     position,

@@ -18,29 +18,29 @@ const MAX_CELLS: usize = 8_000_000;
 const MAX_COST: u32 = 1_000;
 
 /// Something to derive a stretch from. Rules come first, so that their numbers are the grammar's.
-enum Goal {
+enum Target {
     Either(Vec<usize>),
     Pair(usize, usize),
     Terminal(Terminal),
     Empty,
 }
 
-fn goals(grammar: &Grammar) -> Vec<Goal> {
-    let mut goals: Vec<Goal> = grammar.nonterminals().map(|_| Goal::Either(Vec::new())).collect();
+fn goals(grammar: &Grammar) -> Vec<Target> {
+    let mut goals: Vec<Target> = grammar.nonterminals().map(|_| Target::Either(Vec::new())).collect();
     let first_terminal = goals.len();
-    goals.extend((0..grammar.terminal_count()).map(|index| Goal::Terminal(Terminal::new(index))));
+    goals.extend((0..grammar.terminal_count()).map(|index| Target::Terminal(Terminal::new(index))));
     let empty = goals.len();
-    goals.push(Goal::Empty);
+    goals.push(Target::Empty);
     for (_, production) in grammar.productions() {
         let whole = production.body.iter().rev().fold(empty, |tail, symbol| {
             let head = match symbol {
                 Symbol::Terminal(terminal) => first_terminal + terminal.index(),
                 Symbol::NonTerminal(rule) => rule.index(),
             };
-            goals.push(Goal::Pair(head, tail));
+            goals.push(Target::Pair(head, tail));
             goals.len() - 1
         });
-        if let Goal::Either(alternatives) = &mut goals[production.head.index()] {
+        if let Target::Either(alternatives) = &mut goals[production.head.index()] {
             alternatives.push(whole);
         }
     }
@@ -102,14 +102,14 @@ fn cheapest(view: &View) -> Option<Vec<Terminal>> {
             for (index, goal) in goals.iter().enumerate().rev() {
                 let cost = |goal, start, end| best[cell(goal, start, end)].0;
                 let found = match goal {
-                    Goal::Empty => Some((width, 0)),
-                    Goal::Terminal(terminal) => {
+                    Target::Empty => Some((width, 0)),
+                    Target::Terminal(terminal) => {
                         Some((width.max(1) - u32::from((start..end).any(|at| view.terminal(at) == *terminal)), 0))
                     }
-                    Goal::Either(alternatives) => {
+                    Target::Either(alternatives) => {
                         alternatives.iter().map(|&whole| (cost(whole, start, end), whole as u32)).min()
                     }
-                    Goal::Pair(head, tail) => (start..=end)
+                    Target::Pair(head, tail) => (start..=end)
                         .map(|split| (cost(*head, start, split) + cost(*tail, split, end), split as u32))
                         .min(),
                 };
@@ -124,10 +124,10 @@ fn cheapest(view: &View) -> Option<Vec<Terminal>> {
         let (cost, choice) = Some(best[cell(goal, start, end)]).filter(|&(cost, _)| cost <= MAX_COST)?;
         match goals[goal] {
             _ if cost == 0 && start == end => {}
-            Goal::Empty => {}
-            Goal::Terminal(terminal) => sentence.push(terminal),
-            Goal::Either(_) => pending.push((choice as usize, start, end)),
-            Goal::Pair(head, tail) => pending.extend([(tail, choice as usize, end), (head, start, choice as usize)]),
+            Target::Empty => {}
+            Target::Terminal(terminal) => sentence.push(terminal),
+            Target::Either(_) => pending.push((choice as usize, start, end)),
+            Target::Pair(head, tail) => pending.extend([(tail, choice as usize, end), (head, start, choice as usize)]),
         }
     }
     Some(sentence)

@@ -49,6 +49,25 @@ pub struct Automaton<'g> {
     pub states: Vec<State>,
 }
 
+/// Whether a grammar is LR(1), and by which automaton.
+pub enum Lr1<'g> {
+    AlreadyLalr,
+    Canonical(Automaton<'g>),
+    No,
+    TooLarge,
+}
+
+impl Lr1<'_> {
+    /// `None` if that could not be found out.
+    pub fn holds(&self) -> Option<bool> {
+        match self {
+            Lr1::AlreadyLalr | Lr1::Canonical(_) => Some(true),
+            Lr1::No => Some(false),
+            Lr1::TooLarge => None,
+        }
+    }
+}
+
 /// A state with more than one thing to do on a terminal.
 pub struct Clash {
     pub state: usize,
@@ -62,7 +81,23 @@ impl<'g> Automaton<'g> {
         Automaton::build(grammar, sets, true)
     }
 
-    pub fn canonical(grammar: &'g Grammar, sets: &'g Sets) -> Option<Self> {
+    /// For an LALR(1) automaton: whether it or the canonical one has no conflict.
+    pub fn lr1(&self) -> Lr1<'g> {
+        if self.is_deterministic(Lookahead::Own) {
+            return Lr1::AlreadyLalr;
+        }
+        // Merging states can add only reduce/reduce conflicts.
+        if self.clashes(Lookahead::Own).any(|clash| !clash.shifts.is_empty()) {
+            return Lr1::No;
+        }
+        match Automaton::canonical(self.grammar, self.sets) {
+            Some(canonical) if canonical.is_deterministic(Lookahead::Own) => Lr1::Canonical(canonical),
+            Some(_) => Lr1::No,
+            None => Lr1::TooLarge,
+        }
+    }
+
+    fn canonical(grammar: &'g Grammar, sets: &'g Sets) -> Option<Self> {
         Automaton::build(grammar, sets, false)
     }
 

@@ -63,6 +63,8 @@ pub struct Run {
     pub transitions: Option<Grid>,
     /// Each move.
     pub trace: Grid,
+    /// The rows of the trace in which the table driver recovers from an error.
+    pub recovery_rows: Vec<usize>,
     /// The tree, or the first few. After recovery it is that of the repaired input.
     pub trees: Vec<Tree>,
     /// How many trees there are, if the method counts them.
@@ -94,6 +96,7 @@ impl Run {
         Run {
             verdict: Verdict::Rejected,
             trace: Grid::new(columns.iter().copied()),
+            recovery_rows: Vec::new(),
             remarks,
             transitions,
             trees,
@@ -167,6 +170,8 @@ impl View<'_> {
 
 fn cut<'a>(words: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
     let mut kept: Vec<&str> = words.take(MAX_SYMBOLS + 1).collect();
-    kept.get_mut(MAX_SYMBOLS).into_iter().for_each(|last| *last = "…");
+    if let Some(last) = kept.get_mut(MAX_SYMBOLS) {
+        *last = "…";
+    }
     kept
 }

@@ -4,7 +4,7 @@ use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Code, Diagnostic};
 use ellone_grammar::{Analysis, Symbol, Terminal};
 
-use super::lr::{Automaton, Clash, Item, Lookahead, MAX_STATES};
+use super::lr::{Automaton, Clash, Item, Lookahead, Lr1, MAX_STATES};
 use super::{Run, Verdict, View};
 use crate::subject::refusal;
 use crate::tree::Order;
@@ -24,11 +24,10 @@ pub(super) fn parse(view: &View) -> Result<Run, Refusal> {
         )
     };
     let lalr = Automaton::lalr(grammar, &analysis.sets).ok_or_else(too_large)?;
-    let canonical =
-        (!lalr.is_deterministic(Lookahead::Own)).then(|| Automaton::canonical(grammar, &analysis.sets)).flatten();
-    let (automaton, kind) = canonical
-        .filter(|canonical| canonical.is_deterministic(Lookahead::Own))
-        .map_or((lalr, "LALR(1)"), |canonical| (canonical, "LR(1)"));
+    let (automaton, kind) = match lalr.lr1() {
+        Lr1::Canonical(canonical) => (canonical, "LR(1)"),
+        Lr1::AlreadyLalr | Lr1::No | Lr1::TooLarge => (lalr, "LALR(1)"),
+    };
 
     let mut run = Run::new(&["stack", "input", "action"]);
     run.remarks.push(format!("The {kind} table has {} states.", automaton.states.len()));

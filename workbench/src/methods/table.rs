@@ -59,6 +59,9 @@ pub(super) fn parse(view: &View, recovery: Recovery) -> Result<Run, Refusal> {
                 !token.is_invented || offset == 0 && step.action != Action::Insert
             };
             let upcoming = input[step.position..].iter().enumerate().filter(is_visible).map(|(_, (token, _))| token);
+            if matches!(step.action, Action::Skip | Action::Insert | Action::Pop) && moves < super::MAX_ROWS {
+                run.recovery_rows.push(run.trace.rows.len());
+            }
             run.note(|| {
                 [view.stack(step.stack.iter().rev().copied()), view.upcoming(upcoming), describe(view, &input, step)]
             });

@@ -1,5 +1,6 @@
 //! A tree as box-drawing text, DOT, SVG and JSON.
 
+use ellone_diagnostics::Outline;
 use ellone_diagnostics::words::printable;
 use ellone_grammar::Grammar;
 use serde_json::{Value, json};
@@ -8,8 +9,6 @@ use unicode_width::UnicodeWidthStr;
 use super::escaped;
 use crate::Tree;
 
-/// Deeper levels of the text are not indented further.
-const MAX_INDENT: usize = 60;
 const CHARACTER_WIDTH: f64 = 8.6;
 const GAP: f64 = 14.0;
 const LEVEL_HEIGHT: f64 = 46.0;
@@ -42,26 +41,9 @@ fn drawn(tree: &Tree, grammar: &Grammar) -> Vec<Drawn> {
 }
 
 pub fn text(tree: &Tree, grammar: &Grammar) -> String {
-    let mut rails: Vec<&str> = Vec::new();
-    let lines = drawn(tree, grammar).into_iter().map(|node| {
-        rails.truncate(node.depth);
-        let branch = if node.depth == 0 {
-            ""
-        } else if node.is_last {
-            "└─ "
-        } else {
-            "├─ "
-        };
-        let line = format!("{}{branch}{}\n", rails[..rails.len().min(MAX_INDENT)].concat(), node.label);
-        rails.push(if node.depth == 0 {
-            ""
-        } else if node.is_last {
-            "   "
-        } else {
-            "│  "
-        });
-        line
-    });
+    let mut outline = Outline::default();
+    let lines =
+        drawn(tree, grammar).into_iter().map(|node| outline.margin(node.depth, node.is_last) + &node.label + "\n");
     lines.collect()
 }
 
@@ -88,7 +70,9 @@ pub fn svg(trees: &[Tree], grammar: &Grammar) -> String {
         let (mut strips, mut below) = (vec![0.0; nodes.len()], vec![0.0; nodes.len()]);
         for (index, node) in nodes.iter().enumerate().rev() {
             strips[index] = (node.label.width() as f64 * CHARACTER_WIDTH + GAP).max(below[index]);
-            node.parent.into_iter().for_each(|parent| below[parent] += strips[index]);
+            if let Some(parent) = node.parent {
+                below[parent] += strips[index];
+            }
         }
         let (mut middles, mut next_left) = (vec![0.0; nodes.len()], vec![0.0; nodes.len()]);
         for (index, node) in nodes.iter().enumerate() {

@@ -40,8 +40,12 @@ fn rewrite_rule(rules: &mut Rules, head: NonTerminal) -> bool {
         let mut body = body.clone();
         let befores: Vec<usize> =
             bodies.iter().filter(|short| extends(&body, short)).map(|short| short.len() - 1).collect();
-        befores.into_iter().for_each(|before_else| body[before_else] = matched.into());
-        body.last_mut().into_iter().for_each(|end| *end = last.into());
+        for before_else in befores {
+            body[before_else] = matched.into();
+        }
+        if let Some(end) = body.last_mut() {
+            *end = last.into();
+        }
         body
     };
     rules.set(

@@ -64,9 +64,10 @@ fn operator(rules: &Rules, head: NonTerminal, body: &Body) -> Result<Operator, R
             && other[other.len() - 1] == head.into()
     });
     // A sign that is binary too has its second declaration for this; with none, it binds tightest.
-    let level = match has_left && has_right {
-        true => levels.next(),
-        false => Some(levels.nth(usize::from(is_also_binary)).unwrap_or(declared.len() + usize::from(has_left))),
+    let level = if has_left && has_right {
+        levels.next()
+    } else {
+        Some(levels.nth(usize::from(is_also_binary)).unwrap_or(declared.len() + usize::from(has_left)))
     };
     let level = level.ok_or_else(|| {
         let sign = sign_of(body).map_or("JUXTAPOSE", |sign| rules.name(sign));

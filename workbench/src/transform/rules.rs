@@ -210,7 +210,9 @@ impl<'g> Rules<'g> {
         let reached = reachable(&self.snapshot());
         let gone: Vec<NonTerminal> = self.heads().filter(|head| !reached[head.index()]).collect();
         self.record_removal(&gone, "is unreachable");
-        gone.into_iter().for_each(|head| self.set(head, []));
+        for head in gone {
+            self.set(head, []);
+        }
     }
 
     fn record_removal(&mut self, gone: &[NonTerminal], reason: &str) {

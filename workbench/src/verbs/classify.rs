@@ -39,15 +39,7 @@ impl Classes {
         let merged = Automaton::lalr(grammar, &analysis.sets);
         let [lr0, slr1, lalr1] = [Lookahead::None, Lookahead::Follow, Lookahead::Own]
             .map(|lookahead| merged.as_ref().map(|it| it.is_deterministic(lookahead)));
-        // Merging states can add only reduce/reduce conflicts.
-        let has_shift_conflict =
-            merged.is_some_and(|it| it.clashes(Lookahead::Own).any(|clash| !clash.shifts.is_empty()));
-        let lr1 = match lalr1 {
-            Some(false) if !has_shift_conflict => {
-                Automaton::canonical(grammar, &analysis.sets).map(|it| it.is_deterministic(Lookahead::Own))
-            }
-            settled => settled,
-        };
+        let lr1 = merged.and_then(|lalr| lalr.lr1().holds());
         Classes { ll1: analysis.is_ll1() && analysis.table.conflicts().is_empty(), lr0, slr1, lalr1, lr1 }
     }
 }

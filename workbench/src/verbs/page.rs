@@ -37,7 +37,8 @@ pub fn page(subject: &Subject, input: Option<&str>) -> Result<Report, Refusal> {
     if let Some(text) = input {
         sections.push(("Parse", parse(subject, &grammar, &analysis, text)?));
     }
-    let (title, check) = (escaped(grammar.source().name()), super::check(subject, PROBLEMS_SHOWN)?);
+    let (title, check) =
+        (escaped(grammar.source().name()), super::check::verdict(subject, &grammar, &analysis, PROBLEMS_SHOWN));
     let summary: String = check.text.lines().map(|line| format!("<p>{}</p>\n", escaped(line))).collect();
     let links: String = sections.iter().map(|(name, _)| format!("<a href=\"#{name}\">{name}</a>")).collect();
     let body: String = sections.iter().map(|(name, html)| format!("<h2 id=\"{name}\">{name}</h2>\n{html}")).collect();
@@ -154,7 +155,7 @@ fn parse(subject: &Subject, grammar: &Grammar, analysis: &Analysis, text: &str) 
         escaped(&super::parse::conclusion(&run)),
         escaped(&run.remarks.join(" ")),
         run.diagnostics.iter().map(report).collect::<String>(),
-        run.trace.html(|row, _| if run.trace.rows[row][2].starts_with("error") { "conflict" } else { "" }),
+        run.trace.html(|row, _| if run.recovery_rows.binary_search(&row).is_ok() { "conflict" } else { "" }),
         picture(&run.trees, grammar),
     ))
 }

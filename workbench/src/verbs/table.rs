@@ -1,8 +1,7 @@
 use ellone_diagnostics::Code;
-use ellone_diagnostics::words::printable;
+use ellone_diagnostics::words::{printable, wrap};
 use ellone_grammar::{Cell, Grammar, NonTerminal, ProductionId, Sets, Table, Terminal};
 use serde_json::{Value, json};
-use unicode_width::UnicodeWidthStr;
 
 use super::Form;
 use super::transform::production_json;
@@ -157,15 +156,5 @@ fn by_rows(grid: &Grid, width: usize) -> String {
 
 /// `text` after `label`, broken at spaces and indented to match.
 pub(super) fn wrapped(label: &str, text: &str, width: usize) -> String {
-    let (mut result, mut used) = (label.to_owned(), 0);
-    for word in printable(text).split(' ') {
-        if used > 0 && label.len() + used + 1 + word.width() > width {
-            result += &format!("\n{}", " ".repeat(label.len()));
-            used = 0;
-        }
-        result += if used > 0 { " " } else { "" };
-        result += word;
-        used += usize::from(used > 0) + word.width();
-    }
-    result.trim_end().to_owned() + "\n"
+    wrap(label, &" ".repeat(label.len()), &printable(text), width) + "\n"
 }

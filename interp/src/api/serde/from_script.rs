@@ -4,10 +4,10 @@ use serde::de::{self, DeserializeSeed, IntoDeserializer, Visitor};
 use super::deeper;
 use crate::api::FromValue;
 use crate::api::convert::{Transfer, mismatch};
-use crate::machine::Fault;
-use crate::ops::access;
-use crate::value::{Items, Value, brief};
-use crate::with_room;
+use crate::runtime::machine::Fault;
+use crate::runtime::ops::access;
+use crate::runtime::value::{Items, Value, brief};
+use ellone_checker::with_room;
 
 /// What one converted item is taken to need in the host's memory.
 const ITEM_SIZE: usize = 32;

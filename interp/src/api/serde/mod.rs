@@ -7,8 +7,8 @@ use ellone_diagnostics::Code;
 
 use super::convert::Transfer;
 use super::{FromValue, IntoValue};
-use crate::machine::Fault;
-use crate::value::Value;
+use crate::runtime::machine::Fault;
+use crate::runtime::value::Value;
 
 /// serde recurses, so data nested deeper than this is refused.
 const MAX_DEPTH: usize = 128;
@@ -43,12 +43,11 @@ impl<T: serde::de::DeserializeOwned> FromValue for Serde<T> {
 }
 
 fn deeper(depth: usize) -> Result<usize, Fault> {
-    match depth < MAX_DEPTH {
-        true => Ok(depth + 1),
-        false => {
-            Err(Fault::new(Code::DataTooDeep, format!("data nested more than {MAX_DEPTH} deep cannot be converted")))
-        }
+    if depth >= MAX_DEPTH {
+        let message = format!("data nested more than {MAX_DEPTH} deep cannot be converted");
+        return Err(Fault::new(Code::DataTooDeep, message));
     }
+    Ok(depth + 1)
 }
 
 impl std::fmt::Display for Fault {

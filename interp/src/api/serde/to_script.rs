@@ -4,9 +4,9 @@ use serde::ser;
 use super::deeper;
 use crate::api::IntoValue;
 use crate::api::convert::Transfer;
-use crate::machine::Fault;
-use crate::value::{List, Map, Value};
-use crate::with_room;
+use crate::runtime::machine::Fault;
+use crate::runtime::value::{List, Map, Value};
+use ellone_checker::with_room;
 
 pub(super) fn convert<T: Serialize + ?Sized>(data: &T, transfer: &mut Transfer, depth: usize) -> Result<Value, Fault> {
     transfer.budget.spend(1)?;

@@ -193,9 +193,10 @@ impl Recovery<'_> {
         let line_break = self.parser.grammar.declarations.line_breaks.map(|rule| rule.terminal);
         let is_written = |&terminal: &Terminal| terminal != Terminal::END && Some(terminal) != line_break;
         let after_last: Vec<Terminal> = self.stacks.expected(state, false).into_iter().filter(is_written).collect();
-        let in_place = match token.starts_line {
-            true => self.stacks.expected(state, true).into_iter().filter(is_written).collect(),
-            false => after_last.clone(),
+        let in_place = if token.starts_line {
+            self.stacks.expected(state, true).into_iter().filter(is_written).collect()
+        } else {
+            after_last.clone()
         };
         let mut changes = Vec::new();
         if let Some(closer) =

@@ -306,9 +306,9 @@ impl Recovery<'_> {
             .filter(|_| token.starts_line && self.stacks[state].takes_line_break);
         let (exact, gist) = (self.expected(state, index), self.gist_of_expected(state, index));
         let is_required = self.stacks.first_required(state) == state;
-        let message = match self.keyword_needs(state, None) {
-            Some((needs, _)) => format!("{needs}, but found {found}"),
-            None if is_unmatched && !is_required => format!("this {found} closes nothing"),
+        let (message, is_exact) = match self.keyword_needs(state, None) {
+            Some((needs, _)) => (format!("{needs}, but found {found}"), is_required),
+            None if is_unmatched && !is_required => (format!("this {found} closes nothing"), false),
             None if let Some(words) =
                 statement.and_then(|rule| self.parser.grammar.declarations.description(rule.statement.into())) =>
             {
@@ -316,9 +316,11 @@ impl Recovery<'_> {
                     .error(Code::UnexpectedToken, token.span, format!("expected {words}, found {found}"))
                     .with_label("not expected here");
             }
-            None => format!("expected {gist}{}{}, found {found}", self.after(index), self.within(state)),
+            None => {
+                (format!("expected {gist}{}{}, found {found}", self.after(index), self.within(state)), gist == exact)
+            }
         };
-        let note = (!message.contains(&exact)).then(|| format!("what can come here: {exact}"));
+        let note = (!is_exact).then(|| format!("what can come here: {exact}"));
         note.into_iter().fold(
             self.error(Code::UnexpectedToken, token.span, message).with_label("not expected here"),
             Diagnostic::with_note,
@@ -385,13 +387,13 @@ impl Recovery<'_> {
     fn with_failure(&mut self, diagnostic: Diagnostic, index: usize, failure: Failure, wanted: &str) -> Diagnostic {
         let expected = self.expected(failure.state, failure.index);
         let line = self.source.line_of(self.tape[failure.index].token.span.start());
-        match index == failure.index {
-            true if expected == wanted => diagnostic,
-            true => diagnostic.with_note(format!("what can come here: {expected}")),
-            false => diagnostic.with_note(format!(
-                "as it stands, line {line} has {} where it needs {expected}",
-                self.found(failure.index)
-            )),
+        if index != failure.index {
+            let found = self.found(failure.index);
+            diagnostic.with_note(format!("as it stands, line {line} has {found} where it needs {expected}"))
+        } else if expected != wanted {
+            diagnostic.with_note(format!("what can come here: {expected}"))
+        } else {
+            diagnostic
         }
     }
 }

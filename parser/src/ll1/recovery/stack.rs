@@ -188,9 +188,10 @@ impl<'a> Stacks<'a> {
         };
         Some(Fed {
             state: self.advance(before, lexeme.token.terminal, lexeme)?,
-            defies_indentation: match lexeme.token.starts_line {
-                true => self.defies_indentation(state, lexeme, line_break.is_some()),
-                false => self.closes_block_in_mid_line(state, lexeme),
+            defies_indentation: if lexeme.token.starts_line {
+                self.defies_indentation(state, lexeme, line_break.is_some())
+            } else {
+                self.closes_block_in_mid_line(state, lexeme)
             },
         })
     }
@@ -266,15 +267,15 @@ impl<'a> Stacks<'a> {
         let state = State(self.frames.len() as u32);
         let under = below.map(|below| &self[below]);
         let through = under.filter(|_| sets.nullable(goal.symbol));
-        let line_breaks = self.parser.grammar.declarations.line_breaks;
-        let is_separator = line_breaks.is_some_and(|rule| sets.begins_with(&[goal.symbol], rule.terminal));
+        let verdict = self.parser.line_break_verdict(goal.symbol);
+        let is_separator = verdict == Some(true);
         let is_closer = goal.symbol.terminal().is_some_and(|terminal| self.is_closer(terminal));
         self.frames.push(Frame {
             goal,
             below,
             closer: is_closer.then_some(state).or(under.and_then(|frame| frame.closer)),
             separator: is_separator.then_some(state).or(under.and_then(|frame| frame.separator)),
-            takes_line_break: is_separator || through.is_some_and(|frame| frame.takes_line_break),
+            takes_line_break: verdict.unwrap_or_else(|| under.is_some_and(|frame| frame.takes_line_break)),
             can_end: below.is_none() || through.is_some_and(|frame| frame.can_end),
         });
         state

@@ -11,6 +11,11 @@ use super::{Candidate, Failure, Recovery};
 /// How many frames are searched for one that takes a token.
 const DEPTH_LIMIT: usize = 64;
 
+/// A closing bracket is matched with at most this many open ones, so deep nesting stays linear.
+const CLOSERS_SEARCHED: usize = 8;
+/// The end of a line is looked for over this many tokens, so one huge line stays linear.
+const LONGEST_LINE: usize = 200;
+
 impl Recovery<'_> {
     pub(super) fn synchronize(&mut self, failure: Failure) -> Option<Candidate> {
         // The closers of the brackets that were opened in the skipped text.
@@ -59,8 +64,8 @@ impl Recovery<'_> {
             return top.separator;
         }
         let is_outdented = token.starts_line && indent < outer_indent;
-        let closes_another_kind =
-            self.stacks.is_closer(token.terminal) && !owed.iter().rev().take(8).any(|&closer| closer == token.terminal);
+        let closes_another_kind = self.stacks.is_closer(token.terminal)
+            && !owed.iter().rev().take(CLOSERS_SEARCHED).any(|&closer| closer == token.terminal);
         if !owed.is_empty() && !is_outdented && !closes_another_kind {
             return None;
         }
@@ -88,7 +93,7 @@ impl Recovery<'_> {
         // Stopping inside a line that is still broken further on would only make another error.
         let has_lines = self.parser.grammar.declarations.line_breaks.is_some();
         let is_separator = Some(frame) == self.stacks[failure.state].separator;
-        let line_end = (index + 1..self.tape.len()).take(200).find(|&at| self.tape.is_line_boundary(at));
+        let line_end = (index + 1..self.tape.len()).take(LONGEST_LINE).find(|&at| self.tape.is_line_boundary(at));
         let goal =
             line_end.filter(|_| has_lines && !is_separator && !self.tape[index].token.starts_line).unwrap_or(index + 1);
         self.try_out(failure.state, &candidate, goal).reach.is_full().then_some(candidate)

@@ -92,9 +92,10 @@ impl Tape {
     }
 
     pub fn span(&self, range: Range<usize>) -> Span {
-        match range.is_empty() {
-            true => Span::at(self.previous(range.start).token.span.end()),
-            false => self[range.start].token.span.to(self[range.end - 1].token.span),
+        if range.is_empty() {
+            Span::at(self.previous(range.start).token.span.end())
+        } else {
+            self[range.start].token.span.to(self[range.end - 1].token.span)
         }
     }
 

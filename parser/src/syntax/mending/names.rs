@@ -21,13 +21,13 @@ pub(super) struct Occurrence {
 const EVERYWHERE: u32 = u32::MAX;
 
 #[derive(Default)]
-struct Record {
+struct Sightings {
     all: Vec<Occurrence>,
     declarations: Vec<Occurrence>,
 }
 
 pub(super) struct Names<'a> {
-    records: HashMap<&'a str, Record>,
+    records: HashMap<&'a str, Sightings>,
     /// The contents of the strings, any of which may be a key.
     strings: HashSet<&'a str>,
     /// Whether the writer declares globals with `let`.

@@ -1,0 +1,148 @@
+//! Ellone's checker. It gives every name its meaning, and reports what can be known to be wrong or
+//! misleading before anything runs. It knows nothing of values, and answers for broken texts too.
+
+mod advice;
+mod calls;
+mod doubts;
+mod findings;
+mod first_assignment;
+mod foreign;
+mod layout;
+mod parents;
+mod resolved;
+mod scopes;
+mod spelling;
+mod surroundings;
+#[cfg(test)]
+mod tests;
+mod traps;
+mod types;
+mod unknown;
+mod walk;
+mod waste;
+
+use ellone_diagnostics::{Code, Diagnostic, Source, Span};
+use ellone_parser::syntax::ast::{Ast, Name, NodeId};
+use ellone_parser::syntax::{self, Options};
+use foldhash::{HashMap, HashSet};
+
+pub use resolved::{Closure, Home, Meaning, PredefinedId, Resolved, Scope, ScopeId, Variable, VariableId};
+pub use spelling::nearest;
+pub use surroundings::{Arity, Behaviour, Global, Origin, Signature, Surroundings};
+pub use types::Type;
+
+use doubts::Doubts;
+use findings::Findings;
+use scopes::Scopes;
+
+/// The outcome of checking a text.
+#[derive(Debug)]
+pub struct Checked {
+    /// All errors and warnings, in the order of the text.
+    pub findings: Vec<Diagnostic>,
+    /// `None` only if the text is nested too deep or past repair. It may run if there is no error.
+    pub resolved: Option<Resolved>,
+}
+
+/// Parses and checks a text.
+pub fn check(source: &Source, surroundings: &dyn Surroundings, options: Options) -> Checked {
+    let parsed = syntax::parse(source, &|name| surroundings.argument_counts(name), options);
+    let mut findings = Findings { doubts: Doubts::new(source, &parsed.doubts), kept: parsed.errors };
+    let resolved = parsed.ast.map(|ast| {
+        let (resolved, evidence) = resolve(ast, surroundings, &mut findings);
+        traps::warn(&resolved, surroundings, evidence, &mut findings);
+        resolved
+    });
+    let mut findings = findings.kept;
+    findings.extend(source.encoding_warning());
+    findings.sort_by_key(|diagnostic| diagnostic.span.start());
+    Checked { findings, resolved }
+}
+
+fn resolve(ast: Ast, surroundings: &dyn Surroundings, findings: &mut Findings) -> (Resolved, traps::Evidence) {
+    let mut checker = Checker {
+        ast: &ast,
+        surroundings,
+        scopes: Scopes::new(&ast, surroundings.global_count()),
+        meanings: vec![Meaning::None; ast.node_count()],
+        predefined: Vec::new(),
+        closures: HashMap::default(),
+        unresolved: Vec::new(),
+        calls: Vec::new(),
+        chain: Vec::new(),
+        explained: HashSet::default(),
+        evidence: traps::Evidence::default(),
+        spellings: None,
+        findings,
+    };
+    checker.check_script();
+    let Checker { scopes, meanings, predefined, closures, evidence, .. } = checker;
+    let resolved = Resolved {
+        ast,
+        global_count: scopes.global_count(),
+        variables: scopes.variables,
+        scopes: scopes.all,
+        new_globals: scopes.new_globals,
+        predefined,
+        meanings,
+        closures,
+    };
+    (resolved, evidence)
+}
+
+/// Runs `work` on a new stack segment if the thread's own is nearly used up. Whatever recurses over
+/// a tree does so through this.
+#[inline]
+pub fn with_room<T>(work: impl FnOnce() -> T) -> T {
+    const RED_ZONE: usize = 128 << 10;
+    const SEGMENT: usize = 1 << 20;
+    stacker::maybe_grow(RED_ZONE, SEGMENT, work)
+}
+
+/// The walk that resolves names.
+struct Checker<'a> {
+    ast: &'a Ast,
+    surroundings: &'a dyn Surroundings,
+    scopes: Scopes,
+    /// By node.
+    meanings: Vec<Meaning>,
+    predefined: Vec<(Name, Signature)>,
+    closures: HashMap<NodeId, Closure>,
+    /// Names with no meaning where they stand; in a function, a later global may give them one.
+    unresolved: Vec<unknown::Mention>,
+    /// Calls by name, to be counted once it is known which variables never change.
+    calls: Vec<calls::Call>,
+    /// The flat chains being walked.
+    chain: Vec<NodeId>,
+    /// The names that another error has already accounted for.
+    explained: HashSet<NodeId>,
+    evidence: traps::Evidence,
+    /// The text's names by their spelling, once a string has asked for one.
+    spellings: Option<HashMap<&'a str, Name>>,
+    findings: &'a mut Findings,
+}
+
+impl Checker<'_> {
+    fn error(&self, code: Code, span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(code, self.ast.source(), span, message)
+    }
+
+    fn warning(&self, code: Code, span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::warning(code, self.ast.source(), span, message)
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic) {
+        self.findings.add(diagnostic);
+    }
+
+    fn signature(&self, meaning: Meaning) -> Option<&Signature> {
+        match meaning {
+            Meaning::Predefined(item) => Some(&self.predefined[item.index()].1),
+            Meaning::Variable(_) | Meaning::None => None,
+        }
+    }
+
+    fn behaviour(&self, meaning: Meaning) -> Option<Behaviour> {
+        self.signature(meaning).map(|signature| signature.behaviour)
+    }
+}

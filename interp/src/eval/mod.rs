@@ -1,0 +1,195 @@
+//! The evaluator: each node of the lowered tree becomes a closure that calls its children's.
+//!
+//! There is one file for each area of the language. `operand` and `paths` hold what the others use
+//! to specialise a closure by the shape of its operands.
+
+mod access;
+mod calls;
+mod control;
+mod operand;
+mod operators;
+mod paths;
+mod places;
+
+use std::cell::OnceCell;
+
+use ellone_checker::with_room;
+use ellone_diagnostics::Span;
+
+use crate::lower::Tuning;
+use crate::lower::tree::{Expression, ExpressionId, Literal, Predefined, Program, Slot};
+use crate::runtime::machine::{Budget, Eval, Fault, Machine, MachineId};
+use crate::runtime::ops::big;
+use crate::runtime::value::{Callable, Function, Value};
+use operand::{Operand, StackSlot};
+
+/// Closures nest at most this deep before one checks the native stack.
+const GUARD_SPACING: usize = 24;
+/// While they are made, it is checked once in so many levels.
+const LEVELS_PER_CHECK: usize = 4;
+
+/// Whether a global must still have its value after a failed run.
+#[derive(Clone, Copy, PartialEq)]
+pub enum AfterFailure {
+    GlobalsKept,
+    GlobalsLost,
+}
+
+/// A top-level statement that is ready to run.
+pub struct Unit {
+    run: Eval<Value>,
+    frame_size: usize,
+    pub span: Span,
+}
+
+impl Unit {
+    #[inline]
+    pub fn run(&self, machine: &mut Machine) -> Result<Value, Fault> {
+        machine.reserve(machine.base + self.frame_size).map_err(|fault| fault.at(self.span))?;
+        (self.run)(machine).map_err(|stop| machine.take_fault(stop))
+    }
+}
+
+/// The top-level statements. Each is made when it is asked for, so a script that runs once never
+/// holds all its closures.
+pub fn units(program: &Program, owner: MachineId, after_failure: AfterFailure) -> impl Iterator<Item = Unit> {
+    let mut literals = Budget::unlimited();
+    let strings = program.strings.iter().map(|text| Value::text(&mut literals, text).unwrap_or_default()).collect();
+    let mut maker = Maker { program, owner, after_failure, literals, strings, is_in_function: false, depth: 0 };
+    program.top_level.iter().map(move |statement| Unit {
+        run: maker.value(statement.value),
+        frame_size: statement.frame_size,
+        span: statement.span,
+    })
+}
+
+/// Makes closures.
+struct Maker<'p> {
+    program: &'p Program,
+    owner: MachineId,
+    after_failure: AfterFailure,
+    /// Literals are a part of the program, and are not charged to its runs.
+    literals: Budget,
+    /// Equal literals are one string, so that a record's keys compare by address.
+    strings: Vec<Value>,
+    is_in_function: bool,
+    depth: usize,
+}
+
+impl Maker<'_> {
+    /// Code that gives the value of an expression.
+    fn value(&mut self, id: ExpressionId) -> Eval<Value> {
+        self.shaped(id).into_code()
+    }
+
+    /// The same, where a parent can read a variable or a constant without calling a closure.
+    fn operand(&mut self, id: ExpressionId) -> Operand {
+        match self.program.tuning {
+            Tuning::Specialised => self.shaped(id),
+            Tuning::General => Operand::Code(self.value(id)),
+        }
+    }
+
+    fn shaped(&mut self, id: ExpressionId) -> Operand {
+        let (program, span) = (self.program, self.program.span(id));
+        let mut code = |make: &dyn Fn(&mut Self) -> Eval<Value>| Operand::Code(self.nested(span, make));
+        match &program[id] {
+            &Expression::Literal(literal) => Operand::Constant(self.literal(literal)),
+            &Expression::Variable { slot, is_last_use } => {
+                Operand::Variable(StackSlot::new(slot, span).moving(is_last_use && self.may_empty(slot)))
+            }
+            &Expression::Snapshot(variable) => Operand::Code(self.value(variable)),
+            Expression::BigInt { digits, radix } => Operand::Code(big_int(digits.clone(), *radix, span)),
+            Expression::Predefined(item) => Operand::Code(predefined(item.clone(), span)),
+            Expression::List(items) => code(&|maker| maker.list(items, span)),
+            Expression::Map { entries, is_record } => code(&|maker| maker.map(entries, *is_record, span)),
+            &Expression::Negate(operand) => code(&|maker| maker.negation(operand, span)),
+            &Expression::Arithmetic { op, at, left, right } => code(&|maker| maker.arithmetic(op, at, left, right)),
+            &Expression::Range(bounds) => code(&|maker| maker.range(bounds)),
+            Expression::Test(test) => code(&|maker| maker.value_of_test(test)),
+            Expression::Path(place) => code(&|maker| maker.read_path(place)),
+            &Expression::Part { object, key } => code(&|maker| maker.part(object, key)),
+            Expression::Call(call) => code(&|maker| maker.call(call)),
+            Expression::Closure(closure) => code(&|maker| maker.closure(closure, span)),
+            Expression::Stages { stages, slot } => code(&|maker| maker.stages(stages, *slot)),
+            Expression::Choice { arms, otherwise } => code(&|maker| maker.choice(arms, *otherwise)),
+            Expression::Block(block) => code(&|maker| maker.block_value(block)),
+            &Expression::EndScript(value) => code(&|maker| maker.end_script(value)),
+            &Expression::Statement(statement) => Operand::Code(self.statement_value(statement)),
+        }
+    }
+
+    /// Whether a variable may be left without its value at its last use.
+    fn may_empty(&self, slot: Slot) -> bool {
+        matches!(slot, Slot::Local(_)) || self.after_failure == AfterFailure::GlobalsLost
+    }
+
+    fn literal(&self, literal: Literal) -> Value {
+        match literal {
+            Literal::Nil => Value::Nil,
+            Literal::Bool(value) => Value::bool(value),
+            Literal::Int(value) => Value::Int(value),
+            Literal::Float(value) => Value::float(value),
+            Literal::String(id) => self.strings[id.0 as usize].clone(),
+        }
+    }
+
+    /// Goes one level deeper, and every so many levels adds a guard of the native stack.
+    #[inline]
+    fn nested<T: 'static>(&mut self, span: Span, make: impl FnOnce(&mut Self) -> Eval<T>) -> Eval<T> {
+        /// Dropping closures recurses as running them does.
+        struct Guarded<T: 'static>(Option<Eval<T>>);
+        impl<T> Drop for Guarded<T> {
+            fn drop(&mut self) {
+                with_room(|| self.0 = None);
+            }
+        }
+        self.depth += 1;
+        let code = if self.depth % LEVELS_PER_CHECK == 1 { with_room(|| make(self)) } else { make(self) };
+        self.depth -= 1;
+        if self.depth % GUARD_SPACING != GUARD_SPACING - 1 {
+            return code;
+        }
+        let guarded = Guarded(Some(code));
+        Box::new(move |machine| {
+            let result = machine.with_stack(guarded.0.as_ref().expect("it is emptied only when dropped"));
+            machine.locate(result, span)?
+        })
+    }
+
+    fn stages(&mut self, stages: &[ExpressionId], slot: usize) -> Eval<Value> {
+        let stages: Box<[Eval<Value>]> = stages.iter().map(|&stage| self.value(stage)).collect();
+        Box::new(move |machine| {
+            for stage in &stages {
+                let result = stage(machine)?;
+                machine.store(slot, result);
+            }
+            Ok(std::mem::take(&mut machine.stack[machine.base + slot]))
+        })
+    }
+}
+
+fn big_int(digits: Box<str>, radix: u32, span: Span) -> Eval<Value> {
+    made_once(span, move |budget| big::from_digits(budget, &digits, radix).and_then(|big| Value::integer(budget, big)))
+}
+
+fn predefined(item: Predefined, span: Span) -> Eval<Value> {
+    let callable = match item {
+        Predefined::Builtin(builtin) => Callable::Builtin(builtin),
+        Predefined::Function(function) => Callable::Host(function),
+        Predefined::Constant(make) => return made_once(span, move |budget| make(budget)),
+    };
+    made_once(span, move |budget| Function::new(budget, callable.clone(), Box::default()).map(Value::from))
+}
+
+/// A constant that can fail to be made, and so is made when it is first reached.
+fn made_once(span: Span, make: impl Fn(&mut Budget) -> Result<Value, Fault> + 'static) -> Eval<Value> {
+    let made = OnceCell::<Value>::new();
+    Box::new(move |machine| {
+        if let Some(value) = made.get() {
+            return Ok(value.copy());
+        }
+        let result = make(&mut machine.budget);
+        machine.locate(result, span).map(|value| made.get_or_init(|| value).copy())
+    })
+}

@@ -1,0 +1,223 @@
+//! Lowering: the checked tree becomes the small tree of [`tree`], once for each text.
+//!
+//! Here names become slots, sugar is taken apart, and the order of evaluation, last uses and long
+//! chains are worked out. With [`Tuning::General`] all that serves only speed is left out.
+
+mod assignments;
+mod chains;
+mod expressions;
+mod functions;
+mod last_uses;
+mod statements;
+pub mod tree;
+
+use std::borrow::Cow;
+
+use ellone_checker::{Home, Meaning, Resolved, VariableId, with_room};
+use ellone_diagnostics::Span;
+use ellone_parser::syntax::ast::{Ast, Node, NodeId};
+use foldhash::HashMap;
+
+use last_uses::Watch;
+use tree::{Expression, ExpressionId, Literal, Predefined, Program, Slot, Statement, StatementId, StringId, TopLevel};
+
+/// A pass over this much of a loop's or function's text costs one more step.
+const BYTES_PER_STEP: usize = 64;
+/// The native stack is looked at once in so many levels of the tree.
+const LEVELS_PER_CHECK: usize = 4;
+
+/// A test runs random programs both ways, and compares what they do.
+#[derive(Clone, Copy, PartialEq, Default)]
+pub enum Tuning {
+    #[default]
+    Specialised,
+    #[cfg_attr(not(test), allow(dead_code))]
+    General,
+}
+
+/// `resolved` has no errors, and `predefined` gives the meanings of its list of that name.
+pub fn lower(resolved: &Resolved, predefined: &[Predefined], tuning: Tuning) -> Program {
+    let ast = &resolved.ast;
+    let mut lowerer = Lowerer {
+        resolved,
+        ast,
+        predefined,
+        is_specialised: tuning == Tuning::Specialised,
+        program: Program {
+            source: ast.source().clone(),
+            tuning,
+            top_level: Vec::with_capacity(ast.statements().len()),
+            strings: Vec::new(),
+            new_globals: resolved.new_globals.iter().map(|&name| ast.name(name).into()).collect(),
+            global_count: resolved.global_count,
+            expressions: Vec::with_capacity(ast.node_count()),
+            statements: Vec::new(),
+        },
+        effects: Vec::with_capacity(ast.node_count()),
+        frame: Frame::default(),
+        slots: vec![0; resolved.variables.len()],
+        strings: HashMap::default(),
+        links: Vec::new(),
+        depth: 0,
+    };
+    lowerer.script();
+    lowerer.program
+}
+
+/// What evaluating an expression can do to variables.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Effects {
+    None,
+    /// It may call a script's function, which may assign to globals.
+    OnGlobals,
+    /// It changes something in place.
+    OnAny,
+}
+
+impl Effects {
+    fn reach(self, slot: Slot) -> bool {
+        match slot {
+            Slot::Global(_) => self >= Effects::OnGlobals,
+            Slot::Local(_) => self >= Effects::OnAny,
+        }
+    }
+}
+
+/// The function being lowered. Its slots are handed out like a stack, to locals and to the
+/// arguments of calls alike, so a callee's frame begins where its arguments already are.
+#[derive(Default)]
+struct Frame {
+    next: usize,
+    size: usize,
+    is_function: bool,
+    watch: Option<Watch>,
+}
+
+struct Lowerer<'a> {
+    resolved: &'a Resolved,
+    ast: &'a Ast,
+    predefined: &'a [Predefined],
+    is_specialised: bool,
+    program: Program,
+    /// By lowered expression.
+    effects: Vec<Effects>,
+    frame: Frame,
+    /// By variable, for locals.
+    slots: Vec<usize>,
+    strings: HashMap<Cow<'a, str>, StringId>,
+    /// What is left of the flat chains being lowered.
+    links: Vec<NodeId>,
+    depth: usize,
+}
+
+impl<'a> Lowerer<'a> {
+    fn script(&mut self) {
+        let ast = self.ast;
+        let is_function = |id: NodeId| matches!(ast.node(id), Node::Function { .. });
+        let statements = ast.statements().iter().copied();
+        let functions = statements.clone().filter(|&id| is_function(id));
+        for id in functions.chain(statements.filter(|&id| !is_function(id))) {
+            self.frame = Frame::default();
+            let value = self.result(id);
+            self.program.top_level.push(TopLevel { value, frame_size: self.frame.size, span: ast.span(id) });
+        }
+        // A script's value is that of its last statement, even if that has been moved up.
+        if ast.statements().last().is_some_and(|&last| is_function(last)) {
+            let value = self.literal(Literal::Nil, Span::default());
+            self.program.top_level.push(TopLevel { value, frame_size: 0, span: Span::default() });
+        }
+    }
+
+    #[inline]
+    fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.depth += 1;
+        let result = if self.depth % LEVELS_PER_CHECK == 1 { with_room(|| work(self)) } else { work(self) };
+        self.depth -= 1;
+        result
+    }
+
+    fn add(&mut self, expression: Expression, span: Span, effects: Effects) -> ExpressionId {
+        self.program.expressions.push((expression, span));
+        self.effects.push(effects);
+        ExpressionId(self.effects.len() as u32 - 1)
+    }
+
+    fn add_statement(&mut self, statement: Statement, span: Span) -> StatementId {
+        self.program.statements.push((statement, span));
+        StatementId(self.program.statements.len() as u32 - 1)
+    }
+
+    fn literal(&mut self, literal: Literal, span: Span) -> ExpressionId {
+        self.add(Expression::Literal(literal), span, Effects::None)
+    }
+
+    fn string(&mut self, text: Cow<'a, str>, span: Span) -> ExpressionId {
+        let strings = &mut self.program.strings;
+        let id = *self.strings.entry(text).or_insert_with_key(|text| {
+            strings.push(text.as_ref().into());
+            StringId(strings.len() as u32 - 1)
+        });
+        self.literal(Literal::String(id), span)
+    }
+
+    fn effects(&self, id: ExpressionId) -> Effects {
+        if self.is_specialised { self.effects[id.0 as usize] } else { Effects::OnAny }
+    }
+
+    fn effects_of_all(&self, ids: impl IntoIterator<Item = ExpressionId>) -> Effects {
+        ids.into_iter().map(|id| self.effects(id)).fold(Effects::None, Effects::max)
+    }
+
+    /// The variable that an expression reads, if that is all it does.
+    fn variable_of(&self, id: ExpressionId) -> Option<Slot> {
+        if let Expression::Variable { slot, .. } = self.program[id] { Some(slot) } else { None }
+    }
+
+    /// An operand that is looked at only after code with `later` effects has run. A variable that
+    /// those could change is read at once instead, which keeps evaluation left to right.
+    fn before(&mut self, operand: ExpressionId, later: Effects) -> ExpressionId {
+        if self.variable_of(operand).is_some_and(|slot| later.reach(slot)) {
+            self.add(Expression::Snapshot(operand), self.program.span(operand), Effects::None)
+        } else {
+            operand
+        }
+    }
+
+    fn allocate(&mut self) -> usize {
+        self.frame.next += 1;
+        self.frame.size = self.frame.size.max(self.frame.next);
+        self.frame.next - 1
+    }
+
+    fn slot(&self, variable: VariableId) -> Slot {
+        match self.resolved.variables[variable.index()].home {
+            Home::Global { slot } => Slot::Global(slot as u32),
+            Home::Local { .. } | Home::Copy { .. } => Slot::Local(self.slots[variable.index()] as u32),
+        }
+    }
+
+    fn variable(&self, name: NodeId) -> VariableId {
+        self.resolved.variable(name).expect("the checker resolves each declaration and each place")
+    }
+
+    /// The slot of a name that is being declared.
+    fn declare(&mut self, name: NodeId) -> Slot {
+        let variable = self.variable(name);
+        if let Slot::Local(_) = self.slot(variable) {
+            self.slots[variable.index()] = self.allocate();
+        }
+        self.slot(variable)
+    }
+
+    fn predefined(&self, name: NodeId) -> Option<&'a Predefined> {
+        match self.resolved.meaning(name) {
+            Meaning::Predefined(item) => Some(&self.predefined[item.index()]),
+            Meaning::Variable(_) | Meaning::None => None,
+        }
+    }
+
+    /// The steps that one pass over a node costs: one, and more for a long text.
+    fn steps(&self, id: NodeId) -> usize {
+        1 + self.ast.span(id).range().len() / BYTES_PER_STEP
+    }
+}

@@ -1,0 +1,144 @@
+//! What one entry of the built-ins' tables holds. All that is special about a built-in is said
+//! there; no other code knows it by its name.
+
+use ellone_checker::{Arity, Behaviour, Origin, Signature, Type};
+
+use super::Passed;
+use super::machine::{Budget, Fault, Machine};
+use super::value::Value;
+
+pub type Outcome = Result<Value, Fault>;
+
+/// A built-in's code.
+#[derive(Clone, Copy)]
+pub enum Work {
+    Constant(f64),
+    /// Only gives a value, so a call whose value is not used is a mistake.
+    Pure(fn(&mut Budget, Passed) -> Outcome),
+    /// A function of one float, whose result must be finite.
+    Real(fn(f64) -> f64),
+    /// Prints, stops the script or calls functions.
+    Effect(fn(&mut Machine, Passed) -> Outcome),
+    /// Changes its first argument, which is a variable or a part of one; the others are passed.
+    InPlace(fn(&mut Budget, &mut Value, Passed) -> Outcome),
+}
+
+/// A short cut that the evaluator may try before the built-in's code, with the same result.
+#[derive(Clone, Copy)]
+pub enum Quick {
+    /// For a float with a finite result.
+    OfFloat(fn(f64) -> f64),
+    /// The length of a variable, which is looked at where it lies.
+    Length,
+    /// Adds an item to a list that has one owner.
+    Push,
+}
+
+/// A function or constant that every script can use.
+pub struct Builtin {
+    signature: &'static str,
+    name_length: usize,
+    help: &'static str,
+    result: Type,
+    behaviour: Behaviour,
+    hint: Option<&'static str>,
+    pub(crate) arity: Arity,
+    pub(crate) work: Work,
+    pub(crate) quick: Option<Quick>,
+}
+
+/// Name and arity are read from the signature, so that they cannot disagree with it.
+pub const fn builtin(signature: &'static str, result: Type, help: &'static str, work: Work) -> Builtin {
+    let bytes = signature.as_bytes();
+    let (mut name_length, mut least, mut most) = (0, 0, 0);
+    while name_length < bytes.len() && bytes[name_length] != b'(' {
+        name_length += 1;
+    }
+    let (mut at, mut is_optional) = (name_length, false);
+    while at + 1 < bytes.len() {
+        match (bytes[at], bytes[at + 1]) {
+            (b'[', _) => is_optional = true,
+            (b'(' | b' ', b'a'..=b'z') => (least, most) = (least + !is_optional as usize, most + 1),
+            // An ellipsis.
+            (b'(' | b' ', 0x80..) => most = usize::MAX,
+            _ => {}
+        }
+        at += 1;
+    }
+    let (behaviour, quick) = match work {
+        Work::Constant(_) => (Behaviour::Constant, None),
+        Work::Pure(_) => (Behaviour::Computes, None),
+        Work::Real(function) => (Behaviour::Computes, Some(Quick::OfFloat(function))),
+        Work::Effect(_) => (Behaviour::Acts, None),
+        Work::InPlace(_) => (Behaviour::Changes, None),
+    };
+    Builtin { signature, name_length, help, result, behaviour, hint: None, arity: Arity { least, most }, work, quick }
+}
+
+impl Builtin {
+    /// Tells the checker more than the kind of its code does.
+    pub(crate) const fn behaves(self, behaviour: Behaviour) -> Builtin {
+        Builtin { behaviour, ..self }
+    }
+
+    /// Adds a note for a call with too few arguments.
+    pub(crate) const fn hinting(self, hint: &'static str) -> Builtin {
+        Builtin { hint: Some(hint), ..self }
+    }
+
+    pub(crate) const fn with_quick(self, quick: Quick) -> Builtin {
+        Builtin { quick: Some(quick), ..self }
+    }
+
+    /// Its name.
+    pub fn name(&self) -> &'static str {
+        &self.signature[..self.name_length]
+    }
+
+    /// How it is called, such as `round(x[, digits])`; for a constant, its name.
+    pub fn signature(&self) -> &'static str {
+        self.signature
+    }
+
+    /// What it does, in a sentence or two.
+    pub fn help(&self) -> &'static str {
+        self.help
+    }
+
+    #[inline]
+    pub(crate) fn is_named(&self, name: &str) -> bool {
+        self.name_length == name.len() && self.name() == name
+    }
+
+    pub(crate) fn for_checker(&self) -> Signature {
+        let Builtin { arity, behaviour, result, hint, .. } = *self;
+        Signature { usage: self.signature.into(), origin: Origin::Language, arity, behaviour, result, hint }
+    }
+
+    /// `values` are as many as the arity allows.
+    #[inline]
+    pub(crate) fn call(&'static self, machine: &mut Machine, values: &[Value]) -> Outcome {
+        let passed = Passed::new(self, values);
+        match self.work {
+            Work::Pure(run) => run(&mut machine.budget, passed),
+            Work::Real(function) => passed.real(function(passed.float(0)?)),
+            Work::Effect(run) => run(machine, passed),
+            Work::Constant(_) | Work::InPlace(_) => Err(passed.cannot_be_called()),
+        }
+    }
+
+    /// A call of one that works in place.
+    pub(crate) fn change(&'static self, budget: &mut Budget, target: &mut Value, others: &[Value]) -> Outcome {
+        let passed = Passed::new(self, others);
+        match self.work {
+            Work::InPlace(run) => run(budget, target, passed),
+            Work::Constant(_) | Work::Pure(_) | Work::Real(_) | Work::Effect(_) => Err(passed.cannot_be_called()),
+        }
+    }
+}
+
+impl std::fmt::Debug for Builtin {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(self.signature)
+    }
+}

@@ -1,0 +1,169 @@
+//! What a run may still use. Steps are handed out in batches, so the hot path is one subtraction,
+//! and the clock and the cancellers are looked at only between batches.
+
+use std::rc::Rc;
+use std::time::Instant;
+
+use ellone_diagnostics::Code;
+
+use super::Fault;
+use super::memory::{Charge, Meter};
+use crate::runtime::value::Value;
+use crate::runtime::{Canceller, Limits};
+
+/// A step is a few nanoseconds of work, so a batch is well under a millisecond.
+const BATCH: u64 = 4096;
+/// Copying or scanning this many bytes counts as one step.
+const BYTES_PER_STEP: usize = 16;
+
+pub struct Budget {
+    /// What is left of this batch.
+    fuel: isize,
+    /// What is left after it.
+    steps: u64,
+    meter: Rc<Meter>,
+    pub limits: Limits,
+    /// Read at the end of the first batch, so that a short run never reads the clock.
+    started: Option<Instant>,
+    /// The engine's and the machine's own, each with its count when the run began.
+    cancellers: [(Canceller, u64); 2],
+    host_calls: usize,
+    /// One-character strings, made once.
+    ascii: Vec<Value>,
+}
+
+impl Budget {
+    pub fn new(limits: Limits, engine: Canceller) -> Budget {
+        let cancellers = [(engine, 0), (Canceller::new(), 0)];
+        let meter = Meter::new(limits.max_memory);
+        let mut budget =
+            Budget { fuel: 0, steps: 0, meter, limits, started: None, cancellers, host_calls: 0, ascii: Vec::new() };
+        budget.begin();
+        budget
+    }
+
+    /// For work that is bounded by other means.
+    pub fn unlimited() -> Budget {
+        let limits = Limits {
+            max_steps: None,
+            timeout: None,
+            max_memory: usize::MAX,
+            max_integer_bits: usize::MAX,
+            ..Limits::default()
+        };
+        Budget::new(limits, Canceller::new())
+    }
+
+    #[inline]
+    pub fn begin(&mut self) {
+        let steps = self.limits.max_steps.unwrap_or(u64::MAX);
+        (self.fuel, self.steps) = (steps.min(BATCH) as isize, steps.saturating_sub(BATCH));
+        (self.started, self.host_calls) = (None, 0);
+        self.cancellers.iter_mut().for_each(|(canceller, count)| *count = canceller.count());
+    }
+
+    pub fn canceller(&self) -> Canceller {
+        self.cancellers[1].0.clone()
+    }
+
+    /// For a number of steps that the size of the source bounds.
+    #[inline(always)]
+    pub fn spend_few(&mut self, steps: usize) -> Result<(), Fault> {
+        self.fuel -= steps as isize;
+        if self.fuel < 0 { self.refuel() } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    pub fn spend(&mut self, steps: usize) -> Result<(), Fault> {
+        self.spend_few(steps.min(isize::MAX as usize / 2))
+    }
+
+    #[inline(always)]
+    pub fn spend_on_bytes(&mut self, bytes: usize) -> Result<(), Fault> {
+        self.spend_few(bytes / BYTES_PER_STEP)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn refuel(&mut self) -> Result<(), Fault> {
+        let owed = std::mem::take(&mut self.fuel).unsigned_abs() as u64;
+        if let Some(limit) = self.limits.max_steps {
+            let Some(left) = std::mem::take(&mut self.steps).checked_sub(owed) else {
+                return Err(Fault::new(
+                    Code::StepLimit,
+                    format!("the script was stopped at its limit of {limit} steps"),
+                ));
+            };
+            self.steps = left;
+        }
+        self.poll()?;
+        self.fuel = self.steps.min(BATCH) as isize;
+        self.steps -= self.fuel as u64;
+        Ok(())
+    }
+
+    /// Looks at the cancellers and the clock.
+    fn poll(&mut self) -> Result<(), Fault> {
+        if self.cancellers.iter().any(|(canceller, count)| canceller.count() != *count) {
+            return Err(Fault::new(Code::Cancelled, "the script was cancelled"));
+        }
+        match self.limits.timeout {
+            Some(timeout) if self.started.get_or_insert_with(Instant::now).elapsed() > timeout => {
+                Err(Fault::new(Code::TimeLimit, format!("the script was stopped at its time limit of {timeout:?}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The host's code may take any time, so its calls are not left to the batches. A run's first
+    /// is spared, for the formula that makes just one.
+    #[inline]
+    pub fn before_host_call(&mut self) -> Result<(), Fault> {
+        self.host_calls += 1;
+        self.spend_few(1)?;
+        if self.host_calls > 1 { self.poll() } else { Ok(()) }
+    }
+
+    pub fn meter(&self) -> &Rc<Meter> {
+        &self.meter
+    }
+
+    #[inline(always)]
+    pub fn charge(&self, bytes: usize) -> Result<Charge, Fault> {
+        Charge::new(&self.meter, bytes)
+    }
+
+    /// Checks that there is room for something short-lived.
+    pub fn allow_bytes(&self, bytes: usize) -> Result<(), Fault> {
+        self.meter.allow(bytes)
+    }
+
+    /// Checks the size, or an estimate of it, of an integer.
+    pub fn allow_bits(&self, bits: f64) -> Result<(), Fault> {
+        let limit = self.limits.max_integer_bits;
+        if bits <= limit as f64 {
+            return Ok(());
+        }
+        let size = if bits < 1e15 { format!("about {bits:.0}") } else { "far more".to_owned() };
+        Err(Fault::new(Code::IntegerLimit, format!("this integer would pass the limit of {limit} bits"))
+            .with_label(format!("needs {size} bits")))
+    }
+
+    /// A string of one scalar.
+    #[inline]
+    pub fn scalar(&mut self, scalar: char) -> Result<Value, Fault> {
+        match self.ascii.get(scalar as usize) {
+            Some(Value::Text(made)) => Ok(Value::Text(made.clone())),
+            _ => self.new_scalar(scalar),
+        }
+    }
+
+    fn new_scalar(&mut self, scalar: char) -> Result<Value, Fault> {
+        let value = Value::text(self, scalar.encode_utf8(&mut [0; 4]))?;
+        if scalar.is_ascii() {
+            self.ascii.resize(128, Value::Nil);
+            self.ascii[scalar as usize] = value.clone();
+        }
+        Ok(value)
+    }
+}

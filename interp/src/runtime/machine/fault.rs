@@ -1,0 +1,141 @@
+//! Run-time errors. An operation says what went wrong, and the code that ran it adds where.
+
+use ellone_diagnostics::words::{count, quote};
+use ellone_diagnostics::{Code, Diagnostic, Source, Span};
+
+/// Of a long chain of calls, this many different ones are shown from each end.
+const CALLS_SHOWN: usize = 4;
+
+#[derive(Clone)]
+pub struct Fault(Box<Details>);
+
+#[derive(Clone)]
+struct Details {
+    code: Code,
+    message: String,
+    label: String,
+    notes: Vec<String>,
+    /// A field that was asked of a value that has none.
+    field: Option<Box<str>>,
+    /// Where it happened, then each call that led there.
+    trace: Vec<Site>,
+}
+
+#[derive(Clone)]
+struct Site {
+    span: Span,
+    /// Filled in when the fault leaves the function that holds the span.
+    source: Option<Source>,
+}
+
+impl Fault {
+    #[cold]
+    pub fn new(code: Code, message: impl Into<String>) -> Fault {
+        Fault(Box::new(Details {
+            code,
+            message: message.into(),
+            label: String::new(),
+            notes: Vec::new(),
+            field: None,
+            trace: Vec::new(),
+        }))
+    }
+
+    /// A global was read before it was assigned. Its name is filled in from the source.
+    #[cold]
+    pub fn unset() -> Fault {
+        Fault::new(Code::UnsetVariable, "").with_note("the statement that sets it has not run")
+    }
+
+    /// The fault for a checker's error that a host function has passed on.
+    pub fn from_diagnostic(diagnostic: &Diagnostic) -> Fault {
+        let mut fault = Fault::new(diagnostic.code, &diagnostic.message).with_label(&diagnostic.label);
+        fault.0.notes.clone_from(&diagnostic.notes);
+        if diagnostic.source.text().is_empty() { fault } else { fault.at(diagnostic.span).within(&diagnostic.source) }
+    }
+
+    /// Without the calls that led to it, for a host function to pass on.
+    pub fn at_origin(&self, source: &Source) -> Fault {
+        let Details { code, message, label, notes, trace, .. } = &*self.0;
+        let mut fault = Fault::new(*code, message).with_label(label);
+        fault.0.notes.clone_from(notes);
+        fault.0.trace.extend(trace.first().cloned());
+        fault.within(source)
+    }
+
+    pub fn of_field(mut self, name: &str) -> Fault {
+        self.0.field = Some(name.into());
+        self
+    }
+
+    pub fn field(&self) -> Option<&str> {
+        self.0.field.as_deref()
+    }
+
+    pub fn with_label(mut self, label: impl Into<String>) -> Fault {
+        self.0.label = label.into();
+        self
+    }
+
+    pub fn with_note(mut self, note: impl Into<String>) -> Fault {
+        self.0.notes.push(note.into());
+        self
+    }
+
+    /// Says what a value that could not be converted was for.
+    pub fn concerning(mut self, subject: impl FnOnce() -> String) -> Fault {
+        if matches!(self.0.code, Code::WrongType | Code::BadValue) && self.0.trace.is_empty() {
+            self.0.message = format!("{}: {}", subject(), self.0.message);
+        }
+        self
+    }
+
+    pub fn at(mut self, span: Span) -> Fault {
+        self.0.trace.push(Site { span, source: None });
+        self
+    }
+
+    #[cold]
+    pub fn within(mut self, source: &Source) -> Fault {
+        for site in self.0.trace.iter_mut().rev().take_while(|site| site.source.is_none()) {
+            site.source = Some(source.clone());
+        }
+        self
+    }
+
+    /// The report; `source` is that of the top-level code.
+    pub fn into_diagnostic(self, source: &Source) -> Diagnostic {
+        let Details { code, message, label, notes, trace, .. } = *self.0;
+        let source_of = |site: &Site| site.source.clone().unwrap_or_else(|| source.clone());
+        let (origin, span) = trace.first().map_or((source.clone(), Span::at(0)), |site| (source_of(site), site.span));
+        let message = if code == Code::UnsetVariable {
+            format!("{} has no value yet", quote(origin.slice(span)))
+        } else {
+            message
+        };
+        let mut diagnostic = Diagnostic::error(code, &origin, span, message).with_label(label);
+        let calls: Vec<&[Site]> = trace.get(1..).unwrap_or_default().chunk_by(|a, b| a.span == b.span).collect();
+        let mut hidden = 0;
+        for (index, repeats) in calls.iter().enumerate() {
+            if index >= CALLS_SHOWN && index + CALLS_SHOWN < calls.len() {
+                hidden += repeats.len();
+                continue;
+            }
+            let times = if repeats.len() > 1 { format!(" ({} times)", repeats.len()) } else { String::new() };
+            let words = format!("{}called from here{times}", if index == 0 { "" } else { "which was " });
+            diagnostic = diagnostic.with_related_in(source_of(&repeats[0]), repeats[0].span, words);
+        }
+        diagnostic.notes = notes;
+        if hidden > 0 {
+            diagnostic.with_note(format!("{} in between not shown", count(hidden, "call")))
+        } else {
+            diagnostic
+        }
+    }
+}
+
+impl std::fmt::Debug for Fault {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(&self.0.message)
+    }
+}

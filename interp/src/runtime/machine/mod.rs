@@ -1,0 +1,188 @@
+//! What compiled code runs on: one stack of values, a budget, and a place to park an error.
+
+mod budget;
+mod call;
+mod fault;
+mod memory;
+
+use std::io::Write;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use ellone_diagnostics::{Code, Span};
+
+pub use budget::Budget;
+pub use call::{in_host_call, not_callable};
+pub use fault::Fault;
+pub use memory::Charge;
+
+use super::{Canceller, Limits, Printer};
+use crate::runtime::value::Value;
+
+/// Room for this many slots is kept from one run to the next.
+const SPARE_SLOTS: usize = 256;
+
+/// A compiled node of the tree.
+pub type Eval<T> = Box<dyn Fn(&mut Machine) -> Result<T, Stop>>;
+
+/// A run has failed, and the fault is parked in the machine. It has no size, which is what lets a
+/// `Result<Value, Stop>` come back in two registers.
+pub struct Stop;
+
+/// How a statement ended.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Flow {
+    Next,
+    Break,
+    Continue,
+    /// The value is in [`Machine::returned`].
+    Return,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct MachineId(u64);
+
+pub struct Machine {
+    /// The globals, then the frames. A slot that is not in use holds nothing on the heap.
+    pub stack: Vec<Value>,
+    /// Where the running frame begins.
+    pub base: usize,
+    /// Where a built-in or host function may put the frame of a function that it calls.
+    pub top: usize,
+    pub budget: Budget,
+    pub returned: Value,
+    /// Whether a top-level `return` has ended the script.
+    pub has_returned: bool,
+    pub is_running: bool,
+    printer: Option<Arc<Printer>>,
+    pub id: MachineId,
+    depth: usize,
+    /// Below this address the thread's stack is nearly used up.
+    stack_floor: usize,
+    stack_charge: Charge,
+    fault: Option<Fault>,
+}
+
+impl Machine {
+    pub fn new(limits: Limits, canceller: Canceller, printer: Option<Arc<Printer>>) -> Machine {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+        let budget = Budget::new(limits, canceller);
+        Machine {
+            stack: Vec::new(),
+            base: 0,
+            top: 0,
+            stack_charge: Charge::none(budget.meter()),
+            budget,
+            returned: Value::Nil,
+            has_returned: false,
+            is_running: false,
+            printer,
+            id: MachineId(NEXT_ID.fetch_add(1, Ordering::Relaxed)),
+            depth: 0,
+            stack_floor: usize::MAX,
+            fault: None,
+        }
+    }
+
+    /// Starts a run whose first `globals` slots are globals.
+    #[inline]
+    pub fn begin(&mut self, globals: usize) -> Result<(), Fault> {
+        self.budget.begin();
+        (self.base, self.top, self.has_returned, self.is_running) = (globals, globals, false, true);
+        self.stack_floor = usize::MAX;
+        self.depth = call::depth_of_callers();
+        if self.depth > self.budget.limits.max_depth { Err(self.too_deep()) } else { Ok(()) }
+    }
+
+    /// Ends a run, and leaves its `globals` without values. A run that went well has let go of
+    /// its other slots itself.
+    #[inline]
+    pub fn reset(&mut self, globals: usize, went_well: bool) {
+        if went_well && self.stack.len() <= globals + SPARE_SLOTS {
+            for global in &mut self.stack[..globals] {
+                global.set(Value::Unset);
+            }
+        } else {
+            self.unwind(0);
+        }
+        self.is_running = false;
+    }
+
+    /// Lets go of all but the first `globals` slots, and of the room that deep calls took.
+    pub fn unwind(&mut self, globals: usize) {
+        self.stack.truncate(globals);
+        if self.stack.capacity() > 4 * globals + SPARE_SLOTS {
+            self.stack.shrink_to(2 * globals);
+            self.stack_charge.shrink_to(self.stack.capacity() * size_of::<Value>());
+        }
+    }
+
+    /// Makes sure that the stack has `size` slots.
+    #[inline(always)]
+    pub fn reserve(&mut self, size: usize) -> Result<(), Fault> {
+        if size > self.stack.len() { self.grow(size) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn grow(&mut self, size: usize) -> Result<(), Fault> {
+        if size > self.stack.capacity() {
+            let capacity = size.max(2 * self.stack.capacity());
+            self.stack_charge.resize(&self.budget, capacity * size_of::<Value>())?;
+            self.stack.reserve_exact(capacity - self.stack.len());
+        }
+        self.stack.resize(size, Value::Unset);
+        Ok(())
+    }
+
+    /// Stores into a slot of the running frame.
+    #[inline(always)]
+    pub fn store(&mut self, slot: usize, value: Value) {
+        self.stack[self.base + slot].set(value);
+    }
+
+    /// Lets go of some slots of the running frame.
+    #[inline(always)]
+    pub fn release(&mut self, slots: std::ops::Range<usize>) {
+        for slot in slots {
+            self.stack[self.base + slot].release();
+        }
+    }
+
+    /// Parks `fault`, which happened at `span` or in a call made there.
+    #[cold]
+    #[inline(never)]
+    pub fn fail(&mut self, fault: Fault, span: Span) -> Stop {
+        self.fault = Some(fault.at(span));
+        Stop
+    }
+
+    /// Gives an operation's result its place in the source.
+    #[inline(always)]
+    pub fn locate<T>(&mut self, result: Result<T, Fault>, span: Span) -> Result<T, Stop> {
+        result.map_err(|fault| self.fail(fault, span))
+    }
+
+    #[cold]
+    pub fn take_fault(&mut self, _: Stop) -> Fault {
+        self.fault.take().unwrap_or_else(|| Fault::new(Code::HostError, "the run stopped"))
+    }
+
+    /// Hands a line to the host.
+    pub fn print(&mut self, line: &str) -> Result<(), Fault> {
+        in_host_call(self, |machine| match &machine.printer {
+            Some(printer) => {
+                printer(line);
+                Ok(())
+            }
+            None => writeln!(std::io::stdout(), "{line}")
+                .map_err(|error| Fault::new(Code::HostError, format!("cannot print: {error}"))),
+        })
+    }
+
+    /// Pays for one round of a loop.
+    #[inline(always)]
+    pub fn tick(&mut self, steps: usize, span: Span) -> Result<(), Stop> {
+        let paid = self.budget.spend_few(steps);
+        self.locate(paid, span)
+    }
+}

@@ -1,0 +1,205 @@
+//! Reading and changing the parts of a value: indices, slices and keys.
+
+use std::rc::Rc;
+
+use dashu_int::IBig;
+use ellone_diagnostics::Code;
+use ellone_diagnostics::words::{count, list};
+
+use crate::runtime::machine::{Budget, Fault};
+use crate::runtime::value::{List, Map, Range, Text, Value, brief, scalar};
+use ellone_checker::nearest;
+
+/// A key that has a quick way: an index, or a name that a record may hold as the very same string.
+#[derive(Clone, Copy)]
+pub enum QuickKey<'k> {
+    Index(i64),
+    Name(&'k Rc<Text>),
+}
+
+impl QuickKey<'_> {
+    #[inline(always)]
+    pub fn of(key: &Value) -> Option<QuickKey<'_>> {
+        match key {
+            Value::Int(index) => Some(QuickKey::Index(*index)),
+            Value::Text(name) => Some(QuickKey::Name(name)),
+            _ => None,
+        }
+    }
+}
+
+/// An item of a list by an index from its start, or a field of a record; whatever it leaves goes
+/// to [`get`].
+#[inline(always)]
+pub fn quick<'v>(container: &'v Value, key: QuickKey) -> Option<&'v Value> {
+    match (key, container) {
+        (QuickKey::Index(index), Value::List(list)) => list.get(usize::try_from(index as u64).ok()?),
+        (QuickKey::Name(name), Value::Map(map)) => map.field(name),
+        _ => None,
+    }
+}
+
+/// The same to be changed, if the container has one owner.
+#[inline(always)]
+pub fn quick_mut<'v>(container: &'v mut Value, key: QuickKey) -> Option<&'v mut Value> {
+    match (key, container) {
+        (QuickKey::Index(index), Value::List(list)) => Rc::get_mut(list)?.get_mut(usize::try_from(index as u64).ok()?),
+        (QuickKey::Name(name), Value::Map(map)) => Rc::get_mut(map)?.field_mut(name),
+        _ => None,
+    }
+}
+
+/// `container[key]`.
+#[inline]
+pub fn get(budget: &mut Budget, container: &Value, key: &Value) -> Result<Value, Fault> {
+    find(budget, container, key)?.ok_or_else(|| absent(container, key))
+}
+
+/// `container[key]`, or `None` for a key that is missing or an index out of range.
+#[inline]
+pub fn find(budget: &mut Budget, container: &Value, key: &Value) -> Result<Option<Value>, Fault> {
+    match (container, key) {
+        (Value::Map(map), _) => Ok(map.get(budget, key)?.map(Value::copy)),
+        (Value::List(list), Value::Int(_) | Value::Big(_)) => Ok(resolve(key, list.len()).map(|at| list[at].copy())),
+        (Value::Text(text), Value::Int(_) | Value::Big(_)) => resolve(key, text.len())
+            .and_then(|at| text.slice(at..at + 1).chars().next())
+            .map(|scalar| budget.scalar(scalar))
+            .transpose(),
+        (Value::List(list), Value::Range(range)) => {
+            Ok(Some(List::from_slice(budget, &list[clamp_to(range, list.len())])?.into()))
+        }
+        (Value::Text(text), Value::Range(range)) => {
+            Value::text(budget, text.slice(clamp_to(range, text.len()))).map(Some)
+        }
+        (Value::Range(range), Value::Int(_) | Value::Big(_) | Value::Range(_)) => find_in_range(budget, range, key),
+        (Value::List(_) | Value::Text(_) | Value::Range(_) | Value::Function(_) | scalar!(), _) => {
+            Err(cannot_index(container, key))
+        }
+    }
+}
+
+fn find_in_range(budget: &mut Budget, range: &Range, key: &Value) -> Result<Option<Value>, Fault> {
+    budget.spend(range.cost())?;
+    if let Value::Range(part) = key {
+        let (start, end) = clamp(part, range.len());
+        return Ok(Some(Range::new(budget, &range.start + start, &range.start + end, false)?.into()));
+    }
+    let item = key.as_integer().map(|index| &range.start + from_either_end(&index, &range.len()));
+    item.filter(|item| range.contains(item)).map(|item| Value::integer(budget, item)).transpose()
+}
+
+/// The position that an index means, from the end if it is negative.
+#[inline(always)]
+pub fn resolve(index: &Value, length: usize) -> Option<usize> {
+    let Value::Int(index) = *index else { return None };
+    usize::try_from(if index < 0 { index + length as i64 } else { index }).ok().filter(|&at| at < length)
+}
+
+fn from_either_end(index: &IBig, length: &IBig) -> IBig {
+    if *index < IBig::ZERO { index + length } else { index.clone() }
+}
+
+fn clamp(range: &Range, length: IBig) -> (IBig, IBig) {
+    let start = from_either_end(&range.start, &length).clamp(IBig::ZERO, length.clone());
+    let end = (from_either_end(&range.end, &length) + u8::from(range.is_inclusive)).clamp(start.clone(), length);
+    (start, end)
+}
+
+fn clamp_to(range: &Range, length: usize) -> std::ops::Range<usize> {
+    let (start, end) = clamp(range, length.into());
+    usize::try_from(start).unwrap_or(length)..usize::try_from(end).unwrap_or(length)
+}
+
+/// The part of `container` under `key`, to be changed; shared data on the way is copied first.
+pub fn part_mut<'v>(budget: &mut Budget, container: &'v mut Value, key: &Value) -> Result<&'v mut Value, Fault> {
+    match container {
+        Value::List(list) => match resolve(key, list.len()) {
+            Some(at) => Ok(&mut List::unshared(list, budget)?[at]),
+            None => Err(cannot_change(&Value::List(list.clone()), key)),
+        },
+        Value::Map(map) => match map.position(budget, key)? {
+            Some(at) => Ok(Map::unshared(map, budget)?.at_mut(at)),
+            None => Err(missing_key(map, key)),
+        },
+        Value::Text(_) | Value::Range(_) | Value::Function(_) | scalar!() => Err(cannot_change(container, key)),
+    }
+}
+
+/// `container[key] = value`, which adds the key to a map that lacks it.
+#[inline]
+pub fn set(budget: &mut Budget, container: &mut Value, key: &Value, value: Value) -> Result<(), Fault> {
+    match container {
+        Value::Map(map) => Map::unshared(map, budget)?.insert(budget, key, value),
+        _ => part_mut(budget, container, key).map(|part| part.set(value)),
+    }
+}
+
+#[cold]
+pub fn absent(container: &Value, key: &Value) -> Fault {
+    let size = match container {
+        Value::Map(map) => return missing_key(map, key),
+        Value::List(list) => count(list.len(), "item"),
+        Value::Text(text) => count(text.len(), "character"),
+        _ => format!("the items {}", brief(container)),
+    };
+    Fault::new(
+        Code::IndexOutOfRange,
+        format!("index {} is out of range: this {} has {size}", brief(key), container.type_name()),
+    )
+    .with_note("indices count from 0, or from -1 at the end")
+}
+
+#[cold]
+fn missing_key(map: &Map, key: &Value) -> Fault {
+    const KEYS_SEARCHED: usize = 1000;
+    const KEYS_SHOWN: usize = 6;
+    let fault = Fault::new(Code::MissingKey, format!("this map has no key {}", brief(key)));
+    let names = map
+        .iter()
+        .take(KEYS_SEARCHED)
+        .filter_map(|(key, _)| if let Value::Text(name) = key { Some(name.as_str()) } else { None });
+    let near = if let Value::Text(name) = key { nearest(name.as_str(), names) } else { None };
+    let fault = match near {
+        Some(name) => fault.with_note(format!("did you mean {name:?}?")),
+        None if (1..=KEYS_SHOWN).contains(&map.len()) => fault
+            .with_note(format!("it has {}", list(&map.iter().map(|(key, _)| brief(key)).collect::<Vec<_>>(), "and"))),
+        None => fault,
+    };
+    fault.with_note("`get(m, key, default)` and `key in m` allow for a missing key")
+}
+
+#[cold]
+fn cannot_index(container: &Value, key: &Value) -> Fault {
+    let fault = match container {
+        Value::List(_) | Value::Text(_) | Value::Range(_) => {
+            let message =
+                format!("the index of {} must be an int or a range, but this is {}", container.a_type(), key.a_type());
+            Fault::new(Code::WrongType, message).with_label(brief(key))
+        }
+        _ => Fault::new(
+            Code::WrongType,
+            format!("{} has no items or keys, so it has no {}", container.a_type(), brief(key)),
+        )
+        .with_label(brief(container)),
+    };
+    match key {
+        Value::Text(name) => fault.of_field(name.as_str()),
+        Value::Float(_) => fault.with_note("`div` divides two ints and gives an int"),
+        _ => fault,
+    }
+}
+
+#[cold]
+fn cannot_change(container: &Value, key: &Value) -> Fault {
+    match (container, key) {
+        (Value::List(_), Value::Int(_) | Value::Big(_)) => absent(container, key),
+        (Value::List(_), Value::Range(_)) => {
+            Fault::new(Code::WrongType, "a slice is a copy, and cannot be changed in place")
+        }
+        (Value::Text(_) | Value::Range(_), _) => {
+            Fault::new(Code::WrongType, format!("a part of {} cannot be changed; make a new one", container.a_type()))
+                .with_label(brief(container))
+        }
+        _ => cannot_index(container, key),
+    }
+}

@@ -1,0 +1,205 @@
+//! `+ - * / div % ^` and negation. A number is never silently wrong: ints grow, floats stay finite.
+
+use ellone_diagnostics::Code;
+use ellone_parser::syntax::ast::Arithmetic;
+
+use super::big;
+use crate::runtime::machine::{Budget, Fault};
+use crate::runtime::value::{List, Text, Value, brief, no_number};
+
+/// Every int up to this size is a float exactly.
+pub const EXACT_IN_FLOAT: u64 = 1 << 53;
+
+/// The result, where both operands and it fit a machine word. With a constant `op` this compiles
+/// to a few instructions; whatever it leaves goes to [`apply`].
+#[inline(always)]
+pub fn quick(op: Arithmetic, left: &Value, right: &Value) -> Option<Value> {
+    let (a, b) = match (left, right) {
+        (Value::Int(a), Value::Int(b)) => return small_ints(op, *a, *b),
+        (Value::Float(a), Value::Float(b)) => (f64::from_bits(*a), f64::from_bits(*b)),
+        (Value::Int(a), Value::Float(b)) => (*a as f64, f64::from_bits(*b)),
+        (Value::Float(a), Value::Int(b)) => (f64::from_bits(*a), *b as f64),
+        _ => return None,
+    };
+    let result = floats(op, a, b);
+    result.is_finite().then(|| Value::float(result))
+}
+
+#[inline(always)]
+fn small_ints(op: Arithmetic, a: i64, b: i64) -> Option<Value> {
+    Some(Value::Int(match op {
+        Arithmetic::Add => a.checked_add(b)?,
+        Arithmetic::Subtract => a.checked_sub(b)?,
+        Arithmetic::Multiply => a.checked_mul(b)?,
+        Arithmetic::Divide if a.checked_rem(b)? == 0 => a / b,
+        Arithmetic::Divide => {
+            return (a.unsigned_abs() | b.unsigned_abs() < EXACT_IN_FLOAT).then(|| Value::float(a as f64 / b as f64));
+        }
+        Arithmetic::FloorDivide if b > 0 => a.div_euclid(b),
+        Arithmetic::Remainder if b > 0 => a.rem_euclid(b),
+        Arithmetic::FloorDivide | Arithmetic::Remainder => return None,
+        Arithmetic::Power => a.checked_pow(u32::try_from(b).ok()?)?,
+    }))
+}
+
+#[inline(always)]
+fn floats(op: Arithmetic, a: f64, b: f64) -> f64 {
+    match op {
+        Arithmetic::Add => a + b,
+        Arithmetic::Subtract => a - b,
+        Arithmetic::Multiply => a * b,
+        Arithmetic::Divide => a / b,
+        Arithmetic::FloorDivide => ((a - floored_remainder(a, b)) / b).round() + 0.0,
+        Arithmetic::Remainder => floored_remainder(a, b),
+        Arithmetic::Power if b == 2.0 => a * a,
+        Arithmetic::Power => a.powf(b),
+    }
+}
+
+fn floored_remainder(a: f64, b: f64) -> f64 {
+    let remainder = a % b;
+    if remainder != 0.0 && (remainder < 0.0) != (b < 0.0) { remainder + b } else { remainder + 0.0 }
+}
+
+/// Whether `+` would put one after the other.
+pub fn joins(left: &Value, right: &Value) -> bool {
+    matches!((left, right), (Value::Text(_), Value::Text(_)) | (Value::List(_), Value::List(_)))
+}
+
+/// `left op right` for any values.
+#[inline]
+pub fn apply(budget: &mut Budget, op: Arithmetic, mut left: Value, right: &Value) -> Result<Value, Fault> {
+    update(budget, op, &mut left, right)?;
+    Ok(left)
+}
+
+/// `left op= right`. A string or list with no other owner grows in place; on failure `left` stays.
+pub fn update(budget: &mut Budget, op: Arithmetic, left: &mut Value, right: &Value) -> Result<(), Fault> {
+    let result = match (op, &mut *left, right) {
+        (Arithmetic::Add, Value::Text(head), Value::Text(tail)) => return Text::append(head, budget, tail),
+        (Arithmetic::Add, Value::List(head), Value::List(tail)) => {
+            return List::unshared(head, budget)?.extend(budget, tail);
+        }
+        (_, left, _) => combine(budget, op, left, right)?,
+    };
+    left.set(result);
+    Ok(())
+}
+
+fn combine(budget: &mut Budget, op: Arithmetic, left: &Value, right: &Value) -> Result<Value, Fault> {
+    let shown = |fault: Fault| fault.with_label(format!("{} {} {}", brief(left), op.sign(), brief(right)));
+    if let Some(result) = quick(op, left, right) {
+        return Ok(result);
+    }
+    let is_zero = |value: &Value| {
+        matches!(value, Value::Int(0)) || matches!(value, Value::Float(bits) if f64::from_bits(*bits) == 0.0)
+    };
+    let is_negative =
+        |value: &Value| matches!(super::compare::numbers(value, &Value::Int(0)), Some(std::cmp::Ordering::Less));
+    match (op, left, right) {
+        (Arithmetic::Multiply, Value::Text(_) | Value::List(_), Value::Int(_) | Value::Big(_)) => {
+            repeat(budget, left, right)
+        }
+        (Arithmetic::Multiply, Value::Int(_) | Value::Big(_), Value::Text(_) | Value::List(_)) => {
+            repeat(budget, right, left)
+        }
+        _ if !left.is_number() || !right.is_number() => Err(shown(mismatch(op, left, right))),
+        (Arithmetic::Divide | Arithmetic::FloorDivide | Arithmetic::Remainder, ..) if is_zero(right) => {
+            Err(shown(division_by_zero()))
+        }
+        (Arithmetic::Power, ..) if is_zero(left) && is_negative(right) => Err(shown(division_by_zero())),
+        _ if let Some((a, b)) = left.as_integer().zip(right.as_integer()) => big::apply(budget, op, &a, &b),
+        _ => finite(floats(op, to_float(left)?, to_float(right)?)).map_err(shown),
+    }
+}
+
+pub fn division_by_zero() -> Fault {
+    Fault::new(Code::DivisionByZero, "division by zero")
+}
+
+/// The result of a float operation, unless it is infinite or not a number.
+#[inline]
+pub fn finite(result: f64) -> Result<Value, Fault> {
+    match result {
+        _ if result.is_finite() => Ok(Value::float(result)),
+        _ if result.is_nan() => Err(Fault::new(Code::OutOfDomain, "the result is not a real number")),
+        _ => Err(too_large("the result")),
+    }
+}
+
+#[cold]
+fn too_large(subject: &str) -> Fault {
+    Fault::new(Code::FloatOverflow, format!("{subject} is too large for a float"))
+        .with_note("the largest float is about 1.8e308")
+}
+
+/// A number as the nearest float.
+#[inline]
+pub fn to_float(number: &Value) -> Result<f64, Fault> {
+    match number {
+        Value::Int(small) => Ok(*small as f64),
+        Value::Float(bits) => Ok(f64::from_bits(*bits)),
+        Value::Big(big) => Some(big.value.to_f64().value())
+            .filter(|float| float.is_finite())
+            .ok_or_else(|| too_large("this int").with_label(brief(number))),
+        no_number!() => Err(Fault::new(Code::WrongType, format!("expected a number, but got {}", number.a_type()))
+            .with_label(brief(number))),
+    }
+}
+
+#[cold]
+fn mismatch(op: Arithmetic, left: &Value, right: &Value) -> Fault {
+    let takes = match op {
+        Arithmetic::Add => "two numbers, two strings or two lists",
+        Arithmetic::Multiply => "two numbers, or a string or list and an int",
+        _ => "two numbers",
+    };
+    let fault = Fault::new(
+        Code::WrongType,
+        format!("`{}` needs {takes}, but got {} and {}", op.sign(), left.a_type(), right.a_type()),
+    );
+    match (left, right) {
+        (Value::Text(_), other) | (other, Value::Text(_)) if other.is_number() => {
+            fault.with_note("convert one with `str`, `int` or `float`")
+        }
+        (Value::List(_), _) if op == Arithmetic::Add => {
+            fault.with_note("to add one item, write `xs + [item]` or `xs.push(item)`")
+        }
+        _ => fault,
+    }
+}
+
+fn repeat(budget: &mut Budget, sequence: &Value, count: &Value) -> Result<Value, Fault> {
+    let Some(times) = count.as_integer().filter(|times| **times >= 0.into()) else {
+        return Err(Fault::new(
+            Code::BadValue,
+            format!("{} cannot be repeated {} times", sequence.a_type(), brief(count)),
+        ));
+    };
+    let times = usize::try_from(&*times).unwrap_or(usize::MAX);
+    match sequence {
+        Value::List(list) if !list.is_empty() => {
+            let mut result = List::with_capacity(budget, list.len().saturating_mul(times))?;
+            for _ in 0..times {
+                budget.spend(1)?;
+                result.extend(budget, list)?;
+            }
+            Ok(result.into())
+        }
+        Value::Text(text) => {
+            let mut result = Text::with_capacity(budget, text.as_str().len().saturating_mul(times))?;
+            result.push_repeated(budget, text.as_str(), times)?;
+            Ok(result.into())
+        }
+        _ => Ok(sequence.clone()),
+    }
+}
+
+pub fn negate(budget: &mut Budget, operand: &Value) -> Result<Value, Fault> {
+    match operand {
+        Value::Float(bits) => Ok(Value::float(-f64::from_bits(*bits))),
+        Value::Int(_) | Value::Big(_) => combine(budget, Arithmetic::Subtract, &Value::Int(0), operand),
+        no_number!() => Err(Fault::new(Code::WrongType, format!("`-` needs a number, but got {}", operand.a_type()))
+            .with_label(brief(operand))),
+    }
+}

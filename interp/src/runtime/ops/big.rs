@@ -1,0 +1,162 @@
+//! Integers of any size. dashu cannot be interrupted and panics on huge sizes, so each operation's
+//! size, memory and steps are estimated and granted before it starts.
+
+use dashu_int::ops::{BitTest, DivRem, Gcd, UnsignedAbs};
+use dashu_int::{IBig, Sign, UBig};
+use dashu_ratio::Relaxed;
+use ellone_parser::syntax::ast::Arithmetic;
+
+use super::arithmetic::finite;
+use crate::runtime::machine::{Budget, Fault};
+use crate::runtime::value::{Value, words};
+
+/// The base-2 logarithm of a number's magnitude, to a float's precision.
+pub fn log2(number: &IBig) -> f64 {
+    let top = number
+        .as_sign_words()
+        .1
+        .iter()
+        .rev()
+        .take(2)
+        .fold(0.0, |top, &word| top * 2f64.powi(dashu_int::Word::BITS as i32) + word as f64);
+    top.log2() + (words(number).saturating_sub(2) * dashu_int::Word::BITS as usize) as f64
+}
+
+/// Grants a product or quotient of numbers with these many words.
+fn grant(budget: &mut Budget, a: usize, b: usize) -> Result<(), Fault> {
+    /// Past this many words, fast multiplication keeps the cost per word about level.
+    const LEVEL: usize = 256;
+    const SCRATCH_BYTES_PER_WORD: usize = 32;
+    budget.allow_bytes((a + b).saturating_mul(SCRATCH_BYTES_PER_WORD))?;
+    budget.spend(a.max(b).saturating_mul(a.min(b).clamp(1, LEVEL)) / 4 + 4)
+}
+
+/// `a op b`; the caller has ruled out division by zero.
+pub fn apply(budget: &mut Budget, op: Arithmetic, a: &IBig, b: &IBig) -> Result<Value, Fault> {
+    let result = match op {
+        Arithmetic::Add | Arithmetic::Subtract => {
+            budget.spend(4 + (words(a) + words(b)) / 8)?;
+            if op == Arithmetic::Add { a + b } else { a - b }
+        }
+        Arithmetic::Multiply => multiply(budget, a, b)?,
+        Arithmetic::Power if b.sign() == Sign::Negative => return reciprocal_power(budget, a, b),
+        Arithmetic::Power => power(budget, a, b.unsigned_abs())?,
+        Arithmetic::Divide | Arithmetic::FloorDivide | Arithmetic::Remainder => {
+            grant(budget, 2 * words(a), words(b))?;
+            let (quotient, remainder) = a.div_rem(b);
+            let rounds_up = !remainder.is_zero() && remainder.sign() != b.sign();
+            match op {
+                Arithmetic::Divide if !remainder.is_zero() => return ratio(a, b),
+                Arithmetic::Remainder if rounds_up => remainder + b,
+                Arithmetic::Remainder => remainder,
+                _ => quotient - u8::from(rounds_up),
+            }
+        }
+    };
+    Value::integer(budget, result)
+}
+
+fn multiply(budget: &mut Budget, a: &IBig, b: &IBig) -> Result<IBig, Fault> {
+    budget.allow_bits((a.bit_len() + b.bit_len()) as f64 - 1.0)?;
+    grant(budget, words(a), words(b))?;
+    Ok(a * b)
+}
+
+/// The correctly rounded float of `a / b`.
+fn ratio(a: &IBig, b: &IBig) -> Result<Value, Fault> {
+    finite(Relaxed::from_parts(a.clone() * b.sign(), b.unsigned_abs()).to_f64().value())
+}
+
+fn power(budget: &mut Budget, base: &IBig, exponent: UBig) -> Result<IBig, Fault> {
+    if base.unsigned_abs() <= UBig::ONE {
+        return Ok(base.pow(if exponent.is_zero() { 0 } else { 2 - usize::from(exponent.bit(0)) }));
+    }
+    let bits = log2(base) * exponent.to_f64().value();
+    budget.allow_bits(bits)?;
+    let half = (bits / 128.0).min(1e15) as usize;
+    grant(budget, 2 * half, half)?;
+    Ok(base.pow(usize::try_from(exponent).unwrap_or(usize::MAX)))
+}
+
+fn reciprocal_power(budget: &mut Budget, base: &IBig, exponent: &IBig) -> Result<Value, Fault> {
+    /// The reciprocal of anything larger rounds to zero.
+    const UNDERFLOW_BITS: f64 = 1100.0;
+    let exponent = exponent.unsigned_abs();
+    if log2(base) * exponent.to_f64().value() > UNDERFLOW_BITS {
+        return Ok(Value::float(0.0));
+    }
+    ratio(&IBig::ONE, &power(budget, base, exponent)?)
+}
+
+pub fn factorial(budget: &mut Budget, n: &IBig) -> Result<Value, Fault> {
+    // Stirling's formula, a little under the truth.
+    let size = n.to_f64().value().max(1.0);
+    budget.allow_bits(size * (size / std::f64::consts::E).log2())?;
+    let result = product(budget, 1, u64::try_from(n).unwrap_or(u64::MAX))?;
+    Value::integer(budget, result)
+}
+
+/// By halves, so that factors are of like size.
+fn product(budget: &mut Budget, first: u64, last: u64) -> Result<IBig, Fault> {
+    if last < first + 16 {
+        return Ok((first..=last).fold(IBig::ONE, |product, factor| product * factor));
+    }
+    let middle = first.midpoint(last);
+    let (low, high) = (product(budget, first, middle)?, product(budget, middle + 1, last)?);
+    multiply(budget, &low, &high)
+}
+
+pub fn gcd(budget: &mut Budget, a: &IBig, b: &IBig) -> Result<Value, Fault> {
+    /// dashu's gcd is quadratic; up to this many words it takes some milliseconds.
+    const AT_ONCE: usize = 2000;
+    let (mut a, mut b) = (IBig::from(a.unsigned_abs()), IBig::from(b.unsigned_abs()));
+    // Lehmer's reduction on the leading bits, in rounds that the budget can stop.
+    while words(&a).min(words(&b)) > AT_ONCE {
+        if a < b {
+            std::mem::swap(&mut a, &mut b);
+        }
+        let shift = a.bit_len() - 64 * 64;
+        let (mut x, mut y, mut matrix) = (&a >> shift, &b >> shift, [[IBig::ONE, IBig::ZERO], [IBig::ZERO, IBig::ONE]]);
+        while y.bit_len() > 33 * 64 {
+            let (quotient, remainder) = (&x).div_rem(&y);
+            let [[p, q], [r, s]] = matrix;
+            let next = [p - &quotient * &r, q - &quotient * &s];
+            (x, y, matrix) = (y, remainder, [[r, s], next]);
+        }
+        grant(budget, 4 * words(&a), 32)?;
+        let [first, second] = matrix.map(|[p, q]| IBig::from((p * &a + q * &b).unsigned_abs()));
+        if first.bit_len().max(second.bit_len()) < a.bit_len() {
+            (a, b) = (first, second);
+        } else {
+            grant(budget, 2 * words(&a), words(&b))?;
+            a %= &b;
+        }
+    }
+    let shorter = words(&a).min(words(&b));
+    grant(budget, words(&a).max(words(&b)) + shorter * shorter / 64, shorter)?;
+    Value::integer(budget, if a.is_zero() { b } else { a.gcd(b).into() })
+}
+
+/// Grants a change of base, which takes a multiplication at each level of halving.
+fn grant_conversion(budget: &mut Budget, words: usize, radix: u32) -> Result<(), Fault> {
+    budget.allow_bytes(words.saturating_mul(if radix == 2 { 64 } else { 48 }))?;
+    budget.spend(words.saturating_mul(if radix == 10 { words.clamp(8, 1024) / 2 } else { 4 }))
+}
+
+pub fn to_digits(budget: &mut Budget, number: &IBig, radix: u8) -> Result<String, Fault> {
+    grant_conversion(budget, words(number), radix.into())?;
+    Ok(number.in_radix(radix).to_string())
+}
+
+/// `digits` are all valid in `radix`.
+pub fn from_digits(budget: &mut Budget, digits: &str, radix: u32) -> Result<IBig, Fault> {
+    let bits = digits.trim_start_matches('0').len().saturating_sub(1) as f64 * f64::from(radix).log2();
+    budget.allow_bits(bits)?;
+    grant_conversion(budget, bits as usize / 64, radix)?;
+    Ok(IBig::from_str_radix(digits, radix).unwrap_or_default())
+}
+
+/// The integer that a whole float stands for.
+pub fn from_whole_float(whole: f64) -> IBig {
+    IBig::try_from(whole).unwrap_or_default()
+}

@@ -1,0 +1,212 @@
+//! `== != < <= > >= in`. Nested data is walked with a loop, and each pair costs a step.
+
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use ellone_diagnostics::Code;
+use ellone_parser::syntax::ast::Comparison;
+
+use super::arithmetic::EXACT_IN_FLOAT;
+use super::big;
+use crate::runtime::machine::{Budget, Fault};
+use crate::runtime::value::{Value, brief, no_number, number, scalar, words};
+
+/// The answer for two numbers of a machine word; whatever it leaves goes to [`apply`].
+#[inline(always)]
+pub fn quick(op: Comparison, left: &Value, right: &Value) -> Option<bool> {
+    #[inline(always)]
+    fn test<T: PartialOrd>(op: Comparison, a: T, b: T) -> Option<bool> {
+        Some(match op {
+            Comparison::Equal => a == b,
+            Comparison::NotEqual => a != b,
+            Comparison::Less => a < b,
+            Comparison::LessEqual => a <= b,
+            Comparison::Greater => a > b,
+            Comparison::GreaterEqual => a >= b,
+            Comparison::In => return None,
+        })
+    }
+    match (left, right) {
+        (Value::Int(a), Value::Int(b)) => test(op, a, b),
+        (Value::Float(a), Value::Float(b)) => test(op, f64::from_bits(*a), f64::from_bits(*b)),
+        (Value::Float(a), Value::Int(b)) if b.unsigned_abs() <= EXACT_IN_FLOAT => {
+            test(op, f64::from_bits(*a), *b as f64)
+        }
+        _ => None,
+    }
+}
+
+pub fn apply(budget: &mut Budget, op: Comparison, left: &Value, right: &Value) -> Result<bool, Fault> {
+    let test = match op {
+        Comparison::Equal => return equal(budget, left, right),
+        Comparison::NotEqual => return equal(budget, left, right).map(|is_equal| !is_equal),
+        Comparison::In => return contains(budget, right, left),
+        Comparison::Less => Ordering::is_lt,
+        Comparison::LessEqual => Ordering::is_le,
+        Comparison::Greater => Ordering::is_gt,
+        Comparison::GreaterEqual => Ordering::is_ge,
+    };
+    order(budget, op.sign(), left, right).map(test)
+}
+
+/// The order of two numbers by their exact values.
+pub fn numbers(left: &Value, right: &Value) -> Option<Ordering> {
+    match (left, right) {
+        (Value::Int(a), Value::Int(b)) => Some(a.cmp(b)),
+        (Value::Float(a), Value::Float(b)) => f64::from_bits(*a).partial_cmp(&f64::from_bits(*b)),
+        (Value::Int(a), Value::Float(b)) if a.unsigned_abs() <= EXACT_IN_FLOAT => {
+            (*a as f64).partial_cmp(&f64::from_bits(*b))
+        }
+        // The int is past 2^53 here, where no fraction can matter.
+        (_, Value::Float(b)) => Some((*left.as_integer()?).cmp(&big::from_whole_float(f64::from_bits(*b).trunc()))),
+        (Value::Float(_), _) => numbers(right, left).map(Ordering::reverse),
+        _ => Some(left.as_integer()?.cmp(&right.as_integer()?)),
+    }
+}
+
+#[inline]
+fn cost(left: &Value, right: &Value) -> usize {
+    1 + match (left, right) {
+        (Value::Text(a), Value::Text(b)) => a.as_str().len().min(b.as_str().len()) / 64,
+        (Value::Big(a), Value::Big(b)) => words(&a.value).min(words(&b.value)) / 8,
+        (Value::Range(a), Value::Range(b)) => a.cost() + b.cost(),
+        _ => 0,
+    }
+}
+
+/// The pairs still to compare in two lists or maps.
+enum Pairs<'v> {
+    Lists(&'v [Value], &'v [Value]),
+    Maps(Box<dyn Iterator<Item = (&'v Value, &'v Value)> + 'v>, &'v crate::runtime::value::Map),
+}
+
+#[inline]
+pub fn equal(budget: &mut Budget, left: &Value, right: &Value) -> Result<bool, Fault> {
+    match (left, right) {
+        (Value::Text(a), Value::Text(b)) if a.as_str().len() < 64 => Ok(Rc::ptr_eq(a, b) || a.as_str() == b.as_str()),
+        (Value::Int(a), Value::Int(b)) => Ok(a == b),
+        _ => equal_throughout(budget, left, right),
+    }
+}
+
+fn equal_throughout<'v>(budget: &mut Budget, mut left: &'v Value, mut right: &'v Value) -> Result<bool, Fault> {
+    let mut open: Vec<Pairs> = Vec::new();
+    loop {
+        budget.spend(cost(left, right))?;
+        let is_alike = match (left, right) {
+            (Value::Nil, Value::Nil) | (Value::True, Value::True) | (Value::False, Value::False) => true,
+            (Value::Text(a), Value::Text(b)) => a.as_str() == b.as_str(),
+            (Value::Range(a), Value::Range(b)) => a.is_same(b),
+            (Value::Function(a), Value::Function(b)) => a.is_same(b),
+            (Value::List(a), Value::List(b)) => {
+                open.extend((!Rc::ptr_eq(a, b)).then(|| Pairs::Lists(a, b)));
+                a.len() == b.len()
+            }
+            (Value::Map(a), Value::Map(b)) => {
+                open.extend((!Rc::ptr_eq(a, b)).then(|| Pairs::Maps(Box::new(a.iter()), b)));
+                a.len() == b.len()
+            }
+            (number!(), _) => numbers(left, right) == Some(Ordering::Equal),
+            (no_number!(), _) => false,
+        };
+        if !is_alike {
+            return Ok(false);
+        }
+        (left, right) = loop {
+            let next = match open.last_mut() {
+                None => return Ok(true),
+                Some(Pairs::Lists(a, b)) => a.split_off_first().map(|item| (item, b.split_off_first())),
+                Some(Pairs::Maps(entries, other)) => {
+                    entries.next().map(|(key, value)| other.get(budget, key).map(|twin| (value, twin))).transpose()?
+                }
+            };
+            match next {
+                Some((value, Some(twin))) => break (value, twin),
+                Some((_, None)) => return Ok(false),
+                None => _ = open.pop(),
+            }
+        };
+    }
+}
+
+/// The order of two numbers, two strings, or two lists item by item. `asker` is for the message.
+pub fn order<'v>(
+    budget: &mut Budget,
+    asker: &str,
+    mut left: &'v Value,
+    mut right: &'v Value,
+) -> Result<Ordering, Fault> {
+    let mut open: Vec<(&[Value], &[Value])> = Vec::new();
+    loop {
+        budget.spend(cost(left, right))?;
+        let ordering = match (left, right) {
+            (Value::Text(a), Value::Text(b)) => a.as_str().cmp(b.as_str()),
+            (Value::List(a), Value::List(b)) => {
+                open.push((a, b));
+                Ordering::Equal
+            }
+            _ if let Some(ordering) = numbers(left, right) => ordering,
+            // Equal items need no order: `[true, 1] < [true, 2]`.
+            _ if !open.is_empty() && equal(budget, left, right)? => Ordering::Equal,
+            _ => {
+                let message = format!(
+                    "`{asker}` orders two numbers, two strings or two lists, but got {} and {}",
+                    left.a_type(),
+                    right.a_type()
+                );
+                return Err(Fault::new(Code::WrongType, message).with_label(format!(
+                    "compares {} with {}",
+                    brief(left),
+                    brief(right)
+                )));
+            }
+        };
+        if ordering.is_ne() {
+            return Ok(ordering);
+        }
+        (left, right) = loop {
+            let Some((a, b)) = open.last_mut() else { return Ok(Ordering::Equal) };
+            match (a.split_off_first(), b.split_off_first()) {
+                (Some(a), Some(b)) => break (a, b),
+                (None, None) => _ = open.pop(),
+                (a, b) => return Ok(a.is_some().cmp(&b.is_some())),
+            }
+        };
+    }
+}
+
+fn contains(budget: &mut Budget, container: &Value, item: &Value) -> Result<bool, Fault> {
+    match (container, item) {
+        (Value::List(list), _) => {
+            for candidate in list.iter() {
+                budget.spend(1)?;
+                if equal(budget, candidate, item)? {
+                    return Ok(true);
+                }
+            }
+            Ok(false)
+        }
+        (Value::Map(map), _) => Ok(map.position(budget, item)?.is_some()),
+        (Value::Text(text), Value::Text(part)) => {
+            budget.spend_on_bytes(text.as_str().len())?;
+            Ok(text.as_str().contains(part.as_str()))
+        }
+        (Value::Range(range), _) => {
+            budget.spend(range.cost())?;
+            Ok(match *item {
+                Value::Float(bits) => {
+                    f64::from_bits(bits).fract() == 0.0 && range.contains(&big::from_whole_float(f64::from_bits(bits)))
+                }
+                _ => item.as_integer().is_some_and(|number| range.contains(&number)),
+            })
+        }
+        (Value::Text(_), _) => {
+            Err(Fault::new(Code::WrongType, format!("`in` finds only a string in a string, but got {}", item.a_type()))
+                .with_label(brief(item)))
+        }
+        (Value::Function(_) | scalar!(), _) => {
+            let message = format!("`in` looks in a list, a map, a string or a range, but got {}", container.a_type());
+            Err(Fault::new(Code::WrongType, message).with_label(brief(container)))
+        }
+    }
+}

@@ -1,0 +1,81 @@
+use std::rc::Rc;
+use std::sync::Arc;
+
+use ellone_diagnostics::Source;
+
+use super::{Value, dismantle, shared_size};
+use crate::runtime::machine::{Budget, Charge, Eval, Fault, MachineId};
+use crate::runtime::{Builtin, HostFunction};
+
+/// The code of a script's function.
+pub struct Routine {
+    pub name: Option<Box<str>>,
+    pub parameters: Box<[Box<str>]>,
+    pub source: Source,
+    /// The machine whose globals it refers to.
+    pub owner: MachineId,
+    pub needs_itself: bool,
+    /// The slots that a call fills, and so must release.
+    pub passed_slots: usize,
+    pub frame_size: usize,
+    /// The steps that one call costs.
+    pub steps: usize,
+    pub body: Eval<Value>,
+}
+
+#[derive(Clone)]
+pub enum Callable {
+    Script(Rc<Routine>),
+    Builtin(&'static Builtin),
+    Host(Arc<HostFunction>),
+}
+
+pub struct Function {
+    pub callable: Callable,
+    pub captures: Box<[Value]>,
+    _charge: Charge,
+}
+
+impl Function {
+    pub fn new(budget: &mut Budget, callable: Callable, captures: Box<[Value]>) -> Result<Function, Fault> {
+        let charge = budget.charge(shared_size::<Function>() + size_of_val(&*captures))?;
+        Ok(Function { callable, captures, _charge: charge })
+    }
+
+    pub fn name(&self) -> Option<&str> {
+        match &self.callable {
+            Callable::Script(routine) => routine.name.as_deref(),
+            Callable::Builtin(builtin) => Some(builtin.name()),
+            Callable::Host(host) => Some(&host.name),
+        }
+    }
+
+    /// "area(w, h)".
+    pub fn signature(&self) -> String {
+        match &self.callable {
+            Callable::Script(routine) => {
+                format!("{}({})", routine.name.as_deref().unwrap_or("fn"), routine.parameters.join(", "))
+            }
+            Callable::Builtin(builtin) => builtin.signature().to_owned(),
+            Callable::Host(host) => host.signature(),
+        }
+    }
+
+    pub fn is_same(&self, other: &Function) -> bool {
+        match (&self.callable, &other.callable) {
+            (Callable::Builtin(a), Callable::Builtin(b)) => a.is_named(b.name()),
+            (Callable::Host(a), Callable::Host(b)) => Arc::ptr_eq(a, b),
+            _ => std::ptr::eq(self, other),
+        }
+    }
+
+    pub(super) fn drain(&mut self) -> impl Iterator<Item = Value> + use<> {
+        std::mem::take(&mut self.captures).into_iter()
+    }
+}
+
+impl Drop for Function {
+    fn drop(&mut self) {
+        dismantle(self.drain());
+    }
+}
