@@ -38,6 +38,9 @@ impl Checker<'_> {
     /// Warns if `statement` is indented as a part of the one before it, and tells whether it is.
     pub(crate) fn check_layout(&mut self, previous: NodeId, statement: NodeId) -> bool {
         let span = self.ast.span(statement);
+        if self.warn_of_broken_column(previous, statement) {
+            return true;
+        }
         let Some(indent) = self.leading_indent(span.start()).filter(|&indent| indent > 0) else { return false };
         if self.leading_indent(self.ast.span(previous).start()).is_none_or(|outer| indent <= outer) {
             return false;
@@ -66,6 +69,23 @@ impl Checker<'_> {
         };
         self.report(warning);
         true
+    }
+
+    /// Under lines that begin with `+`, one that begins with `-` looks like more of the same sum.
+    fn warn_of_broken_column(&mut self, previous: NodeId, statement: NodeId) -> bool {
+        let (source, start) = (self.ast.source(), self.ast.span(statement).start());
+        if !self.ast.text(statement).starts_with("- ") || self.leading_indent(start) != Some(0) {
+            return false;
+        }
+        let above = source.line_span(source.line_of(self.ast.span(previous).end()));
+        let is_in_column = source.line_of(start) == source.line_of(above.start()) + 1
+            && source.slice(above).starts_with(['+', '*', '/']);
+        if is_in_column {
+            let message = "this line begins with `-`, so it is a new statement";
+            let note = "to go on with the line above, end that line with the `-`, or put the whole in parentheses";
+            self.report(self.warning(Code::DetachedLine, Span::new(start, start + 1), message).with_note(note));
+        }
+        is_in_column
     }
 
     /// Warns if an `else` inside `outer`, which has none, is lined up as if it were its own.

@@ -23,7 +23,10 @@ pub(crate) fn is_slip_for(written: &str, meant: &str) -> bool {
     if written == meant || !(SHORTEST..=LONGEST).contains(&meant.len()) || written.len().abs_diff(meant.len()) > 1 {
         return false;
     }
-    if written.eq_ignore_ascii_case(meant) {
+    let letters = |name: &str| name.trim_matches('_').replace('_', "").to_ascii_lowercase();
+    let is_other_style = written.len() != meant.len() && written.contains('_') != meant.contains('_');
+    let has_outer_mark = [written, meant].iter().any(|name| name.starts_with('_') || name.ends_with('_'));
+    if written.eq_ignore_ascii_case(meant) || is_other_style && !has_outer_mark && letters(written) == letters(meant) {
         let is_constant = |name: &str| !name.contains(char::is_lowercase);
         return !is_constant(written) && !is_constant(meant);
     }

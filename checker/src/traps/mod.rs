@@ -35,14 +35,24 @@ pub(crate) fn warn(resolved: &Resolved, surroundings: &dyn Surroundings, evidenc
     let mut traps = Traps { ast, resolved, surroundings, findings, warned: HashSet::default() };
     let mut lengths = Vec::new();
     for id in ast.node_ids() {
+        if let Node::Method { receiver, callee, .. } = ast.node(id) {
+            traps.warn_of_trailing_point(receiver, callee);
+        }
         match ast.node(id) {
             Node::Int(value) => traps.warn_of_date(id, value),
             Node::Unary { op, operand } => traps.warn_of_prefix(id, op, operand),
             Node::Binary { op, at, left, right } => {
                 traps.warn_of_operator(op, at, left, right);
                 traps.warn_of_uncalled_function(op, left, right);
+                traps.warn_of_length_sign(at, right);
             }
-            Node::Assign { op: None, at, value, .. } => traps.warn_of_reversed_assignment(at, value),
+            Node::Assign { op, at, value, .. } => {
+                if op.is_none() {
+                    traps.warn_of_reversed_assignment(at, value);
+                }
+                traps.warn_of_length_sign(at, value);
+            }
+            Node::Let { name, value } => traps.warn_of_length_sign(ast.span(name), value),
             Node::List(items) => traps.warn_of_items(ast.list(items), None),
             Node::Call { callee, arguments } | Node::Method { callee, arguments, .. } => {
                 traps.warn_of_items(ast.list(arguments), Some(callee));

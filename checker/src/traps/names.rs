@@ -37,7 +37,7 @@ impl Traps<'_> {
             if !matches!(ast.node(side), Node::Name(_)) || !self.is_known_function(side) {
                 continue;
             }
-            let is_literal = |id| matches!(ast.node(id), Node::String | Node::Bool(_)) || self.is_number(id);
+            let is_literal = |id| matches!(self.resolved.type_of(id), Type::String | Type::Bool | Type::Number);
             let is_pointless = match (op, ast.node(other)) {
                 (BinaryOp::Comparison(Comparison::In), Node::List(items)) => {
                     ast.list(items).first().is_some_and(|&item| is_literal(item))

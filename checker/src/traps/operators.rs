@@ -5,9 +5,14 @@ use ellone_diagnostics::{Code, Fix, Span};
 use ellone_parser::syntax::ast::{Arithmetic, BinaryOp, Comparison, Node, NodeId, UnaryOp};
 
 use super::{Traps, has_line_break};
+use crate::Variable;
 
 /// The years that a date is believed in.
 const YEARS: std::ops::RangeInclusive<i64> = 1900..=2100;
+/// The years that a date is believed in, where they have two digits and no other sign shows it.
+const SHORT_YEARS: std::ops::RangeInclusive<i64> = 20..=39;
+/// A word in a comment is looked for among this many variables.
+const VARIABLES_SEARCHED: usize = 200;
 
 impl Traps<'_> {
     fn warn_of_reading(&mut self, span: Span, message: impl Into<String>, note: &str, fix: Option<Fix>) {
@@ -57,6 +62,12 @@ impl Traps<'_> {
                     None,
                 );
             }
+            BinaryOp::Range if ast.span(right).start() == at.end() && ast.text(right).starts_with('.') => {
+                let dots = Span::new(at.start(), at.end() + 1);
+                let fix = Fix::replace("include the end", dots, "..=");
+                let message = "`...` is a range that ends at a fraction";
+                self.warn_of_reading(dots, message, "`1..5` stops before 5, and `1..=5` includes it", Some(fix));
+            }
             BinaryOp::And | BinaryOp::Or
                 if matches!(ast.node(left), Node::Binary { op: BinaryOp::Comparison(_), .. })
                     && (ast.node(right) == Node::String || self.is_number(right)) =>
@@ -84,6 +95,34 @@ impl Traps<'_> {
         }
     }
 
+    /// `5.` at the end of a line, whose point calls the function on the next.
+    pub(super) fn warn_of_trailing_point(&mut self, receiver: NodeId, callee: NodeId) {
+        let number = self.ast.span(receiver);
+        let gap = self.text_between(number, self.ast.span(callee));
+        if self.is_number(receiver) && gap.starts_with('.') && has_line_break(gap) {
+            let point = Span::new(number.end(), number.end() + 1);
+            let message = "this point hands the number to the function on the next line";
+            let fix = Fix::replace("end the number", point, ".0");
+            self.warn_of_reading(point, message, "a number needs a digit after its point", Some(fix));
+        }
+    }
+
+    /// Lua's `n = #xs`, which is a comment, so that the value comes from the next line.
+    #[inline]
+    pub(super) fn warn_of_length_sign(&mut self, before: Span, operand: NodeId) {
+        let gap = self.text_between(before, self.ast.span(operand));
+        let Some((lead, comment)) = gap.split_once('#').filter(|(lead, _)| !has_line_break(lead)) else { return };
+        let word = comment.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or("");
+        let is_variable = |variable: &Variable| self.ast.name(variable.name) == word;
+        if !word.is_empty() && self.resolved.variables.iter().take(VARIABLES_SEARCHED).any(is_variable) {
+            let start = before.end() + lead.len();
+            let span = Span::new(start, start + 1 + word.len());
+            let fix = Fix::replace("call `len`", span, format!("len({word})"));
+            let message = "`#` begins a comment, so the value here comes from the next line";
+            self.warn_of_reading(span, message, "the length of a list is `len(xs)`", Some(fix));
+        }
+    }
+
     /// A `%` that clings to the value before it, and not to the one after.
     fn warn_of_percentage(&mut self, at: Span, left: NodeId, right: NodeId) {
         let ast = self.ast;
@@ -92,7 +131,8 @@ impl Traps<'_> {
             return;
         }
         let gap = self.text_between(at, ast.span(right));
-        let is_operand_of_more = ast.source().text()[..ast.span(share).start()].ends_with(['*', '+', '-']);
+        let is_operand_of_more =
+            ast.source().text()[..ast.span(share).start()].trim_end_matches(' ').ends_with(['*', '+', '-']);
         let is_likely = match self.negated(right) {
             _ if has_line_break(gap) => true,
             Some((sign, operand)) if !self.text_between(sign, ast.span(operand)).is_empty() => true,
@@ -133,8 +173,10 @@ impl Traps<'_> {
         let (&[_, second, third], 3) = (&numbers[..], parts.len()) else { return };
         let is_day_and_month = |a: i64, b: i64| a.min(b) >= 1 && a.min(b) <= 12 && a.max(b) <= 31;
         let has_leading_zero = parts.iter().any(|part| part.starts_with('0'));
+        let is_lopsided = sign == b'/' && first.max(second) > 12 && first % second.max(1) != 0;
+        let has_short_year = parts[2].len() == 2 && (has_leading_zero || is_lopsided && SHORT_YEARS.contains(&third));
         let is_date = YEARS.contains(&first) && second <= 12 && is_day_and_month(second, third)
-            || is_day_and_month(first, second) && (YEARS.contains(&third) || has_leading_zero && parts[2].len() == 2);
+            || is_day_and_month(first, second) && (YEARS.contains(&third) || has_short_year);
         if is_date && !text[..span.start()].ends_with(char::from(sign)) {
             let span = Span::new(span.start(), span.start() + date.len());
             let what = if sign == b'-' { "a subtraction" } else { "a division" };

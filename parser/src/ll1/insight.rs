@@ -57,6 +57,11 @@ pub(crate) trait Insight {
         Vec::new()
     }
 
+    /// Whether those lines may well not be what was meant, however they compare with other repairs.
+    fn is_doubtful(&self, _lines: &[Token], _span: Span) -> bool {
+        false
+    }
+
     /// `lines` without the tokens that change nothing of their meaning.
     fn gist(&self, lines: Vec<Token>) -> Vec<Token> {
         lines

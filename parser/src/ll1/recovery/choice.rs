@@ -9,7 +9,7 @@ use super::weights::{
     Clue, MISSING_IS_MENTIONED, MISSING_OUTWEIGHS, NEARLY_AS_LIKELY, OTHER_PLACE_FACTOR, OTHER_PLACE_FACTOR_IF_SHORT,
     RIVAL_MARGIN, TEXTBOOK_ANOTHER_ERROR, TOLERATED_DOUBT, TOLERATED_DOUBT_IF_SHORT,
 };
-use super::{Failure, Recovery};
+use super::{Candidate, Failure, Recovery};
 use crate::ll1::Token;
 
 /// A repair holds if it gets to the next line, or this far.
@@ -61,6 +61,12 @@ impl Recovery<'_> {
         let is_worth_showing =
             |rival: &Proposal| !self.drops_meaning(rival) && self.doubt_from(rival, &best) > TOLERATED_DOUBT;
         let runner_up = finishers.iter().find(|rival| !rival.is_guess).filter(|rival| is_worth_showing(rival)).cloned();
+        let is_deletion = |ally: &&Proposal| matches!(ally.change, Change::Delete(_));
+        if let Change::Replace(_) = best.change
+            && let Some(plainer) = allies.iter().find(is_deletion)
+        {
+            return Some(Choice { best: plainer.clone(), is_certain, runner_up, missing: None });
+        }
         // In a few lines, an open bracket is expected to be closed where the error shows.
         let is_expected = |other: &&Proposal| {
             self.is_short()
@@ -215,7 +221,14 @@ impl Recovery<'_> {
         let shapes_statements = self.concerns_bracket(candidate.range.start, change)
             || change.written().is_some_and(|terminal| self.parser.is_keyword(terminal));
         let loses = self.drops_meaning(proposal) && self.could_be_meant(proposal);
-        !(proposal.is_guess || loses || cuts || shapes_statements && proposal.defies_indentation)
+        let is_doubtful = self.is_doubtful(&proposal.candidate);
+        !(proposal.is_guess || loses || cuts || is_doubtful || shapes_statements && proposal.defies_indentation)
+    }
+
+    fn is_doubtful(&self, candidate: &Candidate) -> bool {
+        let mut lines = self.line_around(candidate.range.start);
+        lines.end = lines.end.max(candidate.range.end);
+        self.insight.is_doubtful(&self.edited(candidate, lines.clone()), self.tape.span(lines))
     }
 
     /// Whether the token that an edit drops could stand where it is, if only one more went before it.

@@ -12,8 +12,8 @@ use crate::ll1::{Insight, is_misspelling};
 use crate::syntax::products::is_after_tighter_operator;
 
 /// A condition looks at no more tokens of a line than this, or of a loop's body.
-const LINE_LIMIT: usize = 60;
-const BODY_LIMIT: usize = 2000;
+pub(super) const LINE_LIMIT: usize = 60;
+pub(super) const BODY_LIMIT: usize = 2000;
 
 /// Words that other languages put between two operands.
 const WORD_OPERATORS: [&str; 7] = ["mod", "rem", "is", "xor", "x", "of", "eq"];
@@ -21,7 +21,7 @@ const WORD_OPERATORS: [&str; 7] = ["mod", "rem", "is", "xor", "x", "of", "eq"];
 type Condition = fn(&Mender, usize) -> bool;
 
 /// Each is asked at the index of the token that comes next.
-const CONDITIONS: [(&str, Condition); 20] = [
+const CONDITIONS: [(&str, Condition); 27] = [
     ("declared", |mender, index| mender.is_declared(index)),
     ("own_name", |mender, index| mender.names.is_declared_somewhere(mender.text.text(index))),
     ("function", |mender, index| mender.is_function(index)),
@@ -31,11 +31,24 @@ const CONDITIONS: [(&str, Condition); 20] = [
     ("only_line", |mender, index| mender.rest_of_line(0).end == mender.text.len() && index < mender.text.len()),
     ("key", |mender, index| mender.names.is_key(mender.text.text(index), Span::default())),
     ("after_dot", |mender, index| mender.text.before(index) == Dot),
-    ("well_formed", |mender, index| {
-        mender.text.kind(index) != Number || Literal::parse(mender.text.text(index)).is_some()
+    ("well_formed", |mender, index| match mender.text.kind(index) {
+        Number => Literal::parse(mender.text.text(index)).is_some(),
+        String => mender.text.text(index)[1..].ends_with('"'),
+        _ => true,
     }),
     ("after_tighter", |mender, index| is_after_tighter_operator(mender.source, mender.text.tokens[index].span.start())),
-    ("divides", |mender, index| mender.rest_of_line(index).any(|at| mender.text.kind(at) == Slash)),
+    ("may_get_fraction", |mender, index| mender.may_get_fraction(index)),
+    ("declared_again", |mender, index| mender.is_declared_again(index)),
+    ("assigns_global", |mender, index| mender.assigns_global(index)),
+    ("counts_from_one", |mender, _| mender.may_count_from_one()),
+    ("before_hidden_code", |mender, index| mender.is_before_hidden_code(index)),
+    ("angle", |mender, index| mender.is_angle(index)),
+    ("in_list", |mender, index| {
+        mender.text.opener_around(index).is_some_and(|opener| mender.text.kind(opener) == OpenBracket)
+    }),
+    ("recurs_later", |mender, index| {
+        mender.names.after(mender.text.text(index), mender.text.tokens[index].span.end()).next().is_some()
+    }),
     ("recurs", |mender, index| {
         mender.rest_of_line(index).skip(1).any(|at| mender.text.text(at) == mender.text.text(index))
     }),
@@ -57,7 +70,7 @@ fn is_like_keyword(word: &str) -> bool {
 }
 
 impl Mender<'_> {
-    fn rest_of_line(&self, index: usize) -> Range<usize> {
+    pub(super) fn rest_of_line(&self, index: usize) -> Range<usize> {
         let end = (index + 1..index + LINE_LIMIT).find(|&at| self.text.starts_line(at));
         index..end.unwrap_or(index + LINE_LIMIT)
     }
@@ -164,30 +177,5 @@ impl Mender<'_> {
             kinds.find(|kind| matches!(kind, Then | Do | Else | Semicolon | CloseBrace)),
             Some(Then | Do | Else | CloseBrace)
         )
-    }
-
-    /// Whether the C loop whose counter is at `index` tests and steps that same name, and changes
-    /// none of its head's names in its body. Only then is it a loop over a range.
-    fn counts_plainly(&self, index: usize) -> bool {
-        let text = &self.text;
-        let head = self.rest_of_line(index);
-        let semicolons: Vec<usize> = head.clone().filter(|&at| text.kind(at) == Semicolon).take(2).collect();
-        let &[test, step] = &semicolons[..] else { return false };
-        let is_counter = |at| text.text(at) == text.text(index);
-        let names: Vec<&str> = (test..step).filter(|&at| text.kind(at) == Name).map(|at| text.text(at)).collect();
-        let indent = |at: usize| self.source.indent_width(text.tokens[at].span.start());
-        let is_inside = |&at: &usize| !text.starts_line(at) || text.kind(at) == OpenBrace || indent(at) > indent(index);
-        let body_start =
-            (step + 1..head.end).find(|&at| matches!(text.kind(at), CloseParen | OpenBrace)).unwrap_or(head.end);
-        let changes = |at: usize| {
-            let is_stepped = matches!((text.after(at), text.after(at + 1)), (Plus, Plus) | (Minus, Minus));
-            let is_resizer =
-                |at| matches!(text.text(at), "push" | "pop" | "append" | "insert" | "remove" | "shift" | "splice");
-            let is_resized = text.after(at) == Dot && is_resizer(at + 2) || is_resizer(at.wrapping_sub(2));
-            names.contains(&text.text(at)) && (is_assigner(text.after(at)) || is_stepped || is_resized)
-        };
-        is_counter(test + 1)
-            && (is_counter(step + 1) || is_counter(step + 3))
-            && !(body_start..text.len()).take(BODY_LIMIT).take_while(is_inside).any(changes)
     }
 }

@@ -4,6 +4,7 @@ mod conditions;
 mod line;
 mod names;
 mod oddities;
+mod other_meanings;
 mod rewrites;
 
 use std::ops::Range;
@@ -33,6 +34,8 @@ pub(super) struct Mender<'a> {
     predefined: Predefined<'a>,
     /// Whether the text uses `print`.
     prints: bool,
+    /// Whether it indexes anything.
+    has_index: bool,
 }
 
 impl<'a> Mender<'a> {
@@ -40,7 +43,8 @@ impl<'a> Mender<'a> {
         let text = Line::new(source, tokens);
         let names = Names::of(source, &text);
         let prints = names.after("print", 0).next().is_some();
-        Mender { source, text, names, predefined, prints }
+        let has_index = (0..text.len()).any(|at| text.kind(at) == TokenKind::OpenBracket && text.is_applied(at));
+        Mender { source, text, names, predefined, prints, has_index }
     }
 
     /// The index of the first token from `offset` on.
@@ -94,6 +98,10 @@ impl Insight for Mender<'_> {
 
     fn oddities(&self, lines: &[Token], span: Span) -> Vec<Clue> {
         Scene::new(self, Line::new(self.source, lines), span).oddities()
+    }
+
+    fn is_doubtful(&self, lines: &[Token], span: Span) -> bool {
+        Scene::new(self, Line::new(self.source, lines), span).is_doubtful()
     }
 
     fn gist(&self, lines: Vec<Token>) -> Vec<Token> {

@@ -5,7 +5,7 @@ use ellone_lexer::{Number, TokenKind, requote, tokens};
 /// From the matched text to what stands in its place; `None` rejects the match.
 type Rewrite = fn(&str) -> Option<String>;
 
-const REWRITES: [(&str, Rewrite); 13] = [
+const REWRITES: [(&str, Rewrite); 14] = [
     ("string", string),
     ("comment", |text| Some(comment(text))),
     ("sentence", |text| Some(format!("# {text}"))),
@@ -15,6 +15,7 @@ const REWRITES: [(&str, Rewrite); 13] = [
     ("percent_change", percent_change),
     ("exponent", exponent),
     ("one_word", |text| Some(text.split_whitespace().collect::<Vec<_>>().join("_"))),
+    ("closed_up", |text| number(&text.replace([' ', '\t'], "")).map(str::to_owned)),
     ("item", |text| Some(format!("[{}]", text.strip_prefix('.').filter(|place| place.len() == 1)?))),
     ("matrix", matrix),
     ("record", record),
