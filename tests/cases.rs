@@ -10,7 +10,8 @@ use libtest_mimic::{Arguments, Failed, Trial};
 
 fn main() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("cases");
-    let mut paths: Vec<PathBuf> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    let mut paths: Vec<PathBuf> =
+        folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "cases"));
     paths.sort();
     let mut trials = Vec::new();
@@ -37,7 +38,11 @@ fn rewrite_messages(path: &Path) {
     std::fs::write(path, text).unwrap();
 }
 
-fn expect<T: PartialEq + std::fmt::Debug>(what: &str, expected: T, actual: T) -> Result<(), Failed> {
+fn expect<T: PartialEq + std::fmt::Debug>(
+    what: &str,
+    expected: T,
+    actual: T,
+) -> Result<(), Failed> {
     if expected == actual {
         Ok(())
     } else {
@@ -46,7 +51,8 @@ fn expect<T: PartialEq + std::fmt::Debug>(what: &str, expected: T, actual: T) ->
 }
 
 fn check(case: &Case) -> Result<(), Failed> {
-    let expects_something = !case.output.is_empty() || !case.reports.is_empty() || case.mending.is_some();
+    let expects_something =
+        !case.output.is_empty() || !case.reports.is_empty() || case.mending.is_some();
     expect("whether the case expects anything", true, expects_something)?;
     let (output, found) = run(Engine::new(), &case.program);
     match &case.mending {
@@ -75,7 +81,11 @@ fn check_mending(case: &Case, verdict: &str) -> Result<(), Failed> {
     let (fixed, left) = Engine::new().fix(&case.program, &[]);
     let is_mended = !left.iter().any(Diagnostic::is_error);
     if verdict != "may" {
-        expect(&format!("whether `fix` mends it, giving {:?}", fixed.text()), verdict == "must", is_mended)?;
+        expect(
+            &format!("whether `fix` mends it, giving {:?}", fixed.text()),
+            verdict == "must",
+            is_mended,
+        )?;
     }
     if is_mended {
         let (output, found) = run(Engine::new(), fixed.text());
@@ -111,7 +121,8 @@ fn messages(found: &[Diagnostic]) -> Vec<String> {
             let fixed = Fix::apply_all(report.source.text(), [fix]);
             let line = report.source.line_of(fix.edits[0].span.start());
             let heading = if fix.is_certain { "fix" } else { "perhaps" };
-            lines.push(format!("  {heading}: {}", fixed.lines().nth(line - 1).unwrap_or("").trim()));
+            lines
+                .push(format!("  {heading}: {}", fixed.lines().nth(line - 1).unwrap_or("").trim()));
         }
     }
     lines.iter().map(|line| printable(line.trim_end())).collect()

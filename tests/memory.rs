@@ -38,7 +38,10 @@ fn the_budget_is_within_a_factor_of_two_of_the_peak() {
         let _ballast = vec![0u8; old_peak - before];
         assert_eq!(rule.run::<()>(()).unwrap_err().code(), Code::MemoryLimit, "{text}");
         let peak = ALLOCATOR.max_allocated() - old_peak;
-        assert!((budget / 2..budget * 2).contains(&peak), "{text}: a peak of {peak} for a budget of {budget}");
+        assert!(
+            (budget / 2..budget * 2).contains(&peak),
+            "{text}: a peak of {peak} for a budget of {budget}"
+        );
         assert!(ALLOCATOR.allocated() - old_peak < 1024, "{text}: memory was not given back");
     }
 }
@@ -46,7 +49,8 @@ fn the_budget_is_within_a_factor_of_two_of_the_peak() {
 fn a_formula_allocates_nothing() {
     let mut engine = Engine::new();
     engine.register("vat", |net: f64| net * 0.2);
-    let text = "fn net() = price * qty\nif qty > 10 then net() else max(net(), 1) + vat(sqrt(price))";
+    let text =
+        "fn net() = price * qty\nif qty > 10 then net() else max(net(), 1) + vat(sqrt(price))";
     let mut rule = engine.compile_with(text, &["price", "qty"]).unwrap().instance();
     assert_eq!(rule.run::<f64>((25.0, 2)).unwrap(), 51.0);
     let before = ALLOCATOR.total_allocated();

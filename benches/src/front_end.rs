@@ -32,11 +32,21 @@ pub fn run() {
     // Lua's states are closed after the race, so that closing them is not counted against it.
     let mut states = Vec::new();
     let mut new_lua = || states.push_mut(mlua::Lua::new()).clone();
-    heading(&[&format!("{:.1} MB of source", own.text().len() as f64 / 1e6), "Ellone", "over Lua 5.4"]);
+    heading(&[
+        &format!("{:.1} MB of source", own.text().len() as f64 / 1e6),
+        "Ellone",
+        "over Lua 5.4",
+    ]);
     let parse = work(|| ellone::syntax::parse(own.clone()).1.is_empty());
-    ratios("text to tree, against `load`", &race(9, [parse, work(|| new_lua().load(&lua).into_function().is_ok())]));
+    ratios(
+        "text to tree, against `load`",
+        &race(9, [parse, work(|| new_lua().load(&lua).into_function().is_ok())]),
+    );
     let evaluate = work(|| ellone::Engine::new().eval::<i64>(own.clone()).unwrap());
-    ratios("text to finished run", &race(9, [evaluate, work(|| new_lua().load(&lua).eval::<i64>().unwrap())]));
+    ratios(
+        "text to finished run",
+        &race(9, [evaluate, work(|| new_lua().load(&lua).eval::<i64>().unwrap())]),
+    );
     println!(
         "\nPeak memory of the process: {:.0} times the source.",
         peak_of_child(0, UNITS) / own.text().len() as f64

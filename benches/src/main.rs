@@ -28,12 +28,18 @@ fn main() {
         scaling::grow(index.parse().unwrap(), size.parse().unwrap());
         return print!("{}", std::fs::read_to_string("/proc/self/status").unwrap_or_default());
     }
-    if let Some(unknown) = wanted.iter().find(|name| SECTIONS.iter().all(|(section, _)| section != name)) {
-        eprintln!("there is no section `{unknown}`; they are {}", SECTIONS.map(|(name, _)| name).join(", "));
+    if let Some(unknown) =
+        wanted.iter().find(|name| SECTIONS.iter().all(|(section, _)| section != name))
+    {
+        eprintln!(
+            "there is no section `{unknown}`; they are {}",
+            SECTIONS.map(|(name, _)| name).join(", ")
+        );
         std::process::exit(2);
     }
-    for (name, run) in
-        SECTIONS.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
+    for (name, run) in SECTIONS
+        .into_iter()
+        .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
     {
         println!("\n## {name}\n");
         run();

@@ -14,7 +14,10 @@ pub fn work<'a, T>(run: impl FnMut() -> T + 'a) -> Work<'a, T> {
 
 /// The best time in seconds of each, over `rounds` turns. One that has used two seconds sits the
 /// later turns out. All results must be equal.
-pub fn race<T: PartialEq + Debug, const N: usize>(rounds: usize, mut contestants: [Work<T>; N]) -> [f64; N] {
+pub fn race<T: PartialEq + Debug, const N: usize>(
+    rounds: usize,
+    mut contestants: [Work<T>; N],
+) -> [f64; N] {
     let (mut best, mut spent, mut agreed) = ([f64::NAN; N], [0.0; N], None);
     for _ in 0..rounds {
         for (index, run) in contestants.iter_mut().enumerate() {
@@ -45,7 +48,11 @@ pub fn row(name: &str, cells: impl IntoIterator<Item = String>) {
 }
 
 pub fn ratio(value: f64) -> String {
-    if value.is_nan() { "not installed".to_owned() } else { format!("{value:.*}", if value < 0.1 { 3 } else { 2 }) }
+    if value.is_nan() {
+        "not installed".to_owned()
+    } else {
+        format!("{value:.*}", if value < 0.1 { 3 } else { 2 })
+    }
 }
 
 pub fn time(seconds: f64) -> String {
@@ -58,7 +65,10 @@ pub fn time(seconds: f64) -> String {
 
 /// A row of Ellone's time, which is the first, and its ratio to each of the others.
 pub fn ratios(name: &str, times: &[f64]) {
-    row(name, std::iter::once(time(times[0])).chain(times[1..].iter().map(|peer| ratio(times[0] / peer))));
+    row(
+        name,
+        std::iter::once(time(times[0])).chain(times[1..].iter().map(|peer| ratio(times[0] / peer))),
+    );
 }
 
 pub fn root() -> &'static Path {
@@ -72,14 +82,19 @@ pub fn process<'a>(program: impl AsRef<Path>, arguments: &[&str]) -> Work<'a, St
     Command::new(program.as_ref()).arg("--version").output().ok()?;
     work(move || {
         let output = command.output().expect("it has just run");
-        assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+        assert!(
+            output.status.success(),
+            "{command:?}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
         String::from_utf8_lossy(&output.stdout).trim().to_owned()
     })
 }
 
 /// The interpreter itself, since `python3` may be a slow script that finds it.
 pub fn python() -> String {
-    process("python3", &["-c", "import sys; print(sys.executable)"]).map_or("python3".to_owned(), |mut ask| ask())
+    process("python3", &["-c", "import sys; print(sys.executable)"])
+        .map_or("python3".to_owned(), |mut ask| ask())
 }
 
 /// The argument that makes this program a child that does one piece of work and reports on itself.
@@ -91,6 +106,10 @@ pub fn peak_of_child(index: usize, size: usize) -> f64 {
         .args([CHILD, &index.to_string(), &size.to_string()])
         .output()
         .unwrap();
-    let kibibytes = |line: &str| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok();
-    String::from_utf8_lossy(&child.stdout).lines().find_map(kibibytes).map_or(f64::NAN, |size| size * 1024.0)
+    let kibibytes =
+        |line: &str| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok();
+    String::from_utf8_lossy(&child.stdout)
+        .lines()
+        .find_map(kibibytes)
+        .map_or(f64::NAN, |size| size * 1024.0)
 }

@@ -21,7 +21,10 @@ pub fn start() {
     heading(&["Process", "Ellone", "over `lua5.4 -e`"]);
     ratios(
         "`ellone -e 'print(1+2)'`",
-        &race(1000, [process(binary(), &["-e", "print(1+2)"]), process("lua5.4", &["-e", "print(1+2)"])]),
+        &race(
+            1000,
+            [process(binary(), &["-e", "print(1+2)"]), process("lua5.4", &["-e", "print(1+2)"])],
+        ),
     );
 }
 
@@ -29,12 +32,17 @@ pub fn integers() {
     heading(&["Computed and printed", "Ellone", "over CPython", "over bc"]);
     let cases = [
         ("3 ^ 500000", "3 ** 500000", "3 ^ 500000"),
-        ("factorial(20000)", "math.factorial(20000)", "f = 1; for (i = 2; i <= 20000; i++) f *= i; f"),
+        (
+            "factorial(20000)",
+            "math.factorial(20000)",
+            "f = 1; for (i = 2; i <= 20000; i++) f *= i; f",
+        ),
     ];
     for (own, in_python, in_bc) in cases {
         let mut script = tempfile::NamedTempFile::new().unwrap();
         writeln!(script, "{in_bc}").unwrap();
-        let in_python = format!("import math, sys; sys.set_int_max_str_digits(0); print({in_python})");
+        let in_python =
+            format!("import math, sys; sys.set_int_max_str_digits(0); print({in_python})");
         let contestants = [
             process(binary(), &["-e", own]),
             process(python(), &["-S", "-c", &in_python]),

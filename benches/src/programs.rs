@@ -18,17 +18,26 @@ const PROGRAMS: [&str; 12] = [
 ];
 
 pub fn run() {
-    heading(&["Program", "Ellone", "over Lua 5.4", "over Rhai", "over LuaJIT -joff", "over CPython"]);
+    heading(&[
+        "Program",
+        "Ellone",
+        "over Lua 5.4",
+        "over Rhai",
+        "over LuaJIT -joff",
+        "over CPython",
+    ]);
     let python = python();
     let mut rhai = rhai::Engine::new();
     rhai.set_max_expr_depths(0, 0).set_max_call_levels(100);
     let all = PROGRAMS.map(|name| {
         let text = |extension| {
-            std::fs::read_to_string(root().join(format!("benches/programs/{name}.{extension}"))).expect("it exists")
+            std::fs::read_to_string(root().join(format!("benches/programs/{name}.{extension}")))
+                .expect("it exists")
         };
         let (own, lua, in_rhai) = (text("ell"), text("lua"), text("rhai"));
         // LuaJIT has no integers, and so no `//`; these programs divide only even numbers by it.
-        let luajit = format!("print(string.format('%.0f', (function() {} end)()))", lua.replace("//", "/"));
+        let luajit =
+            format!("print(string.format('%.0f', (function() {} end)()))", lua.replace("//", "/"));
         let times = race(
             7,
             [
@@ -42,7 +51,12 @@ pub fn run() {
         ratios(name, &times);
         times
     });
-    let mean =
-        |peer: usize| (all.iter().map(|times| (times[0] / times[peer]).ln()).sum::<f64>() / all.len() as f64).exp();
-    row("**geometric mean**", std::iter::once(String::new()).chain((1..5).map(|peer| ratio(mean(peer)))));
+    let mean = |peer: usize| {
+        (all.iter().map(|times| (times[0] / times[peer]).ln()).sum::<f64>() / all.len() as f64)
+            .exp()
+    };
+    row(
+        "**geometric mean**",
+        std::iter::once(String::new()).chain((1..5).map(|peer| ratio(mean(peer)))),
+    );
 }

@@ -17,14 +17,26 @@ use crate::measure::{heading, root, row, time};
 pub fn run() {
     let lrpar = Lrpar::new();
     let follow_alone = |text: &str| {
-        let parsed =
-            syntax::parse(&Source::from(text), &|_| None, Options { repairs: Repairs::None, ..Options::default() });
+        let parsed = syntax::parse(
+            &Source::from(text),
+            &|_| None,
+            Options { repairs: Repairs::None, ..Options::default() },
+        );
         parsed.errors.iter().map(|error| error.position().line).collect()
     };
     let programs = programs(&root().join("tests/unseen"));
-    assert!(programs.iter().all(|program| lrpar.error_lines(program).is_empty()), "lrpar must take the same language");
+    assert!(
+        programs.iter().all(|program| lrpar.error_lines(program).is_empty()),
+        "lrpar must take the same language"
+    );
     let (one, five) = (samples(&programs, 3000, 1, 2026), samples(&programs, 1000, 5, 2027));
-    heading(&["Recovery", "one slip, one error", "five slips, five errors", "within a line", "time per slip"]);
+    heading(&[
+        "Recovery",
+        "one slip, one error",
+        "five slips, five errors",
+        "within a line",
+        "time per slip",
+    ]);
     score("Ellone", &one, &five, error_lines);
     score("FOLLOW synchronisation alone", &one, &five, follow_alone);
     score("lrpar's CPCT+", &one, &five, |text| lrpar.error_lines(text));
@@ -36,7 +48,11 @@ pub fn run() {
         ("`fix` gives back the author's syntax tree", fixes.mended, "slips"),
         ("A text that `fix` calls mended is the author's", fixes.right, "texts called mended"),
         ("`fix` changes the text, but not into the author's", fixes.harmed, "slips"),
-        ("`fix --suggested` gives back the kinds of token", fixes.restored, "slips that lost no meaning"),
+        (
+            "`fix --suggested` gives back the kinds of token",
+            fixes.restored,
+            "slips that lost no meaning",
+        ),
         ("The checker adds no error of its own", fixes.no_echo, "slips"),
     ] {
         row(what, [share.to_string(), format!("{} {whole}", share.trials)]);
@@ -68,15 +84,20 @@ impl Lrpar {
     fn new() -> Lrpar {
         let own = syntax::parser().grammar();
         let name = |&symbol: &Symbol| {
-            symbol.terminal().map_or(own.name(symbol).to_owned(), |terminal| format!("'t{}'", terminal.index()))
+            symbol
+                .terminal()
+                .map_or(own.name(symbol).to_owned(), |terminal| format!("'t{}'", terminal.index()))
         };
         let rules = own.nonterminals().map(|rule| {
-            let bodies =
-                own.alternatives(rule).iter().map(|&id| own[id].body.iter().map(name).collect::<Vec<_>>().join(" "));
+            let bodies = own
+                .alternatives(rule)
+                .iter()
+                .map(|&id| own[id].body.iter().map(name).collect::<Vec<_>>().join(" "));
             format!("{}: {} ;\n", own.name(rule), bodies.collect::<Vec<_>>().join(" | "))
         });
         let text = format!("%start {}\n%%\n{}", own.name(own.start), rules.collect::<String>());
-        let grammar = YaccGrammar::new(YaccKind::Original(YaccOriginalActionKind::NoAction), &text).unwrap();
+        let grammar =
+            YaccGrammar::new(YaccKind::Original(YaccOriginalActionKind::NoAction), &text).unwrap();
         let table = lrtable::from_yacc(&grammar, Minimiser::Pager).unwrap().1;
         Lrpar { grammar, table }
     }
@@ -101,13 +122,21 @@ impl Lrpar {
             let can_begin = token.starts_line
                 && sets.first(line_breaks.statement).contains(token.terminal)
                 && own.name(token.terminal) != "{";
-            if let Some(last) = tokens[..index].last().filter(|last| can_begin && can_end(last.terminal)) {
+            if let Some(last) =
+                tokens[..index].last().filter(|last| can_begin && can_end(last.terminal))
+            {
                 lexemes.extend(lexeme(line_breaks.terminal, last.span.end(), 0));
             }
             lexemes.extend(lexeme(token.terminal, token.span.start(), token.span.range().len()));
         }
-        let lexer = LRNonStreamingLexer::<DefaultLexerTypes<u32>>::new(text, lexemes, text.parse().unwrap());
-        let errors = RTParserBuilder::new(&self.grammar, &self.table).parse_map(&lexer, &|_| (), &|_, _| ()).1;
+        let lexer = LRNonStreamingLexer::<DefaultLexerTypes<u32>>::new(
+            text,
+            lexemes,
+            text.parse().unwrap(),
+        );
+        let errors = RTParserBuilder::new(&self.grammar, &self.table)
+            .parse_map(&lexer, &|_| (), &|_, _| ())
+            .1;
         let source = Source::from(text);
         let line = |error: &LexParseError<u32, _>| {
             if let LexParseError::ParseError(error) = error {

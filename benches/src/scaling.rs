@@ -16,7 +16,14 @@ fn script(text: &str, size: usize) {
 const GROWTHS: [Growth; 10] = [
     ("source length", 2_000, |n| Engine::new().eval(source(n)).unwrap()),
     ("syntax errors", 100, |n| {
-        assert_eq!(Engine::new().compile("let a = 1 + * 2\nlet b = a\n".repeat(n)).unwrap_err().diagnostics().len(), n)
+        assert_eq!(
+            Engine::new()
+                .compile("let a = 1 + * 2\nlet b = a\n".repeat(n))
+                .unwrap_err()
+                .diagnostics()
+                .len(),
+            n
+        )
     }),
     ("check errors, rendered", 2_000, |n| {
         let text: String = (0..n).map(|i| format!("let known_{i} = unknown_{i}\n")).collect();
@@ -34,7 +41,9 @@ const GROWTHS: [Growth; 10] = [
     ("entries at one prompt", 5_000, |n| {
         let mut session = Engine::new().on_print(|_| {}).session();
         session.set_echo(Echo::Prompt(80));
-        (0..n).for_each(|i| session.eval(format!("fn f{i}(x) = x + {i}; v{i} = f{i}(1); v{i}")).unwrap());
+        (0..n).for_each(|i| {
+            session.eval(format!("fn f{i}(x) = x + {i}; v{i} = f{i}(1); v{i}")).unwrap()
+        });
     }),
     ("appending to and indexing a string", 100_000, |n| {
         script("s = \"\"; for i in 0..n do { s += \"a\"; c = s[i * 7919 % len(s)] }", n)
@@ -45,7 +54,9 @@ const GROWTHS: [Growth; 10] = [
     ("pushing to a nested list", 100_000, |n| {
         script("m = [\"rows\": [[], []]]; for i in 0..n do m.rows[i % 2].push(i)", n)
     }),
-    ("`xs = f(xs)`", 100_000, |n| script("fn f(xs, x) = xs + [x]\nxs = []; for i in 0..n do xs = f(xs, i)", n)),
+    ("`xs = f(xs)`", 100_000, |n| {
+        script("fn f(xs, x) = xs + [x]\nxs = []; for i in 0..n do xs = f(xs, i)", n)
+    }),
     ("inserting into and removing from a map", 20_000, |n| {
         script("m = [:]; for i in 0..n do m[i] = i; for i in 0..n do m.remove(i)", n)
     }),
@@ -61,9 +72,13 @@ pub fn run() {
         "At ten times the size",
     ]);
     for (index, (name, size, grow)) in GROWTHS.into_iter().enumerate() {
-        let [peak, later_peak] = [size, 10 * size].map(|size| format!("{:.0} MB", peak_of_child(index, size) / 1e6));
+        let [peak, later_peak] =
+            [size, 10 * size].map(|size| format!("{:.0} MB", peak_of_child(index, size) / 1e6));
         let [small, large] = race(5, [work(|| grow(size)), work(|| grow(10 * size))]);
-        row(name, [size.to_string(), time(small), format!("× {:.1}", large / small), peak, later_peak]);
+        row(
+            name,
+            [size.to_string(), time(small), format!("× {:.1}", large / small), peak, later_peak],
+        );
     }
 }
 
@@ -75,11 +90,18 @@ pub fn grow(index: usize, size: usize) {
 pub fn grammar() {
     const RULES: usize = 2_000;
     let rule = |n: usize| format!("R{n} -> R{} t{} | u{n} R{} v | ε\n", n + 1, n % 300, n / 2);
-    let source = ellone::Source::from((0..RULES).map(rule).collect::<String>() + format!("R{RULES} -> end\n").as_str());
+    let source = ellone::Source::from(
+        (0..RULES).map(rule).collect::<String>() + format!("R{RULES} -> end\n").as_str(),
+    );
     let check = || {
         let grammar = ellone_grammar::Grammar::read(&source).unwrap();
         let analysis = ellone_grammar::Analysis::of(&grammar);
-        analysis.problems().take(100).map(|problem| analysis.explain(&grammar, problem)).collect::<Vec<_>>().len()
+        analysis
+            .problems()
+            .take(100)
+            .map(|problem| analysis.explain(&grammar, problem))
+            .collect::<Vec<_>>()
+            .len()
     };
     let [seconds] = race(5, [work(check)]);
     println!(

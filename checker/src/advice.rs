@@ -37,12 +37,15 @@ impl<'a> Checker<'a> {
         is_hidden: impl Fn(&str) -> bool,
     ) -> Diagnostic {
         let fits = |ours: &str| {
-            let takes = self.surroundings.builtin(ours).map_or(0..0, |builtin| builtin.argument_counts());
+            let takes =
+                self.surroundings.builtin(ours).map_or(0..0, |builtin| builtin.argument_counts());
             arguments.map_or(takes.is_empty(), |count| takes.contains(&count)) && !is_hidden(ours)
         };
         let fix = |ours: &str| Fix::replace(format!("write `{ours}`"), span, ours);
         match answer {
-            Answer::Value(ours) | Answer::Function(ours) => error.with_fix(fix(ours).certain_if(fits(ours))),
+            Answer::Value(ours) | Answer::Function(ours) => {
+                error.with_fix(fix(ours).certain_if(fits(ours)))
+            }
             Answer::Like(ours, difference) if !fits(ours) => error.with_note(difference),
             Answer::Like(ours, difference) => error.with_note(difference).with_fix(fix(ours)),
             Answer::Unlike(_, difference) => error.with_note(difference),
@@ -63,21 +66,32 @@ impl<'a> Checker<'a> {
         if !foreign::is_module(module) || self.scopes.binding(mention.name).is_declared_somewhere {
             return;
         }
-        let (member, arguments) = match survey.parents.parent(mention.id).map(|parent| ast.node(parent)) {
-            Some(Node::Method { receiver, callee, arguments }) if receiver == mention.id => {
-                self.explained.insert(callee);
-                (ast.span(callee), Some(ast.list(arguments).len()))
-            }
-            Some(Node::Field { at, .. }) => (at, None),
-            _ => return,
-        };
+        let (member, arguments) =
+            match survey.parents.parent(mention.id).map(|parent| ast.node(parent)) {
+                Some(Node::Method { receiver, callee, arguments }) if receiver == mention.id => {
+                    self.explained.insert(callee);
+                    (ast.span(callee), Some(ast.list(arguments).len()))
+                }
+                Some(Node::Field { at, .. }) => (at, None),
+                _ => return,
+            };
         self.explained.insert(mention.id);
         let (name, span) = (ast.source().slice(member), ast.span(mention.id).to(member));
         let same_name = self.builtin_in_other_case(name).map(Answer::Function);
-        let answer = foreign::member(module, name, arguments).or(same_name).or_else(|| foreign::answer(name));
+        let answer = foreign::member(module, name, arguments)
+            .or(same_name)
+            .or_else(|| foreign::answer(name));
         let message = match answer {
-            Some(Answer::Value(ours) | Answer::Function(ours) | Answer::Like(ours, _) | Answer::Unlike(ours, _)) => {
-                format!("unknown name {}; write `{ours}`, which needs no prefix", quote(ast.source().slice(span)))
+            Some(
+                Answer::Value(ours)
+                | Answer::Function(ours)
+                | Answer::Like(ours, _)
+                | Answer::Unlike(ours, _),
+            ) => {
+                format!(
+                    "unknown name {}; write `{ours}`, which needs no prefix",
+                    quote(ast.source().slice(span))
+                )
             }
             Some(Answer::Advice(_)) | None => {
                 format!("unknown name {}; there are no modules", quote(ast.source().slice(span)))
@@ -85,7 +99,9 @@ impl<'a> Checker<'a> {
         };
         let mut error = self.error(Code::UnknownName, span, message);
         if let Some(answer) = answer {
-            error = self.answered(error, answer, span, arguments, |ours| self.is_hidden(ours, mention, survey));
+            error = self.answered(error, answer, span, arguments, |ours| {
+                self.is_hidden(ours, mention, survey)
+            });
         }
         self.report(error);
     }
@@ -98,53 +114,82 @@ impl<'a> Checker<'a> {
         survey: &Survey,
     ) -> Diagnostic {
         let (name, span) = (self.ast.name(mention.name), self.ast.span(mention.id));
-        let later_global = self.scopes.binding(mention.name).global.and_then(|global| self.scopes[global].declared_at);
+        let later_global = self
+            .scopes
+            .binding(mention.name)
+            .global
+            .and_then(|global| self.scopes[global].declared_at);
         if let Some(declaration) = later_global {
             let message = format!("{} is used before it is set", quote(name));
-            return self.error(Code::UnknownName, span, message).with_related(declaration, "first set here");
+            return self
+                .error(Code::UnknownName, span, message)
+                .with_related(declaration, "first set here");
         }
         let error = |hint: Option<&str>| {
             let hint = hint.map(|hint| format!("; did you mean {}?", quote(hint)));
-            self.error(Code::UnknownName, span, format!("unknown name {}{}", quote(name), hint.unwrap_or_default()))
+            self.error(
+                Code::UnknownName,
+                span,
+                format!("unknown name {}{}", quote(name), hint.unwrap_or_default()),
+            )
         };
         if is_declared {
-            return error(None).with_note("a name declared in a block, a branch or a function ends with it");
+            return error(None)
+                .with_note("a name declared in a block, a branch or a function ends with it");
         }
         let is_key = self.ast.source().text()[span.end()..].starts_with(':')
-            && survey.parents.parent(mention.id).is_some_and(|parent| matches!(self.ast.node(parent), Node::Map(_)));
+            && survey
+                .parents
+                .parent(mention.id)
+                .is_some_and(|parent| matches!(self.ast.node(parent), Node::Map(_)));
         if is_key {
             let fix = Fix::replace("put it in quotes", span, format!("\"{name}\""));
-            return error(suggestion).with_note("a key that is a string goes in quotes").with_fix(fix);
+            return error(suggestion)
+                .with_note("a key that is a string goes in quotes")
+                .with_fix(fix);
         }
-        let arguments = survey.parents.parent(mention.id).and_then(|parent| match self.ast.node(parent) {
-            Node::Call { callee, arguments } if callee == mention.id => Some(self.ast.list(arguments).len()),
-            Node::Method { callee, arguments, .. } if callee == mention.id => Some(self.ast.list(arguments).len() + 1),
-            _ => None,
-        });
+        let arguments =
+            survey.parents.parent(mention.id).and_then(|parent| match self.ast.node(parent) {
+                Node::Call { callee, arguments } if callee == mention.id => {
+                    Some(self.ast.list(arguments).len())
+                }
+                Node::Method { callee, arguments, .. } if callee == mention.id => {
+                    Some(self.ast.list(arguments).len() + 1)
+                }
+                _ => None,
+            });
         // One of the writer's own names in other case is likelier than anything foreign.
-        let is_own =
-            suggestion.is_some_and(|own| own.eq_ignore_ascii_case(name) && self.is_hidden(own, &mention, survey));
+        let is_own = suggestion.is_some_and(|own| {
+            own.eq_ignore_ascii_case(name) && self.is_hidden(own, &mention, survey)
+        });
         let answer = self.answer(name).filter(|answer| match answer {
             _ if is_own => false,
             Answer::Value(_) => mention.role == Role::Read || mention.role == Role::Called,
             Answer::Function(_) | Answer::Like(..) | Answer::Unlike(..) => arguments.is_some(),
             Answer::Advice(_) => {
-                arguments.is_some() || mention.fix.is_some() || matches!(name, "pass" | "end" | "endif" | "fi" | "done")
+                arguments.is_some()
+                    || mention.fix.is_some()
+                    || matches!(name, "pass" | "end" | "endif" | "fi" | "done")
             }
         });
         let error = match (answer, suggestion) {
             (Some(answer), _) => {
                 let hint = match answer {
-                    Answer::Value(ours) | Answer::Function(ours) | Answer::Like(ours, _) | Answer::Unlike(ours, _) => {
-                        Some(ours)
-                    }
+                    Answer::Value(ours)
+                    | Answer::Function(ours)
+                    | Answer::Like(ours, _)
+                    | Answer::Unlike(ours, _) => Some(ours),
                     Answer::Advice(_) => None,
                 };
-                self.answered(error(hint), answer, span, arguments, |ours| self.is_hidden(ours, &mention, survey))
+                self.answered(error(hint), answer, span, arguments, |ours| {
+                    self.is_hidden(ours, &mention, survey)
+                })
             }
-            (None, Some(meant)) => {
-                error(suggestion).with_fix(Fix::replace(format!("write {}", quote(meant)), span, meant))
-            }
+            (None, Some(meant)) => error(suggestion).with_fix(Fix::replace(
+                format!("write {}", quote(meant)),
+                span,
+                meant,
+            )),
             (None, None) if mention.role == Role::Method => error(None).with_note(format!(
                 "`x.{name}()` means `{name}(x)`; a function in a map is called as `m[\"{name}\"]()`"
             )),

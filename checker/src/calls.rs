@@ -62,18 +62,25 @@ impl Checker<'_> {
         let ast = self.ast;
         let (receiver, callee, arguments) = match ast.node(id) {
             Node::Call { callee, arguments } => (None, callee, ast.list(arguments)),
-            Node::Method { receiver, callee, arguments } => (Some(receiver), callee, ast.list(arguments)),
+            Node::Method { receiver, callee, arguments } => {
+                (Some(receiver), callee, ast.list(arguments))
+            }
             _ => return,
         };
         let given = arguments.len() + usize::from(receiver.is_some());
-        let mut rest = receiver.filter(|_| has_taken_over).into_iter().chain(arguments.iter().copied());
+        let mut rest =
+            receiver.filter(|_| has_taken_over).into_iter().chain(arguments.iter().copied());
         let target = self.role_of_target(callee).and_then(|role| Some((rest.next()?, role)));
         rest.for_each(|argument| self.expression(argument));
         if let Some((target, role)) = target {
             self.place(target, role, ast.span(id), None);
         }
         if let Node::Name(name) = ast.node(callee) {
-            self.mention(callee, name, if receiver.is_some() { Role::Method } else { Role::Called });
+            self.mention(
+                callee,
+                name,
+                if receiver.is_some() { Role::Method } else { Role::Called },
+            );
             self.calls.push(Call { id, callee, given, is_in_function: self.scopes.depth() > 0 });
         } else if self.is_surely_no_function(callee) {
             self.report_uncallable(callee, arguments.len());
@@ -101,7 +108,8 @@ impl Checker<'_> {
             span,
             format!("{} is not a function; a product needs its `*`", quote(self.ast.text(callee))),
         );
-        let readings = if given == 1 { products::readings(self.ast.source(), span) } else { Vec::new() };
+        let readings =
+            if given == 1 { products::readings(self.ast.source(), span) } else { Vec::new() };
         self.report(error.with_readings(readings));
     }
 
@@ -111,15 +119,20 @@ impl Checker<'_> {
                 continue;
             }
             let meaning = self.meanings[call.callee.index()];
-            if self
-                .signature(meaning)
-                .is_some_and(|it| it.behaviour == Behaviour::Constant && it.origin == Origin::Language)
-            {
+            if self.signature(meaning).is_some_and(|it| {
+                it.behaviour == Behaviour::Constant && it.origin == Origin::Language
+            }) {
                 self.report_uncallable(
                     call.callee,
-                    if matches!(self.ast.node(call.id), Node::Call { .. }) { call.given } else { 0 },
+                    if matches!(self.ast.node(call.id), Node::Call { .. }) {
+                        call.given
+                    } else {
+                        0
+                    },
                 );
-            } else if let Some(arity) = self.known_arity(meaning, &call).filter(|arity| !arity.allows(call.given)) {
+            } else if let Some(arity) =
+                self.known_arity(meaning, &call).filter(|arity| !arity.allows(call.given))
+            {
                 self.report_count(meaning, &call, arity);
             }
         }
@@ -143,9 +156,12 @@ impl Checker<'_> {
         let variable = self.original(meaning)?;
         match variable.assignments {
             // A later entry may still redefine what a function calls.
-            0 if !call.is_in_function => self.earlier_function(variable.home).map(|function| function.arity),
+            0 if !call.is_in_function => {
+                self.earlier_function(variable.home).map(|function| function.arity)
+            }
             1 => {
-                let declared_at = variable.declared_at.filter(|&span| !self.findings.doubts.is_unsure(span))?;
+                let declared_at =
+                    variable.declared_at.filter(|&span| !self.findings.doubts.is_unsure(span))?;
                 let may_be_older = self.earlier_function(variable.home).is_some()
                     && self.ast.span(call.id).start() < declared_at.start();
                 variable
@@ -159,15 +175,21 @@ impl Checker<'_> {
 
     fn report_count(&mut self, meaning: Meaning, call: &Call, arity: Arity) {
         let span = Span::new(self.ast.span(call.callee).start(), self.ast.span(call.id).end());
-        let mut error =
-            self.error(Code::ArgumentCount, span, arity.complaint(Some(self.ast.text(call.callee)), call.given));
+        let mut error = self.error(
+            Code::ArgumentCount,
+            span,
+            arity.complaint(Some(self.ast.text(call.callee)), call.given),
+        );
         let variable = self.original(meaning);
-        let signature = self.signature(meaning).cloned().or_else(|| self.earlier_function(variable?.home));
+        let signature =
+            self.signature(meaning).cloned().or_else(|| self.earlier_function(variable?.home));
         if let Some(declaration) = variable.and_then(|variable| variable.declared_at) {
             error = error.with_related(declaration, "defined here");
         } else if let Some(signature) = signature {
             error.notes.push(format!("it is `{}`", signature.usage));
-            error.notes.extend(signature.hint.filter(|_| call.given < arity.least).map(str::to_owned));
+            error
+                .notes
+                .extend(signature.hint.filter(|_| call.given < arity.least).map(str::to_owned));
         }
         if matches!(self.ast.node(call.id), Node::Method { .. }) {
             error = error.with_note("the value before the dot is the first argument");

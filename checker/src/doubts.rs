@@ -36,7 +36,8 @@ impl Doubts {
             .flat_map(|doubt| &doubt.removed)
             .map(|&span| source.slice(span))
             .filter(|text| ellone_lexer::is_name(text));
-        let words = misread_texts().flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && c != '_'));
+        let words =
+            misread_texts().flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && c != '_'));
         Doubts {
             source: source.clone(),
             names: words.chain(removed).map(|word| normalize(word).into_owned()).collect(),
@@ -69,8 +70,15 @@ impl Doubts {
     }
 
     /// Whether an unknown name could have been declared, but for a syntax error.
-    pub fn may_hide_name(&self, name: &str, is_declared_somewhere: bool, looks_like_typo: bool) -> bool {
-        self.are_deep() && is_declared_somewhere || self.names.contains(name) || self.has_lost_name && !looks_like_typo
+    pub fn may_hide_name(
+        &self,
+        name: &str,
+        is_declared_somewhere: bool,
+        looks_like_typo: bool,
+    ) -> bool {
+        self.are_deep() && is_declared_somewhere
+            || self.names.contains(name)
+            || self.has_lost_name && !looks_like_typo
     }
 
     /// Whether an indented `break` could be in a loop that a syntax error above it has broken.
@@ -86,8 +94,9 @@ fn lines(source: &Source, span: Span) -> RangeInclusive<usize> {
 
 fn lacks_declared_name(line: &str) -> bool {
     let kinds: Vec<TokenKind> = tokens(line).map(|token| token.kind).collect();
-    let lacks_name =
-        |pair: &[TokenKind]| matches!(pair[0], TokenKind::Let | TokenKind::For) && pair[1] != TokenKind::Name;
+    let lacks_name = |pair: &[TokenKind]| {
+        matches!(pair[0], TokenKind::Let | TokenKind::For) && pair[1] != TokenKind::Name
+    };
     kinds.windows(2).any(lacks_name)
         || matches!(kinds[..], [first, second, ..] if first == TokenKind::Assign
             || first != TokenKind::Name && second == TokenKind::Assign

@@ -14,10 +14,13 @@ impl Checker<'_> {
     /// Reports each such name of each function, and marks its other uses as explained.
     pub(crate) fn report_first_assignments(&mut self, mentions: &[Mention], parents: &Parents) {
         let ast = self.ast;
-        let is_first = |mention: &&Mention| mention.role == Role::Assigned && mention.is_in_function;
+        let is_first =
+            |mention: &&Mention| mention.role == Role::Assigned && mention.is_in_function;
         let mut uses: HashMap<_, Vec<NodeId>> =
             mentions.iter().filter(is_first).map(|it| (it.name, Vec::new())).collect();
-        for id in ast.node_ids().filter(|id| !matches!(self.meanings[id.index()], Meaning::Variable(_))) {
+        for id in
+            ast.node_ids().filter(|id| !matches!(self.meanings[id.index()], Meaning::Variable(_)))
+        {
             if let Node::Name(name) = ast.node(id) {
                 uses.entry(name).and_modify(|own| own.push(id));
             }
@@ -32,11 +35,11 @@ impl Checker<'_> {
             let all = &uses[&mention.name];
             let up_to = |offset| all.partition_point(|&id| ast.span(id).start() < offset);
             let own = &all[up_to(ast.span(function).start())..up_to(ast.span(function).end())];
-            let is_wanted_outside = [all.first(), all.last()]
-                .into_iter()
-                .flatten()
-                .any(|&id| parents.function_around(id).is_none() && self.meanings[id.index()] == Meaning::None);
-            let error = self.first_assignment_error(mention, function, own, is_wanted_outside, parents);
+            let is_wanted_outside = [all.first(), all.last()].into_iter().flatten().any(|&id| {
+                parents.function_around(id).is_none() && self.meanings[id.index()] == Meaning::None
+            });
+            let error =
+                self.first_assignment_error(mention, function, own, is_wanted_outside, parents);
             for &id in own {
                 self.explained.insert(id);
                 self.meanings[id.index()] = Meaning::None;
@@ -67,16 +70,18 @@ impl Checker<'_> {
             ),
             None => self.error(Code::UnknownName, span, format!("{} is not declared", quote(name))),
         };
-        let error = error.with_note(format!("inside a function, a new variable needs `let {name} = …`"));
+        let error =
+            error.with_note(format!("inside a function, a new variable needs `let {name} = …`"));
         let parent = |id| parents.parent(id).map(|parent| ast.node(parent));
-        let is_assigned = |id| matches!(parent(id), Some(Node::Assign { op: None, target, .. }) if target == id);
-        let is_called =
-            |id| matches!(parent(id), Some(Node::Call { callee, .. } | Node::Method { callee, .. }) if callee == id);
+        let is_assigned =
+            |id| matches!(parent(id), Some(Node::Assign { op: None, target, .. }) if target == id);
+        let is_called = |id| matches!(parent(id), Some(Node::Call { callee, .. } | Node::Method { callee, .. }) if callee == id);
         let statement = parents.parent(mention.id).map_or(span, |statement| ast.span(statement));
         let (early, later): (Vec<NodeId>, Vec<NodeId>) =
             uses.iter().partition(|&&id| ast.span(id).start() < statement.end());
         // A built-in that is called for the first value is still the built-in after `let`.
-        let needs_earlier_value = early.iter().any(|&id| id != mention.id && !(predefined.is_some() && is_called(id)));
+        let needs_earlier_value =
+            early.iter().any(|&id| id != mention.id && !(predefined.is_some() && is_called(id)));
         let is_read = later.iter().any(|&id| !is_assigned(id));
         let meant = self.variable_near(mention).filter(|_| needs_earlier_value || !is_read);
         if let Some(meant) = meant {

@@ -41,17 +41,29 @@ const ANSWERS: &[(Answer, &str)] = &[
     (Function("atan"), "arctan"),
     (Function("to_json"), "tojson stringify dumps"),
     (Function("from_json"), "fromjson loads"),
-    (Like("int", "`int(x)` takes a number, or a string that is all digits"), "parseint toi atoi cint integer trunc"),
+    (
+        Like("int", "`int(x)` takes a number, or a string that is all digits"),
+        "parseint toi atoi cint integer trunc",
+    ),
     (Like("float", "`float(x)` and `int(x)` read a number from a string"), "number tonumber val"),
     (Like("type", "`type(x)` gives a name such as \"int\" or \"list\""), "typeof"),
     (Like("ceil", "`ceil(x)` rounds up to an int, and takes no digits"), "roundup"),
     (Like("floor", "`floor(x)` rounds down to an int, and takes no digits"), "rounddown"),
-    (Unlike("fold", "it is `fold(xs, start, f)`, with the start before the function"), "reduce inject foldl aggregate"),
+    (
+        Unlike("fold", "it is `fold(xs, start, f)`, with the start before the function"),
+        "reduce inject foldl aggregate",
+    ),
     (Like("reversed", "`reversed(xs)` gives a new list; assign it to keep it"), "reverse rev"),
     (Like("sorted", "`sorted(xs)` gives a new list: write `xs = sorted(xs)`"), "sort sortby"),
     (Like("filter", "it is `filter(xs, f)`"), "select where"),
-    (Unlike("format", "write `format(\"{:.2}\", x)`"), "tofixed text sprintf ljust rjust padstart padend"),
-    (Advice("a part of a string or list is `s[start..end]`"), "substr substring slice mid left right sub"),
+    (
+        Unlike("format", "write `format(\"{:.2}\", x)`"),
+        "tofixed text sprintf ljust rjust padstart padend",
+    ),
+    (
+        Advice("a part of a string or list is `s[start..end]`"),
+        "substr substring slice mid left right sub",
+    ),
     (Advice("a character of a string is `s[i]`"), "charat"),
     (Advice("a range is written `0..n`"), "range"),
     (Advice("a power is written `x ^ y`"), "pow power powi powf"),
@@ -70,15 +82,23 @@ const ANSWERS: &[(Answer, &str)] = &[
     (Advice("`remove(xs, 0)` takes the first item off a list"), "shift popleft"),
     (Advice("an empty map is `[:]`"), "dict hashmap"),
     (Advice("a block that does nothing is `{}`"), "pass"),
-    (Advice("`print(…)` writes a line, and `format(…)` fills one in"), "echo puts printf fprintf alert msgbox"),
-    (Advice("there is no `end`: a statement ends by itself, and several go in braces"), "end endif fi done"),
+    (
+        Advice("`print(…)` writes a line, and `format(…)` fills one in"),
+        "echo puts printf fprintf alert msgbox",
+    ),
+    (
+        Advice("there is no `end`: a statement ends by itself, and several go in braces"),
+        "end endif fi done",
+    ),
 ];
 
 /// The prefixes that other languages put before their library's functions.
-const MODULES: &str = "math np numpy console string strings strconv table json object fmt io std integer number";
+const MODULES: &str =
+    "math np numpy console string strings strconv table json object fmt io std integer number";
 
 /// Built-ins whose namesakes in spreadsheets do something else.
-const FALSE_FRIENDS: [&str; 8] = ["int", "atan2", "replace", "filter", "type", "floor", "e", "format"];
+const FALSE_FRIENDS: [&str; 8] =
+    ["int", "atan2", "replace", "filter", "type", "floor", "e", "format"];
 
 fn plain(name: &str) -> String {
     name.to_lowercase().replace('_', "")
@@ -86,7 +106,10 @@ fn plain(name: &str) -> String {
 
 pub(crate) fn answer(name: &str) -> Option<Answer<'static>> {
     let name = plain(name);
-    ANSWERS.iter().find(|(_, names)| names.split(' ').any(|own| own == name)).map(|&(answer, _)| answer)
+    ANSWERS
+        .iter()
+        .find(|(_, names)| names.split(' ').any(|own| own == name))
+        .map(|&(answer, _)| answer)
 }
 
 pub(crate) fn is_module(name: &str) -> bool {
@@ -95,14 +118,20 @@ pub(crate) fn is_module(name: &str) -> bool {
 }
 
 /// What a module's member is where that differs from the bare name's meaning.
-pub(crate) fn member(module: &str, name: &str, arguments: Option<usize>) -> Option<Answer<'static>> {
+pub(crate) fn member(
+    module: &str,
+    name: &str,
+    arguments: Option<usize>,
+) -> Option<Answer<'static>> {
     Some(match (plain(module).as_str(), plain(name).as_str(), arguments) {
         ("console", "log" | "info", _) => Function("print"),
         ("math" | "np" | "numpy", "log", Some(1)) => Function("ln"),
         ("math", "e", None) => Value("e"),
         ("json", "parse", _) => Function("from_json"),
         ("table", "insert", Some(2)) => Function("push"),
-        ("table", "insert" | "remove", _) => Advice("`insert` and `remove` need no prefix, and count from 0"),
+        ("table", "insert" | "remove", _) => {
+            Advice("`insert` and `remove` need no prefix, and count from 0")
+        }
         ("table", "concat", _) => Like("join", "it is `join(xs, separator)`"),
         ("string", "format", _) => Unlike("format", "write `format(\"{} items\", n)`"),
         _ => return None,

@@ -12,10 +12,12 @@ impl Checker<'_> {
     /// The indentation of the line, if `offset` is where its text begins.
     #[inline]
     fn leading_indent(&self, offset: usize) -> Option<usize> {
-        let before =
-            self.ast.source().text()[..offset].trim_end_matches(|c: char| c.is_whitespace() && c != '\n' && c != '\r');
+        let before = self.ast.source().text()[..offset]
+            .trim_end_matches(|c: char| c.is_whitespace() && c != '\n' && c != '\r');
         let starts_line = before.is_empty() || before.ends_with(['\n', '\r']);
-        starts_line.then(|| ellone_diagnostics::words::indent_width(&self.ast.source().text()[before.len()..offset]))
+        starts_line.then(|| {
+            ellone_diagnostics::words::indent_width(&self.ast.source().text()[before.len()..offset])
+        })
     }
 
     fn line_indent(&self, id: NodeId) -> usize {
@@ -26,9 +28,17 @@ impl Checker<'_> {
     fn open_body(&self, mut id: NodeId) -> Option<NodeId> {
         let body = loop {
             match self.ast.node(id) {
-                Node::If { alternative: Some(next), .. } if matches!(self.ast.node(next), Node::If { .. }) => id = next,
-                Node::If { consequence, alternative, .. } => break alternative.unwrap_or(consequence),
-                Node::While { body, .. } | Node::For { body, .. } | Node::Function { body, .. } => break body,
+                Node::If { alternative: Some(next), .. }
+                    if matches!(self.ast.node(next), Node::If { .. }) =>
+                {
+                    id = next
+                }
+                Node::If { consequence, alternative, .. } => {
+                    break alternative.unwrap_or(consequence);
+                }
+                Node::While { body, .. } | Node::For { body, .. } | Node::Function { body, .. } => {
+                    break body;
+                }
                 _ => return None,
             }
         };
@@ -41,29 +51,47 @@ impl Checker<'_> {
         if self.warn_of_broken_column(previous, statement) {
             return true;
         }
-        let Some(indent) = self.leading_indent(span.start()).filter(|&indent| indent > 0) else { return false };
-        if self.leading_indent(self.ast.span(previous).start()).is_none_or(|outer| indent <= outer) {
+        let Some(indent) = self.leading_indent(span.start()).filter(|&indent| indent > 0) else {
+            return false;
+        };
+        if self.leading_indent(self.ast.span(previous).start()).is_none_or(|outer| indent <= outer)
+        {
             return false;
         }
-        let first = self.ast.text(statement).chars().next().filter(|first| matches!(first, '-' | '−' | '(' | '['));
-        let warning = if let Some(sign) = first.filter(|_| !matches!(self.ast.node(statement), Node::Assign { .. })) {
-            let message = format!("this indented line begins with `{sign}`, so it is a new statement");
+        let first = self
+            .ast
+            .text(statement)
+            .chars()
+            .next()
+            .filter(|first| matches!(first, '-' | '−' | '(' | '['));
+        let warning = if let Some(sign) =
+            first.filter(|_| !matches!(self.ast.node(statement), Node::Assign { .. }))
+        {
+            let message =
+                format!("this indented line begins with `{sign}`, so it is a new statement");
             (self.warning(Code::DetachedLine, Span::new(span.start(), span.start() + sign.len_utf8()), message))
                 .with_note(format!(
                     "to go on with the line above, end that line with the `{sign}`, or put the whole in parentheses"
                 ))
         } else if let Some(body) = self.open_body(previous) {
-            let keyword = self.ast.text(previous).split(|c: char| !c.is_alphabetic()).next().unwrap_or("");
+            let keyword =
+                self.ast.text(previous).split(|c: char| !c.is_alphabetic()).next().unwrap_or("");
             (self.warning(
                 Code::MisleadingIndentation,
                 span,
-                format!("this statement is indented as a part of the `{keyword}` above, but is not"),
+                format!(
+                    "this statement is indented as a part of the `{keyword}` above, but is not"
+                ),
             ))
             .with_related(self.ast.span(body), format!("the `{keyword}` ends with this"))
             .with_note("put several statements in braces")
         } else if self.ast.node(previous) == Node::Return(None) {
-            self.warning(Code::DetachedLine, span, "this indented line is not the value of the `return` above")
-                .with_note("begin the value on the line of the `return`")
+            self.warning(
+                Code::DetachedLine,
+                span,
+                "this indented line is not the value of the `return` above",
+            )
+            .with_note("begin the value on the line of the `return`")
         } else {
             return false;
         };
@@ -83,7 +111,10 @@ impl Checker<'_> {
         if is_in_column {
             let message = "this line begins with `-`, so it is a new statement";
             let note = "to go on with the line above, end that line with the `-`, or put the whole in parentheses";
-            self.report(self.warning(Code::DetachedLine, Span::new(start, start + 1), message).with_note(note));
+            self.report(
+                self.warning(Code::DetachedLine, Span::new(start, start + 1), message)
+                    .with_note(note),
+            );
         }
         is_in_column
     }
@@ -99,8 +130,12 @@ impl Checker<'_> {
                         .else_keyword(inner)
                         .filter(|&keyword| self.is_lined_up_with_outer(keyword, inner, outer))
                     {
-                        let keyword_of =
-                            |id| Span::new(self.ast.span(id).start(), self.ast.span(id).start() + "if".len());
+                        let keyword_of = |id| {
+                            Span::new(
+                                self.ast.span(id).start(),
+                                self.ast.span(id).start() + "if".len(),
+                            )
+                        };
                         let warning = (self.warning(
                             Code::MisleadingElse,
                             keyword,
@@ -120,7 +155,8 @@ impl Checker<'_> {
     fn is_lined_up_with_outer(&self, keyword: Span, inner: NodeId, outer: NodeId) -> bool {
         let line = |id| self.ast.source().line_of(self.ast.span(id).start());
         self.leading_indent(keyword.start()).is_some_and(|indent| {
-            indent == self.line_indent(outer) && (line(inner) == line(outer) || indent != self.line_indent(inner))
+            indent == self.line_indent(outer)
+                && (line(inner) == line(outer) || indent != self.line_indent(inner))
         })
     }
 
@@ -129,7 +165,9 @@ impl Checker<'_> {
     #[inline]
     pub(crate) fn note_foreign_end(&mut self, statements: &[NodeId]) {
         let Some((&end, before)) = statements.split_last() else { return };
-        if self.unresolved.last().is_none_or(|mention| mention.id != end) || self.ast.text(end) != "end" {
+        if self.unresolved.last().is_none_or(|mention| mention.id != end)
+            || self.ast.text(end) != "end"
+        {
             return;
         }
         let fix = self.fix_for_end(end, before);
@@ -141,20 +179,27 @@ impl Checker<'_> {
     fn fix_for_end(&self, end: NodeId, before: &[NodeId]) -> Option<Fix> {
         let (source, span) = (self.ast.source(), self.ast.span(end));
         let indent = self.leading_indent(span.start())?;
-        let mut header =
-            *before.iter().rev().take(END_SEARCH).find(|&&statement| self.line_indent(statement) <= indent)?;
+        let mut header = *before
+            .iter()
+            .rev()
+            .take(END_SEARCH)
+            .find(|&&statement| self.line_indent(statement) <= indent)?;
         while self.line_indent(header) < indent {
             header = self.open_body(header)?;
         }
-        let body = self.ast.span(
-            self.open_body(header)
-                .filter(|&body| self.line_indent(header) == indent && self.line_indent(body) > indent)?,
-        );
+        let body = self.ast.span(self.open_body(header).filter(|&body| {
+            self.line_indent(header) == indent && self.line_indent(body) > indent
+        })?);
         let keyword = source.text()[..body.start()].trim_end();
         let is_bare = ["then", "else", "do"].iter().any(|word| keyword.ends_with(word))
             && !source.slice(source.line_span(source.line_of(keyword.len()))).contains('#');
-        let opener =
-            if is_bare { Edit::new(Span::at(keyword.len()), " {") } else { Edit::new(Span::at(body.start()), "{ ") };
-        Some(Fix::new("put the body in braces", vec![opener, Edit::new(span, "}")]).certain_if(true))
+        let opener = if is_bare {
+            Edit::new(Span::at(keyword.len()), " {")
+        } else {
+            Edit::new(Span::at(body.start()), "{ ")
+        };
+        Some(
+            Fix::new("put the body in braces", vec![opener, Edit::new(span, "}")]).certain_if(true),
+        )
     }
 }

@@ -26,7 +26,9 @@ use ellone_parser::syntax::ast::{Ast, Name, NodeId};
 use ellone_parser::syntax::{self, Options};
 use foldhash::{HashMap, HashSet};
 
-pub use resolved::{Closure, Home, Meaning, PredefinedId, Resolved, Scope, ScopeId, Variable, VariableId};
+pub use resolved::{
+    Closure, Home, Meaning, PredefinedId, Resolved, Scope, ScopeId, Variable, VariableId,
+};
 pub use spelling::nearest;
 pub use surroundings::{Arity, Behaviour, Global, Origin, Signature, Surroundings};
 pub use types::Type;
@@ -47,7 +49,8 @@ pub struct Checked {
 /// Parses and checks a text.
 pub fn check(source: &Source, surroundings: &dyn Surroundings, options: Options) -> Checked {
     let parsed = syntax::parse(source, &|name| surroundings.argument_counts(name), options);
-    let mut findings = Findings { doubts: Doubts::new(source, &parsed.doubts), kept: parsed.errors };
+    let mut findings =
+        Findings { doubts: Doubts::new(source, &parsed.doubts), kept: parsed.errors };
     let resolved = parsed.ast.map(|ast| {
         let (resolved, evidence) = resolve(ast, surroundings, &mut findings);
         traps::warn(&resolved, surroundings, evidence, &mut findings);
@@ -59,7 +62,11 @@ pub fn check(source: &Source, surroundings: &dyn Surroundings, options: Options)
     Checked { findings, resolved }
 }
 
-fn resolve(ast: Ast, surroundings: &dyn Surroundings, findings: &mut Findings) -> (Resolved, traps::Evidence) {
+fn resolve(
+    ast: Ast,
+    surroundings: &dyn Surroundings,
+    findings: &mut Findings,
+) -> (Resolved, traps::Evidence) {
     let mut checker = Checker {
         ast: &ast,
         surroundings,

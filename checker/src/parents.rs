@@ -11,9 +11,13 @@ pub(crate) struct Parents {
 
 impl Parents {
     pub fn of(ast: &Ast) -> Parents {
-        let mut tree = Parents { parents: vec![None; ast.node_count()], functions: vec![None; ast.node_count()] };
+        let mut tree = Parents {
+            parents: vec![None; ast.node_count()],
+            functions: vec![None; ast.node_count()],
+        };
         for parent in ast.node_ids().rev() {
-            let is_function = matches!(ast.node(parent), Node::Function { .. } | Node::Lambda { .. });
+            let is_function =
+                matches!(ast.node(parent), Node::Function { .. } | Node::Lambda { .. });
             let function = if is_function { Some(parent) } else { tree.functions[parent.index()] };
             for child in ast.children(parent) {
                 tree.parents[child.index()] = Some(parent);

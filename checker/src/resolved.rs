@@ -162,7 +162,9 @@ impl Resolved {
 
     /// Every node that declares, reads or changes a variable or a copy of it, in the order of the text.
     pub fn uses(&self, variable: VariableId) -> Vec<NodeId> {
-        let is_use = |&id: &NodeId| self.variable(id).is_some_and(|own| self.original(own) == self.original(variable));
+        let is_use = |&id: &NodeId| {
+            self.variable(id).is_some_and(|own| self.original(own) == self.original(variable))
+        };
         let mut uses: Vec<NodeId> = self.ast.node_ids().filter(is_use).collect();
         uses.sort_by_key(|&id| self.ast.span(id));
         uses
@@ -179,8 +181,10 @@ impl Resolved {
             }
         };
         let numbered = self.variables.iter().enumerate().rev();
-        let mut found: Vec<VariableId> =
-            numbered.filter(|(_, variable)| is_in_scope(variable)).map(|(index, _)| VariableId(index as u32)).collect();
+        let mut found: Vec<VariableId> = numbered
+            .filter(|(_, variable)| is_in_scope(variable))
+            .map(|(index, _)| VariableId(index as u32))
+            .collect();
         found.sort_by_key(|variable| self.variables[variable.index()].scope.is_none());
         found
     }

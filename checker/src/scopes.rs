@@ -105,9 +105,11 @@ impl Scopes {
         if let Some(variable) = self.binding(name).global {
             return variable;
         }
-        let variable = self.add(name, Home::Global { slot: slot.unwrap_or(self.global_count()) }, None);
+        let variable =
+            self.add(name, Home::Global { slot: slot.unwrap_or(self.global_count()) }, None);
         self.new_globals.extend(slot.is_none().then_some(name));
-        *self.binding(name) = Binding { global: Some(variable), is_declared_somewhere: true, ..*self.binding(name) };
+        *self.binding(name) =
+            Binding { global: Some(variable), is_declared_somewhere: true, ..*self.binding(name) };
         variable
     }
 
@@ -127,8 +129,9 @@ impl Scopes {
     /// The variable through which this place sees a local, copied into each function on the way.
     pub fn reach(&mut self, local: VariableId) -> VariableId {
         let Variable { name, home: Home::Local { depth }, .. } = self[local] else { return local };
-        let nearest =
-            (depth + 1..self.frames.len()).rev().find_map(|at| Some((at, *self.frames[at].copies.get(&local.0)?)));
+        let nearest = (depth + 1..self.frames.len())
+            .rev()
+            .find_map(|at| Some((at, *self.frames[at].copies.get(&local.0)?)));
         let (depth, nearest) = nearest.unwrap_or((depth, local));
         (depth + 1..self.frames.len()).fold(nearest, |outer, at| {
             let copy = self.add(name, Home::Copy { of: local }, None);
@@ -160,7 +163,11 @@ impl Scopes {
 
     pub fn enter_function(&mut self, span: Span, is_doubtful: bool) -> usize {
         let is_doubtful = is_doubtful || self.frame().is_doubtful;
-        self.frames.push(OpenFunction { is_doubtful, first_variable: self.variables.len(), ..OpenFunction::default() });
+        self.frames.push(OpenFunction {
+            is_doubtful,
+            first_variable: self.variables.len(),
+            ..OpenFunction::default()
+        });
         self.enter_block(span)
     }
 

@@ -7,9 +7,11 @@ const LONGEST: usize = 64;
 pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let lowercase = (name.len() <= LONGEST).then(|| name.to_lowercase())?;
     let allowed = (name.chars().count() / 3).min(3);
-    let plausible =
-        candidates.filter(|candidate| *candidate != name && candidate.len().abs_diff(name.len()) <= 2 * allowed.max(1));
-    let distances = plausible.map(|candidate| (strsim::osa_distance(&lowercase, &candidate.to_lowercase()), candidate));
+    let plausible = candidates.filter(|candidate| {
+        *candidate != name && candidate.len().abs_diff(name.len()) <= 2 * allowed.max(1)
+    });
+    let distances = plausible
+        .map(|candidate| (strsim::osa_distance(&lowercase, &candidate.to_lowercase()), candidate));
     distances
         .filter(|&(distance, _)| distance <= allowed)
         .min_by_key(|&(distance, _)| distance)
@@ -20,20 +22,29 @@ pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Opt
 /// number, a plural, a first letter or a one-letter word.
 pub(crate) fn is_slip_for(written: &str, meant: &str) -> bool {
     const SHORTEST: usize = 4;
-    if written == meant || !(SHORTEST..=LONGEST).contains(&meant.len()) || written.len().abs_diff(meant.len()) > 1 {
+    if written == meant
+        || !(SHORTEST..=LONGEST).contains(&meant.len())
+        || written.len().abs_diff(meant.len()) > 1
+    {
         return false;
     }
     let letters = |name: &str| name.trim_matches('_').replace('_', "").to_ascii_lowercase();
-    let is_other_style = written.len() != meant.len() && written.contains('_') != meant.contains('_');
-    let has_outer_mark = [written, meant].iter().any(|name| name.starts_with('_') || name.ends_with('_'));
-    if written.eq_ignore_ascii_case(meant) || is_other_style && !has_outer_mark && letters(written) == letters(meant) {
+    let is_other_style =
+        written.len() != meant.len() && written.contains('_') != meant.contains('_');
+    let has_outer_mark =
+        [written, meant].iter().any(|name| name.starts_with('_') || name.ends_with('_'));
+    if written.eq_ignore_ascii_case(meant)
+        || is_other_style && !has_outer_mark && letters(written) == letters(meant)
+    {
         let is_constant = |name: &str| !name.contains(char::is_lowercase);
         return !is_constant(written) && !is_constant(meant);
     }
     let stem = |name: &str| {
         let without_mark = match name.as_bytes() {
             [.., b'_', last] if last.is_ascii() => &name[..name.len() - 2],
-            [.., before, last] if before.is_ascii_lowercase() && last.is_ascii_uppercase() => &name[..name.len() - 1],
+            [.., before, last] if before.is_ascii_lowercase() && last.is_ascii_uppercase() => {
+                &name[..name.len() - 1]
+            }
             _ => name.strip_suffix(['s', 'x', 'y', 'z']).unwrap_or(name),
         };
         without_mark.replace(|c: char| c.is_ascii_digit(), "").trim_matches('_').to_owned()
@@ -48,7 +59,9 @@ mod tests {
 
     #[test]
     fn slips_of_the_fingers_count() {
-        for (written, meant) in [("discont", "discount"), ("totla", "total"), ("Total", "total"), ("cuont", "count")] {
+        for (written, meant) in
+            [("discont", "discount"), ("totla", "total"), ("Total", "total"), ("cuont", "count")]
+        {
             assert!(is_slip_for(written, meant), "{written}");
         }
     }

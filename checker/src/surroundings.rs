@@ -46,7 +46,9 @@ impl dyn Surroundings + '_ {
     /// What recovery wants to know of a name that the text need not declare.
     pub(crate) fn argument_counts(&self, name: &str) -> Option<Range<usize>> {
         match self.set_global(name) {
-            Some(slot) => Some(self.function_in(slot).map_or(0..0, |signature| signature.argument_counts())),
+            Some(slot) => {
+                Some(self.function_in(slot).map_or(0..0, |signature| signature.argument_counts()))
+            }
             None => self.predefined(name).map(|signature| signature.argument_counts()),
         }
     }
@@ -81,7 +83,11 @@ pub struct Signature {
 impl Signature {
     /// Empty for a constant.
     pub fn argument_counts(&self) -> Range<usize> {
-        if self.behaviour == Behaviour::Constant { 0..0 } else { self.arity.least..self.arity.most.saturating_add(1) }
+        if self.behaviour == Behaviour::Constant {
+            0..0
+        } else {
+            self.arity.least..self.arity.most.saturating_add(1)
+        }
     }
 }
 

@@ -3,7 +3,9 @@
 use ellone_diagnostics::{Code, Source};
 use ellone_parser::syntax::Options;
 
-use crate::{Arity, Behaviour, Checked, Global, Origin, Resolved, Signature, Surroundings, Type, check};
+use crate::{
+    Arity, Behaviour, Checked, Global, Origin, Resolved, Signature, Surroundings, Type, check,
+};
 
 /// Nothing but a function `words(text)`.
 struct Sparse;
@@ -52,12 +54,19 @@ fn checked(text: &str) -> Checked {
 /// Where each use is of the variable that the name at `offset` means.
 fn uses(resolved: &Resolved, offset: usize) -> Vec<usize> {
     let ast = &resolved.ast;
-    let variable = ast.node_ids().filter(|&id| ast.span(id).start() == offset).find_map(|id| resolved.variable(id));
+    let variable = ast
+        .node_ids()
+        .filter(|&id| ast.span(id).start() == offset)
+        .find_map(|id| resolved.variable(id));
     resolved.uses(variable.unwrap()).into_iter().map(|id| ast.span(id).start()).collect()
 }
 
 fn names_at(resolved: &Resolved, offset: usize) -> Vec<&str> {
-    resolved.in_scope_at(offset).iter().map(|it| resolved.ast.name(resolved.variables[it.index()].name)).collect()
+    resolved
+        .in_scope_at(offset)
+        .iter()
+        .map(|it| resolved.ast.name(resolved.variables[it.index()].name))
+        .collect()
 }
 
 #[test]

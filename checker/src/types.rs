@@ -37,7 +37,10 @@ impl Resolved {
             Node::Nil | Node::Let { .. } | Node::Function { .. } | Node::Assign { .. } => Type::Nil,
             Node::While { .. } | Node::For { .. } => Type::Nil,
             Node::Bool(_) | Node::Unary { op: UnaryOp::Not, .. } => Type::Bool,
-            Node::Int(_) | Node::BigInt | Node::Float(_) | Node::Unary { op: UnaryOp::Negate, .. } => Type::Number,
+            Node::Int(_)
+            | Node::BigInt
+            | Node::Float(_)
+            | Node::Unary { op: UnaryOp::Negate, .. } => Type::Number,
             Node::String => Type::String,
             Node::List(_) => Type::List,
             Node::Map(_) => Type::Map,
@@ -56,7 +59,11 @@ impl Resolved {
                 Meaning::Predefined(item) => self.predefined[item.index()].1.result,
                 Meaning::Variable(_) | Meaning::None => Type::Any,
             },
-            Node::Error | Node::Group(_) | Node::Index { .. } | Node::Field { .. } | Node::If { .. } => Type::Any,
+            Node::Error
+            | Node::Group(_)
+            | Node::Index { .. }
+            | Node::Field { .. }
+            | Node::If { .. } => Type::Any,
             Node::Block(_) | Node::Return(_) | Node::Break | Node::Continue => Type::Any,
         }
     }

@@ -79,15 +79,19 @@ impl<'a> Checker<'a> {
         let mentions = std::mem::take(&mut self.unresolved);
         let is_later = |checker: &mut Self, mention: &Mention| {
             let binding = checker.scopes.binding(mention.name);
-            mention.is_in_function && binding.global.is_some() && !matches!(binding.outer, Some(Meaning::Predefined(_)))
+            mention.is_in_function
+                && binding.global.is_some()
+                && !matches!(binding.outer, Some(Meaning::Predefined(_)))
         };
-        let (later, unknown): (Vec<_>, Vec<_>) = mentions.into_iter().partition(|mention| is_later(self, mention));
+        let (later, unknown): (Vec<_>, Vec<_>) =
+            mentions.into_iter().partition(|mention| is_later(self, mention));
         later.iter().for_each(|mention| self.bind_to_global(mention));
         if unknown.is_empty() {
             return;
         }
         let variables = self.scopes.variables.iter().enumerate().rev();
-        let first_variables = variables.map(|(index, variable)| (self.ast.name(variable.name), index)).collect();
+        let first_variables =
+            variables.map(|(index, variable)| (self.ast.name(variable.name), index)).collect();
         let survey = Survey { parents: Parents::of(self.ast), first_variables };
         self.report_first_assignments(&unknown, &survey.parents);
         for mention in unknown
@@ -118,12 +122,16 @@ impl<'a> Checker<'a> {
             let locals = mention.locals.iter().map(|&local| self.ast.name(self.scopes[local].name));
             let keywords = self.keywords_that_fit(&mention, &survey.parents);
             let candidates = locals.chain(shared.iter().copied()).chain(keywords.iter().copied());
-            let suggestion = nearest(name, candidates.take_while(|_| comparisons < COMPARISON_LIMIT));
+            let suggestion =
+                nearest(name, candidates.take_while(|_| comparisons < COMPARISON_LIMIT));
             let is_declared = self.scopes.binding(mention.name).is_declared_somewhere;
             if mention.is_in_function && self.surroundings.allows_later_names() {
                 self.warn_of_later_name(&mention, suggestion);
-            } else if !self.is_echo(&mention, is_declared, suggestion.is_some() && mentions[mention.name.index()] == 1)
-            {
+            } else if !self.is_echo(
+                &mention,
+                is_declared,
+                suggestion.is_some() && mentions[mention.name.index()] == 1,
+            ) {
                 let error = self.describe(mention, suggestion, is_declared, survey);
                 self.report(error);
             }
@@ -132,10 +140,16 @@ impl<'a> Checker<'a> {
 
     /// Whether a syntax error may be why the name is unknown. A call of another language's function
     /// is a mistake of its own on any line.
-    pub(crate) fn is_echo(&self, mention: &Mention, is_declared: bool, looks_like_typo: bool) -> bool {
+    pub(crate) fn is_echo(
+        &self,
+        mention: &Mention,
+        is_declared: bool,
+        looks_like_typo: bool,
+    ) -> bool {
         let name = self.ast.name(mention.name);
-        let is_foreign_call =
-            matches!(mention.role, Role::Called | Role::Method) && !is_declared && self.answer(name).is_some();
+        let is_foreign_call = matches!(mention.role, Role::Called | Role::Method)
+            && !is_declared
+            && self.answer(name).is_some();
         if is_foreign_call {
             return self.findings.doubts.has_lost_name;
         }
@@ -150,7 +164,9 @@ impl<'a> Checker<'a> {
             Some(name) => format!("did you mean {}?", quote(name)),
             None => "define it before this function is called".to_owned(),
         };
-        self.report(self.warning(Code::NotYetDefined, self.ast.span(mention.id), message).with_note(note));
+        self.report(
+            self.warning(Code::NotYetDefined, self.ast.span(mention.id), message).with_note(note),
+        );
         self.bind_to_global(mention);
     }
 
@@ -167,24 +183,36 @@ impl<'a> Checker<'a> {
     /// In a fixed order, so that the same text always gets the same suggestion.
     fn names_in_reach(&self) -> Vec<&'a str> {
         let own = self.scopes.new_globals.iter().map(|&name| self.ast.name(name));
-        own.chain(self.surroundings.global_names()).chain(self.surroundings.predefined_names()).collect()
+        own.chain(self.surroundings.global_names())
+            .chain(self.surroundings.predefined_names())
+            .collect()
     }
 
     /// The variable in reach that a name may be a slip for.
     pub(crate) fn variable_near(&self, mention: &Mention) -> Option<&'a str> {
         let locals = mention.locals.iter().map(|&local| self.scopes[local].name);
-        let names = locals.chain(self.scopes.new_globals.iter().copied().take(LOCALS_SEARCHED * LOCALS_SEARCHED));
+        let names = locals
+            .chain(self.scopes.new_globals.iter().copied().take(LOCALS_SEARCHED * LOCALS_SEARCHED));
         nearest(self.ast.name(mention.name), names.map(|name| self.ast.name(name)))
     }
 
     fn keywords_that_fit(&self, mention: &Mention, parents: &Parents) -> Vec<&'static str> {
-        let whole = if mention.role == Role::Called { parents.parent(mention.id) } else { Some(mention.id) };
+        let whole = if mention.role == Role::Called {
+            parents.parent(mention.id)
+        } else {
+            Some(mention.id)
+        };
         let is_statement = whole.and_then(|whole| parents.parent(whole)).is_none_or(|parent| {
-            matches!(self.ast.node(parent), Node::Block(_) | Node::If { .. } | Node::While { .. } | Node::For { .. })
+            matches!(
+                self.ast.node(parent),
+                Node::Block(_) | Node::If { .. } | Node::While { .. } | Node::For { .. }
+            )
         });
         let values = VALUE_KEYWORDS.into_iter().filter(|_| mention.role == Role::Read);
         let fits = |keyword: &&str| {
-            is_statement && (mention.role == Role::Read || mention.role == Role::Called && *keyword == "return")
+            is_statement
+                && (mention.role == Role::Read
+                    || mention.role == Role::Called && *keyword == "return")
         };
         values.chain(STATEMENT_KEYWORDS.into_iter().filter(fits)).collect()
     }

@@ -29,10 +29,13 @@ impl Checker<'_> {
 
     fn hoist(&mut self, id: NodeId, parameters: Nodes) {
         let Node::Name(name) = self.ast.node(id) else { return };
-        if let Some(first) = self.scopes.binding(name).global.and_then(|variable| self.scopes[variable].declared_at) {
+        if let Some(first) =
+            self.scopes.binding(name).global.and_then(|variable| self.scopes[variable].declared_at)
+        {
             let message = format!("the function {} is defined twice", quote(self.ast.name(name)));
             self.report(
-                self.error(Code::RepeatedName, self.ast.span(id), message).with_related(first, "first defined here"),
+                self.error(Code::RepeatedName, self.ast.span(id), message)
+                    .with_related(first, "first defined here"),
             );
         }
         self.declare(id, Some(parameters));
@@ -41,7 +44,11 @@ impl Checker<'_> {
     /// Declares a name in the present block, or as a global at the top level.
     fn declare(&mut self, id: NodeId, parameters: Option<Nodes>) -> Option<VariableId> {
         let Node::Name(name) = self.ast.node(id) else { return None };
-        let variable = if self.scopes.is_top_level() { self.global(name) } else { self.scopes.declare_local(name) };
+        let variable = if self.scopes.is_top_level() {
+            self.global(name)
+        } else {
+            self.scopes.declare_local(name)
+        };
         self.assign_whole(id, variable, parameters);
         Some(variable)
     }
@@ -49,11 +56,19 @@ impl Checker<'_> {
     pub(crate) fn global(&mut self, name: Name) -> VariableId {
         let known = self.scopes.binding(name).global;
         known.unwrap_or_else(|| {
-            self.scopes.global(name, self.surroundings.global(self.ast.name(name)).map(|global| global.slot))
+            self.scopes.global(
+                name,
+                self.surroundings.global(self.ast.name(name)).map(|global| global.slot),
+            )
         })
     }
 
-    pub(crate) fn assign_whole(&mut self, id: NodeId, variable: VariableId, parameters: Option<Nodes>) {
+    pub(crate) fn assign_whole(
+        &mut self,
+        id: NodeId,
+        variable: VariableId,
+        parameters: Option<Nodes>,
+    ) {
         self.meanings[id.index()] = Meaning::Variable(variable);
         let variable = &mut self.scopes[variable];
         variable.declared_at.get_or_insert(self.ast.span(id));
@@ -99,7 +114,8 @@ impl Checker<'_> {
                 self.function(id, Some(name), parameters, body);
                 self.declare(name, Some(parameters));
             }
-            Node::Assign { op: None, target, value, .. } if self.is_misplaced_definition(id, target, value) => {}
+            Node::Assign { op: None, target, value, .. }
+                if self.is_misplaced_definition(id, target, value) => {}
             Node::Assign { op, target, value, .. } => {
                 self.expression(value);
                 let role = if op.is_none() && matches!(ast.node(target), Node::Name(_)) {
@@ -156,14 +172,20 @@ impl Checker<'_> {
     }
 
     fn parameters_of(&self, value: NodeId) -> Option<Nodes> {
-        if let Node::Lambda { parameters, .. } = self.ast.node(value) { Some(parameters) } else { None }
+        if let Node::Lambda { parameters, .. } = self.ast.node(value) {
+            Some(parameters)
+        } else {
+            None
+        }
     }
 
     fn conditional(&mut self, mut id: NodeId, usage: ValueUse) {
         while let Node::If { condition, consequence, alternative } = self.ast.node(id) {
             self.expression(condition);
             self.body(consequence, usage);
-            let Some(alternative) = alternative else { return self.check_owner_of_else(id, consequence) };
+            let Some(alternative) = alternative else {
+                return self.check_owner_of_else(id, consequence);
+            };
             id = alternative;
         }
         self.body(id, usage);
@@ -178,13 +200,19 @@ impl Checker<'_> {
     }
 
     fn check_in_loop(&mut self, id: NodeId) {
-        if self.scopes.frame().loop_start.is_none() && !self.findings.doubts.may_hide_loop(self.ast.span(id)) {
+        if self.scopes.frame().loop_start.is_none()
+            && !self.findings.doubts.may_hide_loop(self.ast.span(id))
+        {
             let error = self.error(
                 Code::OutsideLoop,
                 self.ast.span(id),
                 format!("{} is outside any loop", quote(self.ast.text(id))),
             );
-            self.report(if self.scopes.depth() > 0 { error.with_note("`return` leaves a function") } else { error });
+            self.report(if self.scopes.depth() > 0 {
+                error.with_note("`return` leaves a function")
+            } else {
+                error
+            });
         }
     }
 
@@ -192,14 +220,16 @@ impl Checker<'_> {
     fn function(&mut self, id: NodeId, name: Option<NodeId>, parameters: Nodes, body: NodeId) {
         let ast = self.ast;
         let header = Span::new(ast.span(id).start(), ast.span(body).start());
-        let mark = self.scopes.enter_function(ast.span(id), self.findings.doubts.is_misread(header));
+        let mark =
+            self.scopes.enter_function(ast.span(id), self.findings.doubts.is_misread(header));
         let itself = name.and_then(|name| self.declare(name, Some(parameters)));
         self.scopes.frame().closure.itself = itself;
         let first_parameter = self.scopes.variables.len();
         let mut declared = Vec::new();
         for &parameter in ast.list(parameters) {
             let Node::Name(name) = ast.node(parameter) else { continue };
-            let twin = self.scopes.binding(name).local.filter(|twin| twin.index() >= first_parameter);
+            let twin =
+                self.scopes.binding(name).local.filter(|twin| twin.index() >= first_parameter);
             if let Some(first) = twin.and_then(|twin| self.scopes[twin].declared_at) {
                 let message = format!("the parameter {} is repeated", quote(ast.name(name)));
                 self.report(
@@ -224,15 +254,26 @@ impl Checker<'_> {
     fn is_misplaced_definition(&mut self, id: NodeId, target: NodeId, body: NodeId) -> bool {
         let ast = self.ast;
         let Node::Call { callee, arguments } = ast.node(target) else { return false };
-        if !ast.list(arguments).iter().chain([&callee]).all(|&part| matches!(ast.node(part), Node::Name(_))) {
+        if !ast
+            .list(arguments)
+            .iter()
+            .chain([&callee])
+            .all(|&part| matches!(ast.node(part), Node::Name(_)))
+        {
             return false;
         }
         // With a name that means something already, an index or a comparison may be meant.
-        let is_new = matches!(ast.node(callee), Node::Name(name) if self.resolve(name) == Meaning::None);
+        let is_new =
+            matches!(ast.node(callee), Node::Name(name) if self.resolve(name) == Meaning::None);
         let span = ast.span(target);
-        let error =
-            self.error(Code::NotAssignable, span, "a call cannot be assigned to; a function is defined with `fn`");
-        self.report(error.with_fix(Fix::replace("insert `fn`", Span::at(span.start()), "fn ").certain_if(is_new)));
+        let error = self.error(
+            Code::NotAssignable,
+            span,
+            "a call cannot be assigned to; a function is defined with `fn`",
+        );
+        self.report(error.with_fix(
+            Fix::replace("insert `fn`", Span::at(span.start()), "fn ").certain_if(is_new),
+        ));
         self.declare(callee, Some(arguments));
         self.function(id, None, arguments, body);
         true
@@ -248,12 +289,16 @@ impl Checker<'_> {
         }
         let outer_chains = self.chain.len();
         let mut innermost = id;
-        while let Some(operand) = ast.operand(innermost).filter(|_| !self.takes_over_operand(innermost)) {
+        while let Some(operand) =
+            ast.operand(innermost).filter(|_| !self.takes_over_operand(innermost))
+        {
             self.chain.push(innermost);
             innermost = operand;
         }
         match ast.node(innermost) {
-            Node::Name(_) | Node::Int(_) | Node::Float(_) | Node::String => self.expression(innermost),
+            Node::Name(_) | Node::Int(_) | Node::Float(_) | Node::String => {
+                self.expression(innermost)
+            }
             Node::Lambda { parameters, body } => self.function(innermost, None, parameters, body),
             Node::If { .. } => self.conditional(innermost, ValueUse::Used),
             Node::Call { .. } | Node::Method { .. } => with_room(|| self.call(innermost, true)),
@@ -289,7 +334,13 @@ impl Checker<'_> {
     }
 
     /// Checks a variable, or a part of one, that `change` assigns to or changes.
-    pub(crate) fn place(&mut self, target: NodeId, role: Role, change: Span, parameters: Option<Nodes>) {
+    pub(crate) fn place(
+        &mut self,
+        target: NodeId,
+        role: Role,
+        change: Span,
+        parameters: Option<Nodes>,
+    ) {
         let ast = self.ast;
         let mut root = target;
         while let Node::Index { object, .. } | Node::Field { object, .. } = ast.node(root) {
@@ -317,18 +368,30 @@ impl Checker<'_> {
         let name = self.ast.text(target);
         let message = format!("{} is predefined here, and cannot be changed", quote(name));
         let note = format!("declare a variable of that name first, with `let {name} = …`");
-        self.report(self.error(Code::NotAssignable, self.ast.span(target), message).with_note(note));
+        self.report(
+            self.error(Code::NotAssignable, self.ast.span(target), message).with_note(note),
+        );
     }
 
-    fn change(&mut self, root: NodeId, variable: VariableId, role: Role, change: Span, parameters: Option<Nodes>) {
+    fn change(
+        &mut self,
+        root: NodeId,
+        variable: VariableId,
+        role: Role,
+        change: Span,
+        parameters: Option<Nodes>,
+    ) {
         let is_own_name = self.scopes.frame().closure.itself == Some(variable);
         if is_own_name || matches!(self.scopes[variable].home, Home::Copy { .. }) {
             let message = format!(
                 "{} belongs to the code around this function, and cannot be changed here",
                 quote(self.ast.text(root))
             );
-            let note = "a function has only copies of the locals around it; return the new value instead";
-            self.report(self.error(Code::NotAssignable, self.ast.span(root), message).with_note(note));
+            let note =
+                "a function has only copies of the locals around it; return the new value instead";
+            self.report(
+                self.error(Code::NotAssignable, self.ast.span(root), message).with_note(note),
+            );
         }
         self.assign_whole(root, variable, parameters.filter(|_| role == Role::Assigned));
         let seen_from = self.scopes.frame().loop_start.unwrap_or(change.end());
@@ -349,8 +412,17 @@ impl Checker<'_> {
             span,
             "only a variable, or a part of one such as `xs[i]` or `m.a`, can be changed",
         );
-        let is_comparison = self.ast.source().slice(Span::new(span.end(), change.end())).trim_start().starts_with('=');
-        self.report(error.with_note(if is_comparison { "`==` compares" } else { "put the value in a variable first" }));
+        let is_comparison = self
+            .ast
+            .source()
+            .slice(Span::new(span.end(), change.end()))
+            .trim_start()
+            .starts_with('=');
+        self.report(error.with_note(if is_comparison {
+            "`==` compares"
+        } else {
+            "put the value in a variable first"
+        }));
     }
 
     /// The nearest local, else a global set so far, else what the host or the language provides.
@@ -360,7 +432,9 @@ impl Checker<'_> {
             return Meaning::Variable(self.scopes.reach(local));
         }
         let spelling = self.ast.name(name);
-        if binding.global.is_some() || binding.outer.is_none() && self.surroundings.set_global(spelling).is_some() {
+        if binding.global.is_some()
+            || binding.outer.is_none() && self.surroundings.set_global(spelling).is_some()
+        {
             let global = self.global(name);
             self.scopes[global].is_used_in_function |= self.scopes.depth() > 0;
             return Meaning::Variable(global);
@@ -386,7 +460,8 @@ impl Checker<'_> {
                 self.scopes[original].last_read = Some(self.ast.span(id).start());
             }
             Meaning::Predefined(_)
-                if role == Role::Read && self.behaviour(meaning).is_some_and(Behaviour::is_in_place) =>
+                if role == Role::Read
+                    && self.behaviour(meaning).is_some_and(Behaviour::is_in_place) =>
             {
                 let message = format!(
                     "{} changes a variable in place, so it can only be called, not passed on",

@@ -94,7 +94,12 @@ impl Diagnostic {
     }
 
     /// Adds a related place in any source.
-    pub fn with_related_in(mut self, source: Source, span: Span, message: impl Into<String>) -> Self {
+    pub fn with_related_in(
+        mut self,
+        source: Source,
+        span: Span,
+        message: impl Into<String>,
+    ) -> Self {
         self.labels.push(Label { source, span, message: message.into() });
         self
     }

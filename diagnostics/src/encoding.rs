@@ -41,8 +41,9 @@ fn decode_legacy(bytes: &[u8]) -> Result<String, &'static str> {
 }
 
 pub(crate) fn encode(text: &str, encoding: Encoding) -> Vec<u8> {
-    let utf16 =
-        |to_bytes: fn(u16) -> [u8; 2]| std::iter::once(0xFEFF).chain(text.encode_utf16()).flat_map(to_bytes).collect();
+    let utf16 = |to_bytes: fn(u16) -> [u8; 2]| {
+        std::iter::once(0xFEFF).chain(text.encode_utf16()).flat_map(to_bytes).collect()
+    };
     match encoding {
         Encoding::Utf8 => text.as_bytes().to_vec(),
         Encoding::Utf8WithMark => ["\u{FEFF}", text].concat().into_bytes(),

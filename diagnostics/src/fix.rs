@@ -73,7 +73,11 @@ impl Fix {
 }
 
 /// The text of `window` with ordered edits inside it applied.
-pub(crate) fn splice<'a>(text: &str, window: Span, edits: impl Iterator<Item = &'a Edit>) -> String {
+pub(crate) fn splice<'a>(
+    text: &str,
+    window: Span,
+    edits: impl Iterator<Item = &'a Edit>,
+) -> String {
     let mut result = String::new();
     let mut done = window.start();
     for edit in edits {

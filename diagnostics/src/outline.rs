@@ -17,7 +17,11 @@ impl Outline {
         if depth == 0 {
             return String::new();
         }
-        let rails = self.levels.iter().take(MAX_INDENT).map(|&was_last| if was_last { "   " } else { "│  " });
+        let rails = self
+            .levels
+            .iter()
+            .take(MAX_INDENT)
+            .map(|&was_last| if was_last { "   " } else { "│  " });
         let margin = rails.chain([if is_last { "└─ " } else { "├─ " }]).collect();
         self.levels.push(is_last);
         margin

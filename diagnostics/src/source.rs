@@ -38,7 +38,14 @@ impl Source {
 
     fn encoded(name: String, text: String, encoding: Encoding) -> Self {
         let (line_starts, scalars_before_block, drawable) = Default::default();
-        Source(Arc::new(Inner { name, text, encoding, line_starts, scalars_before_block, drawable }))
+        Source(Arc::new(Inner {
+            name,
+            text,
+            encoding,
+            line_starts,
+            scalars_before_block,
+            drawable,
+        }))
     }
 
     /// Reads a file's bytes: UTF-8, UTF-16 with a byte-order mark, or else Windows-1252.
@@ -147,8 +154,9 @@ impl Source {
     fn line_starts(&self) -> &[usize] {
         self.0.line_starts.get_or_init(|| {
             let bytes = self.text().as_bytes();
-            let ends_line =
-                |&at: &usize| bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'));
+            let ends_line = |&at: &usize| {
+                bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
+            };
             std::iter::once(0).chain((0..bytes.len()).filter(ends_line).map(|at| at + 1)).collect()
         })
     }

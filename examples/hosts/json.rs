@@ -66,10 +66,14 @@ struct Compact<'a> {
 impl Builder for Compact<'_> {
     fn act(&mut self, action: usize, matched: Range<usize>) {
         let first_inside = self.finished.partition_point(|&(start, _)| start < matched.start);
-        let parts: Vec<String> = self.finished.drain(first_inside..).map(|(_, text)| text).collect();
+        let parts: Vec<String> =
+            self.finished.drain(first_inside..).map(|(_, text)| text).collect();
         let text = match ACTIONS[action] {
             "array" => format!("[{}]", parts.join(",")),
-            "object" => format!("{{{}}}", parts.chunks(2).map(|pair| pair.join(":")).collect::<Vec<_>>().join(",")),
+            "object" => format!(
+                "{{{}}}",
+                parts.chunks(2).map(|pair| pair.join(":")).collect::<Vec<_>>().join(",")
+            ),
             _ if self.tokens[matched.start].is_invented => "null".to_owned(),
             _ => self.source.slice(self.tokens[matched.start].span).to_owned(),
         };
@@ -79,11 +83,15 @@ impl Builder for Compact<'_> {
 
 fn main() {
     let grammar = Source::new("json.ebnf", include_str!("../grammars/json.ebnf"));
-    let json = Json(Parser::new(&grammar, &ACTIONS).expect("the grammar is LL(1), and has these actions"));
+    let json =
+        Json(Parser::new(&grammar, &ACTIONS).expect("the grammar is LL(1), and has these actions"));
     let source = Source::new("sample.json", std::env::args().nth(1).unwrap_or(SAMPLE.to_owned()));
 
     let recovered = json.0.recover(&source, &json.tokens(source.text()), &json, Repairs::All);
-    recovered.repairs.iter().for_each(|repair| print!("{}", repair.diagnostic.render(Format::Plain, Color::Never)));
+    recovered
+        .repairs
+        .iter()
+        .for_each(|repair| print!("{}", repair.diagnostic.render(Format::Plain, Color::Never)));
     let tokens = recovered.tokens.unwrap_or_default();
     let mut compact = Compact { source: &source, tokens: &tokens, finished: Vec::new() };
     if json.0.build(&tokens, &mut compact) {

@@ -31,10 +31,12 @@ let shipping = if net >= free_shipping then 0 else 4.5
 
 fn main() -> Result<(), ellone::Error> {
     let mut engine = Engine::new();
-    engine.constant("free_shipping", 50).register("vat", |country: String| match country.as_str() {
-        "DE" => Ok(0.19),
-        "FR" => Ok(0.2),
-        other => Err(format!("no VAT rate is known for {other}")),
+    engine.constant("free_shipping", 50).register("vat", |country: String| {
+        match country.as_str() {
+            "DE" => Ok(0.19),
+            "FR" => Ok(0.2),
+            other => Err(format!("no VAT rate is known for {other}")),
+        }
     });
 
     // A mistake is caught when the rule is saved, before any order meets it.

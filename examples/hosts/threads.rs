@@ -19,7 +19,8 @@ fn main() -> Result<(), Error> {
         let script = script.clone();
         std::thread::spawn(move || {
             let mut rule = script.instance();
-            (first..first + 1000).try_fold(0, |most: u32, n| Ok::<_, Error>(most.max(rule.run((n,))?)))
+            (first..first + 1000)
+                .try_fold(0, |most: u32, n| Ok::<_, Error>(most.max(rule.run((n,))?)))
         })
     });
     for worker in workers {

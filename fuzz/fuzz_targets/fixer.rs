@@ -12,7 +12,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Ok(_) => assert_eq!(engine.fix(source.clone(), &[]).0.text(), source.text()),
         Err(error) => {
             for fix in error.diagnostics().iter().filter_map(|found| found.fix.as_ref()) {
-                assert!(fix.edits.iter().all(|edit| source.text().get(edit.span.range()).is_some()));
+                assert!(
+                    fix.edits.iter().all(|edit| source.text().get(edit.span.range()).is_some())
+                );
                 assert!(fix.edits.is_sorted_by(|a, b| a.span.end() <= b.span.start()));
             }
             engine.fix_suggested(source, &[]);

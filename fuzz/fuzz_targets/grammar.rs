@@ -12,11 +12,20 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(source) = Source::decode("fuzz.bnf", bytes.to_vec()) else { return };
     let subject = match Subject::read(&source, ReadOptions::default()) {
         Ok(subject) => subject,
-        Err(errors) => return errors.iter().take(3).for_each(|error| drop(error.render(Format::Plain, Color::Never))),
+        Err(errors) => {
+            return errors
+                .iter()
+                .take(3)
+                .for_each(|error| drop(error.render(Format::Plain, Color::Never)));
+        }
     };
     let input = source.text().lines().last().unwrap_or("").trim_start_matches('#');
-    let methods =
-        [Method::Table(Recovery::Phrase), Method::Table(Recovery::Panic), Method::Predictive, Method::Automaton];
+    let methods = [
+        Method::Table(Recovery::Phrase),
+        Method::Table(Recovery::Panic),
+        Method::Predictive,
+        Method::Automaton,
+    ];
     let rewritings = [
         Transformation::LeftRecursion,
         Transformation::LeftFactor,
@@ -25,6 +34,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     ];
     let _ = verbs::check(&subject, 3);
     let _ = verbs::transform(&subject, &[rewritings[bytes.len() % 4]], &[], false);
-    let _ =
-        verbs::parse(&subject, &input[..input.floor_char_boundary(24)], methods[bytes.len() % 4], &[], Form::Text(80));
+    let _ = verbs::parse(
+        &subject,
+        &input[..input.floor_char_boundary(24)],
+        methods[bytes.len() % 4],
+        &[],
+        Form::Text(80),
+    );
 });

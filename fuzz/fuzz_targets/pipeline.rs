@@ -13,7 +13,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     session.set_echo(if bytes.len().is_multiple_of(2) { Echo::Script } else { Echo::Prompt(40) });
     if let Err(error) = session.eval::<()>(source) {
         for format in [Format::Rich, Format::Plain, Format::Json] {
-            assert!(!error.render(format, Color::Never).contains(|c: char| c.is_control() && c != '\n'));
+            assert!(
+                !error.render(format, Color::Never).contains(|c: char| c.is_control() && c != '\n')
+            );
         }
     }
     // The session goes on, unless the script's variables have filled its memory.

@@ -60,7 +60,9 @@ impl Analysis {
             unreachable: written.clone().filter(|rule| !reached[rule.index()]).collect(),
             unproductive: written.filter(|&rule| shortest.production(rule).is_none()).collect(),
             stale: (grammar.declarations.resolutions.iter())
-                .filter(|resolution| !table.conflicts().iter().any(|conflict| settles(resolution, conflict)))
+                .filter(|resolution| {
+                    !table.conflicts().iter().any(|conflict| settles(resolution, conflict))
+                })
                 .cloned()
                 .collect(),
             sets,
@@ -73,7 +75,8 @@ impl Analysis {
 
     /// Whether the table can drive a parser: no left recursion, and no conflict but declared ones.
     pub fn is_ll1(&self) -> bool {
-        self.left_recursions.is_empty() && self.table.conflicts().iter().all(|conflict| conflict.is_resolved)
+        self.left_recursions.is_empty()
+            && self.table.conflicts().iter().all(|conflict| conflict.is_resolved)
     }
 
     /// All findings, causes before their effects.

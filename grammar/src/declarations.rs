@@ -28,7 +28,10 @@ pub struct Declarations {
 impl Declarations {
     /// What messages call `symbol`, if the grammar says.
     pub fn description(&self, symbol: Symbol) -> Option<&str> {
-        self.descriptions.iter().find(|(described, _)| *described == symbol).map(|(_, words)| words.as_str())
+        self.descriptions
+            .iter()
+            .find(|(described, _)| *described == symbol)
+            .map(|(_, words)| words.as_str())
     }
 
     /// The first class that holds `terminal`.

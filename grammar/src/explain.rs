@@ -14,15 +14,25 @@ impl Analysis {
         let source = grammar.source();
         match problem {
             Problem::Conflict(conflict) => self.explain_conflict(grammar, conflict),
-            Problem::Cycle(cycle) => explain_loop(grammar, cycle, Code::Cycle, "can derive just itself")
-                .with_note("a cycle makes a grammar ambiguous; `ellone grammar transform` removes it"),
+            Problem::Cycle(cycle) => {
+                explain_loop(grammar, cycle, Code::Cycle, "can derive just itself").with_note(
+                    "a cycle makes a grammar ambiguous; `ellone grammar transform` removes it",
+                )
+            }
             Problem::LeftRecursion(path) => {
                 let what = format!("has {} left recursion", path.recursion().as_str());
                 let head = path.path(grammar)[0];
-                let on =
-                    self.sets.first(head).iter().next().map(|terminal| format!("on {} ", token(grammar, terminal)));
+                let on = self
+                    .sets
+                    .first(head)
+                    .iter()
+                    .next()
+                    .map(|terminal| format!("on {} ", token(grammar, terminal)));
                 explain_loop(grammar, path, Code::LeftRecursion, &what)
-                    .with_note(format!("{}a top-down parser would expand it for ever", on.unwrap_or_default()))
+                    .with_note(format!(
+                        "{}a top-down parser would expand it for ever",
+                        on.unwrap_or_default()
+                    ))
                     .with_note("remedy: `ellone grammar transform` removes left recursion")
             }
             Problem::Stale(resolution) => {
@@ -34,25 +44,37 @@ impl Analysis {
                 Diagnostic::error(Code::StaleDeclaration, source, resolution.span, message)
             }
             Problem::Unproductive(head) => {
-                let message = format!("{} derives nothing: none of its derivations ends", rule(grammar, head));
-                let report = if head == grammar.start { Diagnostic::error } else { Diagnostic::warning };
+                let message = format!(
+                    "{} derives nothing: none of its derivations ends",
+                    rule(grammar, head)
+                );
+                let report =
+                    if head == grammar.start { Diagnostic::error } else { Diagnostic::warning };
                 report(Code::UnproductiveSymbol, source, grammar.definition(head), message)
                     .with_note("give it an alternative that does not lead back to itself")
             }
             Problem::Unreachable(head) => {
                 let (name, start) = (rule(grammar, head), rule(grammar, grammar.start));
                 let message = format!("{name} is unreachable from the start symbol {start}");
-                Diagnostic::warning(Code::UnreachableSymbol, source, grammar.definition(head), message)
+                Diagnostic::warning(
+                    Code::UnreachableSymbol,
+                    source,
+                    grammar.definition(head),
+                    message,
+                )
             }
         }
     }
 
     /// A shortest input that brings the parser to a conflict; its last token is the lookahead.
     pub fn input_reaching(&self, grammar: &Grammar, conflict: &Conflict) -> Option<Vec<Terminal>> {
-        let beginners =
-            conflict.productions.iter().filter(|&&id| self.sets.begins_with(&grammar[id].body, conflict.terminal));
+        let beginners = conflict
+            .productions
+            .iter()
+            .filter(|&&id| self.sets.begins_with(&grammar[id].body, conflict.terminal));
         let follower = (beginners.count() < 2).then_some(conflict.terminal);
-        let mut input = self.shortest.prefix(grammar, &self.sets, conflict.nonterminal, follower)?;
+        let mut input =
+            self.shortest.prefix(grammar, &self.sets, conflict.nonterminal, follower)?;
         input.push(conflict.terminal);
         Some(input)
     }
@@ -62,7 +84,11 @@ impl Analysis {
         let head = conflict.nonterminal;
         let (name, lookahead) = (rule(grammar, head), token(grammar, conflict.terminal));
         let bodies = || conflict.productions.iter().map(|&id| &grammar[id].body);
-        if self.left_recursions.iter().any(|path| path.productions().any(|id| grammar[id].head == head)) {
+        if self
+            .left_recursions
+            .iter()
+            .any(|path| path.productions().any(|id| grammar[id].head == head))
+        {
             format!("remove the left recursion of {name}, as `ellone grammar transform` does")
         } else if conflict.kind == ConflictKind::FirstFollow {
             format!(
@@ -96,12 +122,14 @@ impl Analysis {
         );
         let first = conflict.productions[0];
         let mut report =
-            Diagnostic::error(Code::Conflict, grammar.source(), grammar[first].span, message).with_label(role(first));
+            Diagnostic::error(Code::Conflict, grammar.source(), grammar[first].span, message)
+                .with_label(role(first));
         for &id in conflict.productions.iter().take(MARK_LIMIT).skip(1) {
             report = report.with_related(grammar[id].span, role(id));
         }
         if let Some(input) = self.input_reaching(grammar, conflict) {
-            report = report.with_note(format!("a shortest input that reaches it: {}", grammar.show(&input)));
+            report = report
+                .with_note(format!("a shortest input that reaches it: {}", grammar.show(&input)));
         }
         report.with_note(format!("remedy: {}", self.remedy(grammar, conflict)))
     }
@@ -111,7 +139,10 @@ fn explain_loop(grammar: &Grammar, found: &Loop, code: Code, what: &str) -> Diag
     let path = found.path(grammar);
     let names: Vec<&str> = path.iter().map(|&head| grammar.name(head)).collect();
     let message = format!("{} {what}: {}", rule(grammar, path[0]), names.join(" → "));
-    let mut marks = found.productions().take(MARK_LIMIT).map(|id| (grammar[id].span, grammar.show_production(id)));
+    let mut marks = found
+        .productions()
+        .take(MARK_LIMIT)
+        .map(|id| (grammar[id].span, grammar.show_production(id)));
     let (span, label) = marks.next().unwrap_or_default();
     let report = Diagnostic::error(code, grammar.source(), span, message).with_label(label);
     marks.fold(report, |report, (span, label)| report.with_related(span, label))

@@ -23,8 +23,8 @@ mod table;
 
 pub use analysis::{Analysis, Problem};
 pub use declarations::{
-    Associativity, Class, Declarations, Element, ErrorProduction, LineBreaks, PatternPart, Precedence, Remedy,
-    Resolution, Rewrite,
+    Associativity, Class, Declarations, Element, ErrorProduction, LineBreaks, PatternPart,
+    Precedence, Remedy, Resolution, Rewrite,
 };
 pub use model::{Grammar, NonTerminal, Production, ProductionId, Symbol, Terminal};
 pub use sets::{Sets, TerminalSet};

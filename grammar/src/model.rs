@@ -162,7 +162,9 @@ impl Grammar {
 
     /// Adds a production.
     pub fn add_production(&mut self, production: Production) {
-        self.rules[production.head.index()].productions.push(ProductionId::new(self.productions.len()));
+        self.rules[production.head.index()]
+            .productions
+            .push(ProductionId::new(self.productions.len()));
         self.productions.push(production);
     }
 
@@ -194,8 +196,13 @@ impl Grammar {
     }
 
     /// All productions with their numbers.
-    pub fn productions(&self) -> impl ExactSizeIterator<Item = (ProductionId, &Production)> + Clone {
-        self.productions.iter().enumerate().map(|(index, production)| (ProductionId::new(index), production))
+    pub fn productions(
+        &self,
+    ) -> impl ExactSizeIterator<Item = (ProductionId, &Production)> + Clone {
+        self.productions
+            .iter()
+            .enumerate()
+            .map(|(index, production)| (ProductionId::new(index), production))
     }
 
     /// The productions of one non-terminal.
@@ -216,7 +223,9 @@ impl Grammar {
     /// A symbol's name.
     pub fn name(&self, symbol: impl Into<Symbol>) -> &str {
         match symbol.into() {
-            Symbol::Terminal(terminal) => self.terminals.get(terminal.index()).map_or("?", |name| name),
+            Symbol::Terminal(terminal) => {
+                self.terminals.get(terminal.index()).map_or("?", |name| name)
+            }
             Symbol::NonTerminal(rule) => &self.rules[rule.index()].name,
         }
     }

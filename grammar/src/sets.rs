@@ -51,7 +51,8 @@ pub struct Sets {
 impl Sets {
     /// Computes the sets.
     pub fn of(grammar: &Grammar) -> Sets {
-        let mut sets = Sets { nullable: nullable_symbols(grammar), first: Vec::new(), follow: Vec::new() };
+        let mut sets =
+            Sets { nullable: nullable_symbols(grammar), first: Vec::new(), follow: Vec::new() };
         sets.first = first_sets(grammar, &sets);
         sets.follow = follow_sets(grammar, &sets);
         sets
@@ -108,8 +109,10 @@ impl Sets {
 fn nullable_symbols(grammar: &Grammar) -> Vec<bool> {
     let uses = grammar.uses();
     let mut nullable = vec![false; uses.len()];
-    let mut unproven: Vec<usize> = grammar.productions().map(|(_, production)| production.body.len()).collect();
-    let mut ready: Vec<_> = grammar.productions().filter(|(_, p)| p.body.is_empty()).map(|(_, p)| p.head).collect();
+    let mut unproven: Vec<usize> =
+        grammar.productions().map(|(_, production)| production.body.len()).collect();
+    let mut ready: Vec<_> =
+        grammar.productions().filter(|(_, p)| p.body.is_empty()).map(|(_, p)| p.head).collect();
     while let Some(head) = ready.pop() {
         if std::mem::replace(&mut nullable[head.index()], true) {
             continue;
@@ -172,7 +175,10 @@ struct Inclusions {
 impl Inclusions {
     fn new(grammar: &Grammar) -> Self {
         let count = grammar.nonterminals().len();
-        Inclusions { sets: vec![TerminalSet::new(grammar); count], supersets: vec![Vec::new(); count] }
+        Inclusions {
+            sets: vec![TerminalSet::new(grammar); count],
+            supersets: vec![Vec::new(); count],
+        }
     }
 
     fn include(&mut self, superset: NonTerminal, subset: NonTerminal) {
@@ -187,7 +193,9 @@ impl Inclusions {
         while let Some(subset) = work.pop() {
             waiting[subset] = false;
             for &superset in &self.supersets[subset] {
-                let Ok([larger, smaller]) = self.sets.get_disjoint_mut([superset, subset]) else { continue };
+                let Ok([larger, smaller]) = self.sets.get_disjoint_mut([superset, subset]) else {
+                    continue;
+                };
                 if larger.absorb(smaller) && !std::mem::replace(&mut waiting[superset], true) {
                     work.push(superset);
                 }

@@ -19,8 +19,10 @@ impl Shortest {
     pub fn of(grammar: &Grammar) -> Shortest {
         let uses = grammar.uses();
         let mut shortest = Shortest(vec![None; uses.len()]);
-        let nonterminals_in = |body: &[Symbol]| body.iter().filter_map(|symbol| symbol.nonterminal()).count();
-        let mut unsettled: Vec<usize> = grammar.productions().map(|(_, p)| nonterminals_in(&p.body)).collect();
+        let nonterminals_in =
+            |body: &[Symbol]| body.iter().filter_map(|symbol| symbol.nonterminal()).count();
+        let mut unsettled: Vec<usize> =
+            grammar.productions().map(|(_, p)| nonterminals_in(&p.body)).collect();
         let mut ready: BinaryHeap<_> = (grammar.productions())
             .filter(|(id, _)| unsettled[id.index()] == 0)
             .map(|(id, production)| Reverse((production.body.len(), id)))
@@ -34,7 +36,9 @@ impl Shortest {
             for &(user, _) in &uses[head] {
                 unsettled[user.index()] -= 1;
                 if unsettled[user.index()] == 0 {
-                    ready.extend(shortest.length(&grammar[user].body).map(|length| Reverse((length, user))));
+                    ready.extend(
+                        shortest.length(&grammar[user].body).map(|length| Reverse((length, user))),
+                    );
                 }
             }
         }
@@ -63,7 +67,9 @@ impl Shortest {
             match symbol {
                 Symbol::Terminal(terminal) => sentence.push(terminal),
                 Symbol::NonTerminal(_) if self.length(&[symbol]) == Some(0) => {}
-                Symbol::NonTerminal(rule) => stack.extend(grammar[self.production(rule)?].body.iter().rev()),
+                Symbol::NonTerminal(rule) => {
+                    stack.extend(grammar[self.production(rule)?].body.iter().rev())
+                }
             }
         }
         Some(sentence)
@@ -92,11 +98,18 @@ impl Shortest {
                 break state;
             }
             for &(id, position) in &uses[rule.index()] {
-                let (before, after) = (&grammar[id].body[..position], &grammar[id].body[position + 1..]);
+                let (before, after) =
+                    (&grammar[id].body[..position], &grammar[id].body[position + 1..]);
                 let owed = owed.filter(|&terminal| !sets.begins_with(after, terminal));
-                if let Some(extra) = self.length(before).filter(|_| owed.is_none() || sets.all_nullable(after)) {
+                if let Some(extra) =
+                    self.length(before).filter(|_| owed.is_none() || sets.all_nullable(after))
+                {
                     let parent = (grammar[id].head, owed);
-                    queue.push(Reverse((length.saturating_add(extra), parent, Some((id, position, state)))));
+                    queue.push(Reverse((
+                        length.saturating_add(extra),
+                        parent,
+                        Some((id, position, state)),
+                    )));
                 }
             }
         };

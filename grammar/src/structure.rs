@@ -78,12 +78,16 @@ fn loops(grammar: &Grammar, positions: impl Fn(&[Symbol]) -> std::ops::Range<usi
     }
     let mut found = Vec::new();
     for head in grammar.nonterminals() {
-        found.extend(edges[head.index()].iter().find(|edge| edge.0 == head).map(|edge| Loop(vec![edge.1])));
+        found.extend(
+            edges[head.index()].iter().find(|edge| edge.0 == head).map(|edge| Loop(vec![edge.1])),
+        );
         edges[head.index()].retain(|edge| edge.0 != head);
     }
     let mut uncovered = fed_by_a_loop(&edges);
     for head in grammar.nonterminals() {
-        if let Some(path) = uncovered[head.index()].then(|| shortest_loop(grammar, &edges, head)).flatten() {
+        if let Some(path) =
+            uncovered[head.index()].then(|| shortest_loop(grammar, &edges, head)).flatten()
+        {
             path.iter().for_each(|&(id, _)| uncovered[grammar[id].head.index()] = false);
             found.push(Loop(path));
         }
@@ -107,7 +111,11 @@ fn fed_by_a_loop(edges: &[Vec<(NonTerminal, Edge)>]) -> Vec<bool> {
     incoming.into_iter().map(|count| count > 0).collect()
 }
 
-fn shortest_loop(grammar: &Grammar, edges: &[Vec<(NonTerminal, Edge)>], head: NonTerminal) -> Option<Vec<Edge>> {
+fn shortest_loop(
+    grammar: &Grammar,
+    edges: &[Vec<(NonTerminal, Edge)>],
+    head: NonTerminal,
+) -> Option<Vec<Edge>> {
     let mut reached_by: Vec<Option<Edge>> = vec![None; edges.len()];
     let mut queue = VecDeque::from([head]);
     while reached_by[head.index()].is_none() {
@@ -118,8 +126,11 @@ fn shortest_loop(grammar: &Grammar, edges: &[Vec<(NonTerminal, Edge)>], head: No
             }
         }
     }
-    let back =
-        |edge: &Edge| Some(grammar[edge.0].head).filter(|&from| from != head).and_then(|from| reached_by[from.index()]);
+    let back = |edge: &Edge| {
+        Some(grammar[edge.0].head)
+            .filter(|&from| from != head)
+            .and_then(|from| reached_by[from.index()])
+    };
     let mut path: Vec<Edge> = std::iter::successors(reached_by[head.index()], back).collect();
     path.reverse();
     Some(path)

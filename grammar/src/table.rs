@@ -77,13 +77,16 @@ impl Table {
                 }
                 for terminal in predicted.iter() {
                     match row[terminal.index()] {
-                        Cell::Expand(first) => rivals.entry(terminal).or_insert_with(|| vec![first]).push(id),
+                        Cell::Expand(first) => {
+                            rivals.entry(terminal).or_insert_with(|| vec![first]).push(id)
+                        }
                         _ => row[terminal.index()] = Cell::Expand(id),
                     }
                 }
             }
             for (terminal, productions) in rivals {
-                let mut beginners = productions.iter().filter(|&&id| sets.begins_with(&grammar[id].body, terminal));
+                let mut beginners =
+                    productions.iter().filter(|&&id| sets.begins_with(&grammar[id].body, terminal));
                 let winner = beginners.next().copied();
                 let kind = match (winner, beginners.next()) {
                     (Some(_), None) => ConflictKind::FirstFollow,
@@ -93,8 +96,15 @@ impl Table {
                 let mut declared = grammar.declarations.resolutions.iter();
                 let is_resolved = kind == ConflictKind::FirstFollow
                     && productions.len() == 2
-                    && declared.any(|it| it.nonterminal == grammar.owner(head) && it.terminal == terminal);
-                conflicts.push(Conflict { nonterminal: head, terminal, productions, kind, is_resolved });
+                    && declared
+                        .any(|it| it.nonterminal == grammar.owner(head) && it.terminal == terminal);
+                conflicts.push(Conflict {
+                    nonterminal: head,
+                    terminal,
+                    productions,
+                    kind,
+                    is_resolved,
+                });
             }
         }
         Table { width, cells, conflicts }
@@ -116,7 +126,9 @@ impl Table {
 
     /// The conflict in one cell.
     pub fn conflict_at(&self, nonterminal: NonTerminal, terminal: Terminal) -> Option<&Conflict> {
-        let found = self.conflicts.binary_search_by_key(&(nonterminal, terminal), |it| (it.nonterminal, it.terminal));
+        let found = self
+            .conflicts
+            .binary_search_by_key(&(nonterminal, terminal), |it| (it.nonterminal, it.terminal));
         found.ok().map(|index| &self.conflicts[index])
     }
 }

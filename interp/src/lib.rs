@@ -35,8 +35,8 @@ mod runtime;
 #[cfg(feature = "serde")]
 pub use api::Serde;
 pub use api::{
-    Arguments, Caller, Canceller, Echo, Engine, Entry, Error, FromValue, HostFn, Instance, IntoValue, Json, Limits,
-    Script, Session, Value,
+    Arguments, Caller, Canceller, Echo, Engine, Entry, Error, FromValue, HostFn, Instance,
+    IntoValue, Json, Limits, Script, Session, Value,
 };
 pub use ellone_diagnostics::{
     Code, Color, Diagnostic, Edit, Fix, Format, Label, Phase, Position, Severity, Source, Span,

@@ -41,7 +41,8 @@ impl<'a> Number<'a> {
         }
         let radix = radix(text);
         let body = if radix == 10 { text } else { &text[2..] };
-        let digits: Cow<str> = if body.contains('_') { body.replace('_', "").into() } else { body.into() };
+        let digits: Cow<str> =
+            if body.contains('_') { body.replace('_', "").into() } else { body.into() };
         if radix == 10 && digits.contains(['.', 'e', 'E']) {
             return digits.parse().ok().filter(|value: &f64| value.is_finite()).map(Number::Float);
         }
@@ -98,12 +99,18 @@ fn literal_length(text: &str) -> usize {
 pub(crate) fn scan(lexer: &mut Lexer<TokenKind>) {
     let digits = lexer.remainder().bytes().take_while(u8::is_ascii_digit).count();
     // Most numbers are a few digits before a space or a sign.
-    if lexer.remainder().as_bytes().get(digits).is_none_or(|next| matches!(next, b' ' | b',' | b')' | b']' | b'\n')) {
+    if lexer
+        .remainder()
+        .as_bytes()
+        .get(digits)
+        .is_none_or(|next| matches!(next, b' ' | b',' | b')' | b']' | b'\n'))
+    {
         return lexer.bump(digits);
     }
     let text = &lexer.source()[lexer.span().start..];
     let rest = &text[literal_length(text)..];
-    let after = rest.trim_start_matches(|c: char| c == '_' || c.is_alphabetic() || c.is_ascii_digit());
+    let after =
+        rest.trim_start_matches(|c: char| c == '_' || c.is_alphabetic() || c.is_ascii_digit());
     // A keyword stays a token, so that `1then` costs no second error.
     let suffix = &rest[..rest.len() - after.len()];
     let kept = if !suffix.is_empty() && is_keyword(suffix) { rest } else { after };
@@ -116,9 +123,11 @@ fn is_keyword(word: &str) -> bool {
 
 #[inline]
 pub(crate) fn problem(source: &Source, span: Span) -> Option<Box<Diagnostic>> {
-    let touches_keyword = source.text().as_bytes().get(span.end()).is_some_and(u8::is_ascii_lowercase);
-    (touches_keyword || !is_short_decimal(source.slice(span)) && Number::parse(source.slice(span)).is_none())
-        .then(|| Box::new(explain(source, span)))
+    let touches_keyword =
+        source.text().as_bytes().get(span.end()).is_some_and(u8::is_ascii_lowercase);
+    (touches_keyword
+        || !is_short_decimal(source.slice(span)) && Number::parse(source.slice(span)).is_none())
+    .then(|| Box::new(explain(source, span)))
 }
 
 /// The name in a token such as `2pi`, which may be a product.
@@ -126,7 +135,9 @@ pub fn implied_factor(token: &str) -> Option<&str> {
     const TYPE_SUFFIXES: [&str; 14] =
         ["f", "F", "L", "LL", "UL", "U", "f32", "f64", "i32", "i64", "u8", "u32", "u64", "usize"];
     let suffix = &token[literal_length(token)..];
-    let is_of_number = suffix.starts_with('_') || suffix.eq_ignore_ascii_case("e") || TYPE_SUFFIXES.contains(&suffix);
+    let is_of_number = suffix.starts_with('_')
+        || suffix.eq_ignore_ascii_case("e")
+        || TYPE_SUFFIXES.contains(&suffix);
     (radix(token) == 10 && is_name(suffix) && !is_of_number).then_some(suffix)
 }
 
@@ -138,9 +149,11 @@ fn explain(source: &Source, span: Span) -> Diagnostic {
     let shown = quote(text);
     if Number::parse(text).is_some() {
         let fix = Fix::replace("add a space", Span::at(span.end()), " ").certain_if(true);
-        error(format!("a letter cannot follow a number: {shown} needs a space after it")).with_fix(fix)
+        error(format!("a letter cannot follow a number: {shown} needs a space after it"))
+            .with_fix(fix)
     } else if suffix.is_empty() {
-        error(format!("{shown} is too large for a float")).with_note("the largest float is about 1.8e308")
+        error(format!("{shown} is too large for a float"))
+            .with_note("the largest float is about 1.8e308")
     } else if radix(text) != 10 {
         error(format!("{shown} is not a number in base {}", radix(text)))
     } else if suffix.starts_with('_') {

@@ -43,8 +43,10 @@ fn likely_length(lexer: &Lexer<TokenKind>, content: &str) -> usize {
             kept = kept.strip_suffix(ending).unwrap_or(kept);
         }
     }
-    let balance =
-        |text: &str| text.matches(['(', '[', '{']).count() as isize - text.matches([')', ']', '}']).count() as isize;
+    let balance = |text: &str| {
+        text.matches(['(', '[', '{']).count() as isize
+            - text.matches([')', ']', '}']).count() as isize
+    };
     for _ in 0..balance(before).min(-balance(kept)) {
         let shorter = kept.trim_end_matches([',', ';']).strip_suffix([')', ']', '}']);
         kept = shorter.map_or(kept, str::trim_end);
@@ -63,7 +65,9 @@ pub(crate) fn scan_foreign(lexer: &mut Lexer<TokenKind>) -> bool {
         _ => &['”', '“', '"'],
     };
     let rest = lexer.remainder();
-    find_closer(&rest[..rest.floor_char_boundary(FOREIGN_LENGTH)], closers).map(|length| lexer.bump(length)).is_ok()
+    find_closer(&rest[..rest.floor_char_boundary(FOREIGN_LENGTH)], closers)
+        .map(|length| lexer.bump(length))
+        .is_ok()
 }
 
 /// Each escape in `text`, with the character that it means if it is a valid one.
@@ -142,24 +146,31 @@ pub(crate) fn problem(source: &Source, span: Span) -> Option<Box<Diagnostic>> {
     if find_closer(&text[1..], &['"']).is_err() {
         return Some(Box::new(unclosed(source, span)));
     }
-    let place = |range: Range<usize>| Span::new(span.start() + range.start, span.start() + range.end);
-    let mut bad = escapes(text).filter(|(_, meaning)| meaning.is_none()).map(|(range, _)| place(range));
+    let place =
+        |range: Range<usize>| Span::new(span.start() + range.start, span.start() + range.end);
+    let mut bad =
+        escapes(text).filter(|(_, meaning)| meaning.is_none()).map(|(range, _)| place(range));
     let first = bad.next()?;
     let message = format!("{} is not an escape", quote(source.slice(first)));
     let error = Diagnostic::error(Code::BadEscape, source, first, message)
         .with_note(r#"the escapes are \n \t \r \\ \" and \u{1F600}; a backslash itself is \\"#);
     // Any other escape may be a path's backslash or another language's escape: a guess.
-    let edits = std::iter::once(first).chain(bad).map(|at| (source.slice(at) == "\\'").then(|| Edit::new(at, "'")));
+    let edits = std::iter::once(first)
+        .chain(bad)
+        .map(|at| (source.slice(at) == "\\'").then(|| Edit::new(at, "'")));
     Some(Box::new(match edits.collect() {
-        Some(edits) => error.with_fix(Fix::new("write the apostrophe as it is", edits).certain_if(true)),
+        Some(edits) => {
+            error.with_fix(Fix::new("write the apostrophe as it is", edits).certain_if(true))
+        }
         None => error,
     }))
 }
 
 fn unclosed(source: &Source, span: Span) -> Diagnostic {
     let text = source.slice(span);
-    let error = Diagnostic::error(Code::UnclosedString, source, span, "this string is never closed")
-        .with_label("a string ends with `\"` on the same line");
+    let error =
+        Diagnostic::error(Code::UnclosedString, source, span, "this string is never closed")
+            .with_label("a string ends with `\"` on the same line");
     if text.ends_with('\\') || text.contains("\\\"") {
         return error.with_note(r#"`\"` is a quote inside the string; a backslash itself is `\\`"#);
     }
@@ -173,6 +184,7 @@ fn unclosed(source: &Source, span: Span) -> Diagnostic {
 fn may_hold_code(content: &str) -> bool {
     const JOINING_WORDS: [&str; 7] = ["and", "or", "then", "else", "do", "in", "div"];
     content.is_empty()
-        || content.contains([',', ';', ':', '+', '*', '=', '<', '>', '#', '(', ')', '[', ']', '{', '}'])
+        || content
+            .contains([',', ';', ':', '+', '*', '=', '<', '>', '#', '(', ')', '[', ']', '{', '}'])
         || content.split(' ').any(|word| JOINING_WORDS.contains(&word))
 }

@@ -171,7 +171,11 @@ impl Cli {
         match Bare::try_parse() {
             Ok(Bare { run, options })
                 if run.text.is_some()
-                    || !run.file.as_ref().and_then(|file| file.to_str()).is_some_and(is_subcommand) =>
+                    || !run
+                        .file
+                        .as_ref()
+                        .and_then(|file| file.to_str())
+                        .is_some_and(is_subcommand) =>
             {
                 Cli { command: None, run, options }
             }
@@ -193,7 +197,10 @@ fn with_verbs(mut error: clap::Error) -> clap::Error {
         && let Some(grammar) = Cli::command().find_subcommand("grammar")
     {
         let verbs: Vec<&str> = grammar.get_subcommands().map(clap::Command::get_name).collect();
-        let tip = format!("`ellone grammar` takes a verb and then the file; the verbs are {}", verbs.join(", "));
+        let tip = format!(
+            "`ellone grammar` takes a verb and then the file; the verbs are {}",
+            verbs.join(", ")
+        );
         error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
     }
     error
@@ -220,14 +227,18 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.filter(|duration| !duration.is_zero()).ok_or("write a number of seconds above zero, such as 2 or 0.5")
+    duration
+        .filter(|duration| !duration.is_zero())
+        .ok_or("write a number of seconds above zero, such as 2 or 0.5")
 }
 
 fn size(text: &str) -> Result<usize, &'static str> {
-    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let (digits, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let unit = unit.to_ascii_uppercase();
-    let power =
-        ["", "K", "M", "G", "T"].iter().position(|prefix| matches!(unit.strip_prefix(prefix), Some("" | "B" | "IB")));
+    let power = ["", "K", "M", "G", "T"]
+        .iter()
+        .position(|prefix| matches!(unit.strip_prefix(prefix), Some("" | "B" | "IB")));
     let bytes = digits
         .parse::<usize>()
         .ok()

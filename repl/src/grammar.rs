@@ -198,10 +198,14 @@ impl Verb {
     /// What is wrong with asking for this in `form`.
     fn complaint(&self, form: Form) -> Option<&'static str> {
         match (self, form) {
-            (Verb::Parse(Parse { recovery: Some(_), method, .. }), _) if !matches!(method, MethodName::Table) => {
+            (Verb::Parse(Parse { recovery: Some(_), method, .. }), _)
+                if !matches!(method, MethodName::Table) =>
+            {
                 Some("`--recovery` is for `--method table`")
             }
-            (_, Form::Text(_)) | (Verb::Parse(_), _) | (Verb::Ambiguity { .. }, Form::Dot | Form::Svg) => None,
+            (_, Form::Text(_))
+            | (Verb::Parse(_), _)
+            | (Verb::Ambiguity { .. }, Form::Dot | Form::Svg) => None,
             (Verb::Table { .. } | Verb::Sets { .. }, Form::Markdown | Form::Csv) => None,
             _ => Some(
                 "markdown and csv are for `sets`, `table` and `parse`; dot and svg are for `parse` and `ambiguity`",
@@ -212,17 +216,28 @@ impl Verb {
     fn report(&self, subject: &Subject, form: Form, output: &Output) -> Result<Report, Refusal> {
         match self {
             Verb::Check(_) => verbs::check(subject, output.error_limit()),
-            Verb::Sets { why, .. } if let [rule, token] = why.as_slice() => verbs::why(subject, rule, token),
+            Verb::Sets { why, .. } if let [rule, token] = why.as_slice() => {
+                verbs::why(subject, rule, token)
+            }
             Verb::Sets { .. } => verbs::sets(subject, form),
             Verb::Table { numbered, .. } => verbs::table(subject, *numbered, form),
             Verb::Transform(transform) => {
                 verbs::transform(subject, &transform.chosen(), &transform.order, transform.steps)
             }
             Verb::Parse(Parse { input, method, recovery, show, .. }) => {
-                let method = recovery.map_or((*method).into(), |recovery| Method::Table(recovery.into()));
-                verbs::parse(subject, input, method, &show.iter().map(|&part| part.into()).collect::<Vec<_>>(), form)
+                let method =
+                    recovery.map_or((*method).into(), |recovery| Method::Table(recovery.into()));
+                verbs::parse(
+                    subject,
+                    input,
+                    method,
+                    &show.iter().map(|&part| part.into()).collect::<Vec<_>>(),
+                    form,
+                )
             }
-            Verb::Ambiguity { max_length, .. } => verbs::ambiguity(subject, usize::from(*max_length), form),
+            Verb::Ambiguity { max_length, .. } => {
+                verbs::ambiguity(subject, usize::from(*max_length), form)
+            }
             Verb::Classify(_) => verbs::classify(subject),
             Verb::Generate { count, seed, .. } => verbs::generate(subject, *count, *seed),
             Verb::Report { parse, .. } => verbs::page(subject, parse.as_deref()),
@@ -239,36 +254,53 @@ impl Transform {
             (self.precedence, Transformation::Precedence),
             (self.dangling_else, Transformation::DanglingElse),
         ];
-        let named: Vec<Transformation> =
-            flags.into_iter().filter_map(|(is_set, transformation)| is_set.then_some(transformation)).collect();
-        if named.is_empty() { vec![Transformation::LeftRecursion, Transformation::LeftFactor] } else { named }
+        let named: Vec<Transformation> = flags
+            .into_iter()
+            .filter_map(|(is_set, transformation)| is_set.then_some(transformation))
+            .collect();
+        if named.is_empty() {
+            vec![Transformation::LeftRecursion, Transformation::LeftFactor]
+        } else {
+            named
+        }
     }
 }
 
 impl Grammar {
     pub fn run(&self, format: Option<Format>, output: &Output) -> Outcome {
-        let form = format.and_then(Format::form).unwrap_or(Form::Text(terminal_width().unwrap_or(PAGE_WIDTH)));
+        let form = format
+            .and_then(Format::form)
+            .unwrap_or(Form::Text(terminal_width().unwrap_or(PAGE_WIDTH)));
         if let Some(complaint) = self.verb.complaint(form) {
             return Err(output.trouble(complaint));
         }
         let source: Source = match self.verb.file() {
             // The reader has its own limit, which counts the decoded text.
-            Some(path) => files::read(path, 4 * MAX_FILE_SIZE).map_err(|unread| unread.report(output))?,
+            Some(path) => {
+                files::read(path, 4 * MAX_FILE_SIZE).map_err(|unread| unread.report(output))?
+            }
             None => Subject::own_source(),
         };
-        let options = ReadOptions { notation: self.notation.map(Into::into), spelling: self.symbols.map(Into::into) };
+        let options = ReadOptions {
+            notation: self.notation.map(Into::into),
+            spelling: self.symbols.map(Into::into),
+        };
         let subject = Subject::read(&source, options).map_err(|errors| output.report(&errors))?;
         output.report(subject.warnings());
-        let report = self.verb.report(&subject, form, output).map_err(|refusal| output.report(&refusal))?;
+        let report =
+            self.verb.report(&subject, form, output).map_err(|refusal| output.report(&refusal))?;
         match &self.verb {
             Verb::Report { output: Some(path), .. } if !files::is_standard_input(path) => {
                 if self.verb.file().is_some_and(|grammar| {
-                    path.canonicalize().is_ok_and(|page| grammar.canonicalize().is_ok_and(|grammar| grammar == page))
+                    path.canonicalize().is_ok_and(|page| {
+                        grammar.canonicalize().is_ok_and(|grammar| grammar == page)
+                    })
                 }) {
                     return Err(output.trouble("the page would overwrite the grammar"));
                 }
-                std::fs::write(path, &report.text)
-                    .map_err(|error| output.trouble(&format!("cannot write {}: {}", path.display(), cause(&error))))?;
+                std::fs::write(path, &report.text).map_err(|error| {
+                    output.trouble(&format!("cannot write {}: {}", path.display(), cause(&error)))
+                })?;
             }
             _ if format == Some(Format::Json) => _ = output.line(&report.json_line()),
             _ => _ = output.write(report.text.as_bytes()),

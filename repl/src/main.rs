@@ -35,7 +35,9 @@ fn main() -> ExitCode {
         _ if options.format.and_then(Format::form).is_some() => {
             Err(output.trouble("that format is only for `ellone grammar`"))
         }
-        Command::Run(run) if run.is_empty() && std::io::stdin().is_terminal() => prompt::run(&options, &output),
+        Command::Run(run) if run.is_empty() && std::io::stdin().is_terminal() => {
+            prompt::run(&options, &output)
+        }
         Command::Run(run) => scripts::run(run, &options, &output),
         Command::Check { files, strict } => scripts::check(&files, strict, &options, &output),
         Command::Fix { file, write, suggested } => {

@@ -67,8 +67,14 @@ impl Output {
     }
 
     pub fn color(&self, stream: &impl IsTerminal) -> Color {
-        let is_wanted = || is_capable(stream) && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        if self.color == When::Always || self.color == When::Auto && is_wanted() { Color::Always } else { Color::Never }
+        let is_wanted = || {
+            is_capable(stream) && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        };
+        if self.color == When::Always || self.color == When::Auto && is_wanted() {
+            Color::Always
+        } else {
+            Color::Never
+        }
     }
 
     /// Tells whether results can still be written.
@@ -87,7 +93,9 @@ impl Output {
     }
 
     pub fn line(&self, text: &str) -> bool {
-        self.attempt(|writer| writer.write_all(text.as_bytes()).and_then(|()| writer.write_all(b"\n")))
+        self.attempt(|writer| {
+            writer.write_all(text.as_bytes()).and_then(|()| writer.write_all(b"\n"))
+        })
     }
 
     pub fn flush(&self) -> bool {
@@ -112,7 +120,11 @@ impl Output {
     pub fn report(&self, diagnostics: &[Diagnostic]) -> Status {
         if !diagnostics.is_empty() {
             let screen = self.error_screen();
-            self.render(diagnostics, |found| self.one_by_one(found, screen), |text| self.aside(text));
+            self.render(
+                diagnostics,
+                |found| self.one_by_one(found, screen),
+                |text| self.aside(text),
+            );
         }
         status_of(diagnostics)
     }
@@ -131,12 +143,17 @@ impl Output {
     /// Reports to standard output, where the reports are the result.
     pub fn report_as_result(&self, diagnostics: &[Diagnostic]) -> Status {
         let screen = Screen { color: self.color(&io::stdout()), width: terminal_width() };
-        self.render(diagnostics, |found| self.one_by_one(found, screen), |text| _ = self.write(text.as_bytes()));
+        self.render(
+            diagnostics,
+            |found| self.one_by_one(found, screen),
+            |text| _ = self.write(text.as_bytes()),
+        );
         status_of(diagnostics)
     }
 
     fn error_screen(&self) -> Screen {
-        let width = terminal_size::terminal_size_of(io::stderr()).map(|(width, _)| usize::from(width.0));
+        let width =
+            terminal_size::terminal_size_of(io::stderr()).map(|(width, _)| usize::from(width.0));
         Screen { color: self.color(&io::stderr()), width }
     }
 
@@ -144,7 +161,12 @@ impl Output {
         diagnostics.iter().map(|diagnostic| screen.report(diagnostic, self.format)).collect()
     }
 
-    fn render(&self, diagnostics: &[Diagnostic], draw: impl Fn(&[Diagnostic]) -> String, emit: impl Fn(&str)) {
+    fn render(
+        &self,
+        diagnostics: &[Diagnostic],
+        draw: impl Fn(&[Diagnostic]) -> String,
+        emit: impl Fn(&str),
+    ) {
         let limit = self.error_limit();
         let (mut errors, mut warnings) = (0, 0);
         let mut shown = Vec::new();
@@ -153,7 +175,9 @@ impl Output {
             *count += 1;
             if *count <= limit {
                 let mut diagnostic = diagnostic.clone();
-                diagnostic.notes.extend(flag_of(diagnostic.code).map(|flag| format!("`{flag}` sets this limit")));
+                diagnostic.notes.extend(
+                    flag_of(diagnostic.code).map(|flag| format!("`{flag}` sets this limit")),
+                );
                 shown.push(diagnostic);
             }
         }

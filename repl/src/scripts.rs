@@ -24,16 +24,23 @@ pub fn engine(options: &Options, output: &Output) -> Engine {
 }
 
 /// A session with `args` and the variables of `--input` and `--set`.
-pub fn session(engine: &Engine, arguments: Vec<String>, options: &Options, output: &Output) -> Outcome<Session> {
+pub fn session(
+    engine: &Engine,
+    arguments: Vec<String>,
+    options: &Options,
+    output: &Output,
+) -> Outcome<Session> {
     let refuse = |error: Error| output.report(error.diagnostics()).max(Status::Trouble);
     let mut session = engine.session();
     session.set("args", arguments).map_err(refuse)?;
     for path in &options.input {
-        let source =
-            files::read(path, options.max_memory).map_err(|unread| unread.report(output).max(Status::Trouble))?;
+        let source = files::read(path, options.max_memory)
+            .map_err(|unread| unread.report(output).max(Status::Trouble))?;
         output.report(source.encoding_warning().as_slice());
-        let object: Value =
-            session.set("input", Json(source.clone())).and_then(|()| session.get("input")).map_err(refuse)?;
+        let object: Value = session
+            .set("input", Json(source.clone()))
+            .and_then(|()| session.get("input"))
+            .map_err(refuse)?;
         if object.type_name() != "map" {
             return Err(output.trouble(&format!(
                 "{} must hold a JSON object, such as {{\"price\": 9.5}}, for its keys to become names",
@@ -50,10 +57,13 @@ pub fn session(engine: &Engine, arguments: Vec<String>, options: &Options, outpu
         let value = session.eval::<Value>(Source::new(format!("<--set {name}>"), text));
         value.and_then(|value| session.set(name, value)).map_err(|error| {
             let mut first = error.diagnostics()[0].clone();
-            if text.trim_start().starts_with(char::is_alphabetic) && first.code.phase() != ellone::Phase::Runtime {
+            if text.trim_start().starts_with(char::is_alphabetic)
+                && first.code.phase() != ellone::Phase::Runtime
+            {
                 first = first.with_readings(Vec::new());
-                first.notes =
-                    vec![format!("a string needs quotes that the shell lets through: --set '{name}=\"{text}\"'")];
+                first.notes = vec![format!(
+                    "a string needs quotes that the shell lets through: --set '{name}=\"{text}\"'"
+                )];
             }
             output.report(&[first]).max(Status::Trouble)
         })?;
@@ -62,7 +72,11 @@ pub fn session(engine: &Engine, arguments: Vec<String>, options: &Options, outpu
 }
 
 /// Checks a text, shows its warnings, and runs it.
-pub fn evaluate(session: &mut Session, source: Source, show: impl Fn(&[Diagnostic]) -> Status) -> Result<(), Error> {
+pub fn evaluate(
+    session: &mut Session,
+    source: Source,
+    show: impl Fn(&[Diagnostic]) -> Status,
+) -> Result<(), Error> {
     let entry = session.check(source)?;
     show(entry.warnings());
     entry.run()
@@ -77,16 +91,20 @@ pub fn run(run: Run, options: &Options, output: &Output) -> Outcome {
         }
         (None, file) => {
             let path = file.unwrap_or_else(|| "-".into());
-            if files::is_standard_input(&path) && options.input.iter().any(|input| files::is_standard_input(input)) {
-                return Err(output.trouble("the script and `--input -` cannot both come from standard input"));
+            if files::is_standard_input(&path)
+                && options.input.iter().any(|input| files::is_standard_input(input))
+            {
+                return Err(output
+                    .trouble("the script and `--input -` cannot both come from standard input"));
             }
             files::read(&path, options.max_source_size)
                 .map_err(|unread| with_hint(unread, &path, &arguments).report(output))?
         }
     };
     let arguments = arguments.into_iter().map(OsString::into_string).collect::<Result<_, _>>();
-    let arguments = arguments
-        .map_err(|argument| output.trouble(&format!("the argument {} is not UTF-8 text", argument.display())))?;
+    let arguments = arguments.map_err(|argument| {
+        output.trouble(&format!("the argument {} is not UTF-8 text", argument.display()))
+    })?;
     let mut session = session(&engine(options, output), arguments, options, output)?;
     session.set_echo(Echo::Script);
     let outcome = evaluate(&mut session, source, |found| output.report(found))
@@ -104,10 +122,12 @@ fn with_hint(unread: Unread, path: &Path, arguments: &[OsString]) -> Unread {
         .collect();
     let text = words.join(" ");
     let is_calculation = || {
-        let has_only_unknown_names = |error: Error| error.diagnostics().iter().all(|it| it.code == Code::UnknownName);
-        let is_sound = Engine::new()
-            .compile(&text)
-            .map_or_else(|error| has_only_unknown_names(error) && text.contains(['+', '*', '^', '(']), |_| true);
+        let has_only_unknown_names =
+            |error: Error| error.diagnostics().iter().all(|it| it.code == Code::UnknownName);
+        let is_sound = Engine::new().compile(&text).map_or_else(
+            |error| has_only_unknown_names(error) && text.contains(['+', '*', '^', '(']),
+            |_| true,
+        );
         is_sound && !path.exists()
     };
     match unread {
@@ -125,16 +145,21 @@ fn conclude(status: Status) -> Outcome {
 pub fn check(paths: &[PathBuf], is_strict: bool, options: &Options, output: &Output) -> Outcome {
     let mut session = session(&engine(options, output), Vec::new(), options, output)?;
     let report = |found: &[Diagnostic]| {
-        let status = if output.format == Format::Json { output.report_as_result(found) } else { output.report(found) };
+        let status = if output.format == Format::Json {
+            output.report_as_result(found)
+        } else {
+            output.report(found)
+        };
         if is_strict && !found.is_empty() { Status::Errors } else { status }
     };
-    let statuses =
-        paths.iter().map(|path| match files::read(path, options.max_source_size).map(|source| session.check(source)) {
+    let statuses = paths.iter().map(|path| {
+        match files::read(path, options.max_source_size).map(|source| session.check(source)) {
             Ok(Ok(entry)) => report(entry.warnings()),
             Ok(Err(error)) => report(error.diagnostics()),
             Err(Unread::Refused(diagnostic)) => report(&[*diagnostic]),
             Err(unread) => unread.report(output),
-        });
+        }
+    });
     conclude(statuses.max().unwrap_or(Status::Fine))
 }
 
@@ -147,22 +172,32 @@ pub enum Fixes {
 
 pub fn fix(path: &Path, write: bool, fixes: Fixes, options: &Options, output: &Output) -> Outcome {
     if write && files::is_standard_input(path) {
-        return Err(output.trouble("`--write` needs a file; without it, the fixed script is printed"));
+        return Err(
+            output.trouble("`--write` needs a file; without it, the fixed script is printed")
+        );
     }
-    let original = files::read(path, options.max_source_size).map_err(|unread| unread.report(output))?;
+    let original =
+        files::read(path, options.max_source_size).map_err(|unread| unread.report(output))?;
     let engine = engine(options, output);
-    let (fixed, remaining) = fixed(&engine, &session(&engine, Vec::new(), options, output)?, original.clone(), fixes);
+    let (fixed, remaining) =
+        fixed(&engine, &session(&engine, Vec::new(), options, output)?, original.clone(), fixes);
     if !write {
         output.write(&fixed.to_bytes());
     } else if fixed.text() != original.text() {
-        files::replace(path, &fixed.to_bytes())
-            .map_err(|error| output.trouble(&format!("cannot write {}: {}", original.name(), cause(&error))))?;
+        files::replace(path, &fixed.to_bytes()).map_err(|error| {
+            output.trouble(&format!("cannot write {}: {}", original.name(), cause(&error)))
+        })?;
     }
     conclude(output.report(&remaining))
 }
 
 /// A text with its fixes applied, given the names that a session has.
-pub fn fixed(engine: &Engine, session: &Session, source: Source, fixes: Fixes) -> (Source, Vec<Diagnostic>) {
+pub fn fixed(
+    engine: &Engine,
+    session: &Session,
+    source: Source,
+    fixes: Fixes,
+) -> (Source, Vec<Diagnostic>) {
     let variables = session.variables();
     let names: Vec<&str> = variables.iter().map(|(name, _)| *name).collect();
     match fixes {

@@ -36,11 +36,18 @@ pub struct Sample<'a> {
 
 /// The scripts in a folder that have no errors, in the order of their names.
 pub fn programs(folder: &Path) -> Vec<String> {
-    let mut paths: Vec<_> =
-        folder.read_dir().expect("the folder exists").map(|entry| entry.expect("it is readable").path()).collect();
+    let mut paths: Vec<_> = folder
+        .read_dir()
+        .expect("the folder exists")
+        .map(|entry| entry.expect("it is readable").path())
+        .collect();
     paths.sort();
-    let scripts = paths.iter().filter(|path| path.extension().is_some_and(|extension| extension == "ell"));
-    scripts.map(|path| std::fs::read_to_string(path).expect("it is text")).filter(|text| parses(text)).collect()
+    let scripts =
+        paths.iter().filter(|path| path.extension().is_some_and(|extension| extension == "ell"));
+    scripts
+        .map(|path| std::fs::read_to_string(path).expect("it is text"))
+        .filter(|text| parses(text))
+        .collect()
 }
 
 fn parses(text: &str) -> bool {
@@ -71,27 +78,41 @@ fn misspelt(word: &str, rng: &mut Rng) -> String {
 /// A slip after which `program` no longer parses. A new token is any of the program's own.
 fn slip(program: &str, tokens: &[Token], rng: &mut Rng) -> Slip {
     loop {
-        let (victim, other) =
-            (tokens[rng.usize(..tokens.len())], &program[tokens[rng.usize(..tokens.len())].span.range()]);
+        let (victim, other) = (
+            tokens[rng.usize(..tokens.len())],
+            &program[tokens[rng.usize(..tokens.len())].span.range()],
+        );
         let (start, end) = (victim.span.start(), victim.span.end());
         let (range, text, loses_meaning) = match rng.usize(..4) {
             0 => (start..end, String::new(), has_meaning(victim.kind)),
             1 => (start..start, other.to_owned(), false),
             2 => (start..end, other.to_owned(), has_meaning(victim.kind)),
-            _ if victim.kind.is_keyword() => (start..end, misspelt(&program[start..end], rng), false),
+            _ if victim.kind.is_keyword() => {
+                (start..end, misspelt(&program[start..end], rng), false)
+            }
             _ => continue,
         };
         // Spaces are added only where tokens would run together, so that they give nothing away.
         let (before, after) = (&program[..range.start], &program[range.end..]);
-        let expected_count = tokens.len() + usize::from(!text.is_empty()) - usize::from(!range.is_empty());
-        let is_trailing_space_spare = text.is_empty() && after.starts_with(' ') && before.ends_with([' ', '\n']);
+        let expected_count =
+            tokens.len() + usize::from(!text.is_empty()) - usize::from(!range.is_empty());
+        let is_trailing_space_spare =
+            text.is_empty() && after.starts_with(' ') && before.ends_with([' ', '\n']);
         let range = range.start..range.end + usize::from(is_trailing_space_spare);
         let line = before.matches('\n').count() + 1;
         let spellings = [text.clone(), format!("{text} "), format!(" {text}"), format!(" {text} ")];
-        let mut slips = spellings.into_iter().map(|text| Slip { range: range.clone(), text, line, loses_meaning });
-        let found =
-            slips.find(|slip| code_tokens(&applied(program, std::slice::from_ref(slip))).count() == expected_count);
-        if let Some(slip) = found.filter(|slip| !parses(&applied(program, std::slice::from_ref(slip)))) {
+        let mut slips = spellings.into_iter().map(|text| Slip {
+            range: range.clone(),
+            text,
+            line,
+            loses_meaning,
+        });
+        let found = slips.find(|slip| {
+            code_tokens(&applied(program, std::slice::from_ref(slip))).count() == expected_count
+        });
+        if let Some(slip) =
+            found.filter(|slip| !parses(&applied(program, std::slice::from_ref(slip))))
+        {
             return slip;
         }
     }
@@ -106,7 +127,9 @@ fn applied(program: &str, slips: &[Slip]) -> String {
 /// `count` samples with `slips_each` slips far apart, from the programs that are long enough.
 pub fn samples(programs: &[String], count: usize, slips_each: usize, seed: u64) -> Vec<Sample<'_>> {
     let rng = &mut Rng::with_seed(seed);
-    let long_enough = programs.iter().filter(|program| program.lines().count() > (slips_each - 1) * (FAR_APART + 2));
+    let long_enough = programs
+        .iter()
+        .filter(|program| program.lines().count() > (slips_each - 1) * (FAR_APART + 2));
     let sample = |original: &str, rng: &mut Rng| {
         let tokens: Vec<Token> = code_tokens(original).collect();
         let mut slips: Vec<Slip> = Vec::new();
@@ -217,7 +240,8 @@ pub fn score_fixes(samples: &[Sample], mut miss: impl FnMut(Miss, &Sample, &str)
     let kinds = |text: &str| code_tokens(text).map(|token| token.kind).collect::<Vec<_>>();
     let (engine, mut fixes) = (Engine::new(), Fixes::default());
     for sample in samples {
-        let error = engine.compile_with(&sample.text, &["args"]).expect_err("a sample does not parse");
+        let error =
+            engine.compile_with(&sample.text, &["args"]).expect_err("a sample does not parse");
         let errors = || error.diagnostics().iter().filter(|found| found.is_error());
         fixes.no_echo.add(errors().all(|found| found.code.phase() == Phase::Syntax));
 

@@ -32,7 +32,10 @@ fn a_script_comes_from_a_pipe_an_argument_or_a_file() {
         "[\"a\", \"-b\", \"check\"]\n"
     );
     assert_eq!(ellone(&["-e", "args", "fix", "b"], "").quietly(), "[\"fix\", \"b\"]\n");
-    assert_eq!(ellone(&["run", "-", "--set", "x=2", "--", "--set"], "[x] + args").quietly(), "[2, \"--set\"]\n");
+    assert_eq!(
+        ellone(&["run", "-", "--set", "x=2", "--", "--set"], "[x] + args").quietly(),
+        "[2, \"--set\"]\n"
+    );
     assert_eq!(ellone(&[], "").quietly(), "");
     ellone(&[], "if true then\n").fails(1, "needs a statement");
 }
@@ -53,7 +56,10 @@ fn trouble_is_status_two() {
 #[test]
 fn help_version_and_completions() {
     assert!(ellone(&["--help"], "").quietly().contains("ellone -e '2 ^ 100'"));
-    assert_eq!(ellone(&["--version"], "").quietly(), format!("ellone {}\n", env!("CARGO_PKG_VERSION")));
+    assert_eq!(
+        ellone(&["--version"], "").quietly(),
+        format!("ellone {}\n", env!("CARGO_PKG_VERSION"))
+    );
     assert!(ellone(&["completions", "bash"], "").quietly().contains("--max-steps"));
 }
 
@@ -70,9 +76,13 @@ fn check_runs_nothing_and_writes_json_as_its_result() {
 #[test]
 fn errors_are_capped() {
     let script = "oops\n".repeat(150);
-    let count =
-        |flags: &[&str]| ellone(&[&["--format", "short"], flags].concat(), &script).err.matches(": error: ").count();
-    assert_eq!([count(&[]), count(&["--max-errors", "3"]), count(&["--max-errors", "0"])], [100, 3, 150]);
+    let count = |flags: &[&str]| {
+        ellone(&[&["--format", "short"], flags].concat(), &script).err.matches(": error: ").count()
+    };
+    assert_eq!(
+        [count(&[]), count(&["--max-errors", "3"]), count(&["--max-errors", "0"])],
+        [100, 3, 150]
+    );
     ellone(&[], &script).fails(1, "50 more not shown");
 }
 
@@ -88,12 +98,25 @@ fn colours_are_chosen_by_the_flag() {
 
 #[test]
 fn data_comes_in_and_goes_out_as_json() {
-    let script = ["--input", "-", "--set", "price=price * 2", "-e", "print(to_json([id, price, input[\"a b\"]]))"];
+    let script = [
+        "--input",
+        "-",
+        "--set",
+        "price=price * 2",
+        "-e",
+        "print(to_json([id, price, input[\"a b\"]]))",
+    ];
     let json = r#"{"id": 123456789012345678901234567890, "price": 9.5, "a b": "é"}"#;
-    for bytes in
-        [json.into(), format!("\u{FEFF}{json}").into(), utf16(json, u16::to_le_bytes), utf16(json, u16::to_be_bytes)]
-    {
-        assert_eq!(ellone(&script, bytes).quietly(), "[123456789012345678901234567890,19.0,\"é\"]\n");
+    for bytes in [
+        json.into(),
+        format!("\u{FEFF}{json}").into(),
+        utf16(json, u16::to_le_bytes),
+        utf16(json, u16::to_be_bytes),
+    ] {
+        assert_eq!(
+            ellone(&script, bytes).quietly(),
+            "[123456789012345678901234567890,19.0,\"é\"]\n"
+        );
     }
     ellone(&script, "{\"id\": 1,\n  \"price\" 2}").fails(2, "<stdin>:2:11");
     ellone(&script, "[1]").fails(2, "must hold a JSON object");
@@ -113,13 +136,19 @@ fn encodings_are_read_and_kept() {
     let folder = tempfile::tempdir().unwrap();
     for (index, encode) in encodings.into_iter().enumerate() {
         let ran = ellone(&[], encode(mended));
-        assert_eq!((ran.out.as_str(), ran.status, ran.err.contains("Windows-1252")), ("€\n", 0, index == 3));
+        assert_eq!(
+            (ran.out.as_str(), ran.status, ran.err.contains("Windows-1252")),
+            ("€\n", 0, index == 3)
+        );
         fs::write(folder.path().join("a.ell"), encode(broken)).unwrap();
         assert_eq!(finish(command(folder.path()).args(["fix", "a.ell", "--write"]), b"").status, 0);
         assert_eq!(fs::read(folder.path().join("a.ell")).unwrap(), encode(mended));
     }
     let ran = ellone(&["--format", "short"], b"\x7fELF\x02\x01\0\0\xff");
-    assert_eq!((ran.status, ran.err.lines().count(), ran.err.contains("not a text file")), (1, 1, true));
+    assert_eq!(
+        (ran.status, ran.err.lines().count(), ran.err.contains("not a text file")),
+        (1, 1, true)
+    );
 }
 
 #[test]
@@ -138,9 +167,15 @@ fn fix_keeps_permissions_and_links() {
     fs::write(&file, "print 1\n").unwrap();
     fs::set_permissions(&file, fs::Permissions::from_mode(0o751)).unwrap();
     symlink(&file, &link).unwrap();
-    assert_eq!(finish(command(folder.path()).args(["fix", "--write", "link.ell"]), b"").quietly(), "");
     assert_eq!(
-        (fs::read_to_string(&file).unwrap().as_str(), file.metadata().unwrap().permissions().mode() & 0o777),
+        finish(command(folder.path()).args(["fix", "--write", "link.ell"]), b"").quietly(),
+        ""
+    );
+    assert_eq!(
+        (
+            fs::read_to_string(&file).unwrap().as_str(),
+            file.metadata().unwrap().permissions().mode() & 0o777
+        ),
         ("print(1)\n", 0o751)
     );
     assert!(link.is_symlink() && folder.path().read_dir().unwrap().count() == 2);
@@ -165,7 +200,13 @@ fn a_full_disk_is_an_error() {
 fn output_stays_in_order_with_reports() {
     let both = tempfile::NamedTempFile::new().unwrap();
     let stream = || both.as_file().try_clone().unwrap();
-    finish(command(root()).args(["--format", "short", "-e", "print(1); 1 / 0"]).stdout(stream()).stderr(stream()), b"");
+    finish(
+        command(root())
+            .args(["--format", "short", "-e", "print(1); 1 / 0"])
+            .stdout(stream())
+            .stderr(stream()),
+        b"",
+    );
     assert_eq!(fs::read_to_string(both.path()).unwrap(), "1\n<-e>:1:13: error: division by zero\n");
 }
 
@@ -192,7 +233,10 @@ fn fix_applies_suggestions_only_when_asked() {
     let plain = ellone(&["fix", "-"], text);
     assert_eq!((plain.out.as_str(), plain.status), ("print(2 ^ 3, [1 2 3])\nx = 2 ^ 3\n", 1));
     assert!(plain.err.contains("perhaps: insert `,`"), "{}", plain.err);
-    assert_eq!(ellone(&["fix", "--suggested", "-"], text).quietly(), "print(2 ^ 3, [1, 2, 3])\nx = 2 ^ 3\n");
+    assert_eq!(
+        ellone(&["fix", "--suggested", "-"], text).quietly(),
+        "print(2 ^ 3, [1, 2, 3])\nx = 2 ^ 3\n"
+    );
 }
 
 #[test]

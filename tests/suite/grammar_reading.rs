@@ -7,11 +7,18 @@ use ellone_grammar::read::{Notation, Options, Spelling, read};
 fn reading(text: &str, options: Options) -> (String, Vec<String>) {
     let source = Source::from(text);
     let messages = |found: &[ellone::Diagnostic]| {
-        found.iter().map(|it| format!("{}: {} {}", it.position().line, it.message, it.notes.concat())).collect()
+        found
+            .iter()
+            .map(|it| format!("{}: {} {}", it.position().line, it.message, it.notes.concat()))
+            .collect()
     };
     match read(&source, options).and_then(|file| Ok((file.grammar()?, file.warnings))) {
         Ok((grammar, warnings)) => (
-            grammar.productions().map(|(id, _)| grammar.show_production(id)).collect::<Vec<_>>().join("; "),
+            grammar
+                .productions()
+                .map(|(id, _)| grammar.show_production(id))
+                .collect::<Vec<_>>()
+                .join("; "),
             messages(&warnings),
         ),
         Err(errors) => (String::new(), messages(&errors)),
@@ -39,20 +46,28 @@ fn spellings_of_one_grammar() {
         "E -> T E'; E' -> + T E' | ε; T -> ( E ) | id",
         "E -> T E' $\nE' -> + T E'\n   -> ε\nT -> “(” E “)” | id",
     ];
-    texts.iter().for_each(|text| reads(text, "E -> T E'; E' -> + T E'; E' -> ε; T -> ( E ); T -> id"));
+    texts
+        .iter()
+        .for_each(|text| reads(text, "E -> T E'; E' -> + T E'; E' -> ε; T -> ( E ); T -> id"));
 }
 
 #[test]
 fn what_makes_one_symbol() {
     reads("E -> O : OL\nO -> x\nOL -> ( O )", "E -> O : OL; O -> x; OL -> ( O )");
-    reads("S -> AB \"x\"\nAB -> A \"y\" B\nA -> 'a'\nB -> 'b'", "S -> AB x; AB -> A y B; A -> a; B -> b");
+    reads(
+        "S -> AB \"x\"\nAB -> A \"y\" B\nA -> 'a'\nB -> 'b'",
+        "S -> AB x; AB -> A y B; A -> a; B -> b",
+    );
     reads("S -> aABb\nA -> c\nB -> d", "S -> a A B b; A -> c; B -> d");
     reads("S -> 0S0 | iEtSS1\nS1 -> e\nE -> b", "S -> 0 S 0; S -> i E t S S1; S1 -> e; E -> b");
     reads(
         "if-stmt -> if x := a <= b || c then if-stmt | a-b",
         "if-stmt -> if x := a <= b || c then if-stmt; if-stmt -> a - b",
     );
-    reads("S -> Stmt ; S | ID\nStmt -> E < E > E\nE -> NUM", "S -> Stmt ; S; S -> ID; Stmt -> E < E > E; E -> NUM");
+    reads(
+        "S -> Stmt ; S | ID\nStmt -> E < E > E\nE -> NUM",
+        "S -> Stmt ; S; S -> ID; Stmt -> E < E > E; E -> NUM",
+    );
     reads(
         "<digit list> ::= digit <digit list> | <digit>\n<digit> ::= digit",
         "digit list -> digit digit list; digit list -> digit; digit -> digit",
@@ -73,7 +88,8 @@ fn ebnf_is_lowered_to_helpers() {
 
 #[test]
 fn a_second_reading_is_named_with_its_flag() {
-    let (ebnf, letters, words) = (Some(Notation::Ebnf), Some(Spelling::Letters), Some(Spelling::Words));
+    let (ebnf, letters, words) =
+        (Some(Notation::Ebnf), Some(Spelling::Letters), Some(Spelling::Words));
     let cases = [
         (
             "S -> a { b }",
@@ -99,7 +115,10 @@ fn a_second_reading_is_named_with_its_flag() {
     ];
     for (text, detected, flag, options, chosen) in cases {
         let (rules, warnings) = reading(text, Options::default());
-        assert!(rules == detected && warnings.len() == 1 && warnings[0].contains(flag), "{rules} {warnings:?}");
+        assert!(
+            rules == detected && warnings.len() == 1 && warnings[0].contains(flag),
+            "{rules} {warnings:?}"
+        );
         assert_eq!(reading(text, options), (chosen.to_owned(), vec![]));
     }
 }
@@ -108,7 +127,10 @@ fn a_second_reading_is_named_with_its_flag() {
 fn a_comment_that_could_be_symbols_is_pointed_out() {
     for text in ["S -> a | (* S *)", "S -> a | /* S */"] {
         let (rules, warnings) = reading(text, Options::default());
-        assert!(rules == "S -> a; S -> ε" && warnings[0].contains("is read as the start of a comment"), "{warnings:?}");
+        assert!(
+            rules == "S -> a; S -> ε" && warnings[0].contains("is read as the start of a comment"),
+            "{warnings:?}"
+        );
     }
     reads("S -> a | /* empty */", "S -> a; S -> ε");
 }
@@ -128,5 +150,6 @@ fn all_errors_come_in_one_run() {
 #[test]
 fn error_productions_work_in_any_grammar() {
     let grammar = "S -> a + S | b\n%error \"write `+`, not `$1`\" [\"plus\" -> \"+\"]";
-    crate::support::ellone(&["grammar", "parse", "-", "a plus b"], grammar).fails(1, "write `+`, not `plus`");
+    crate::support::ellone(&["grammar", "parse", "-", "a plus b"], grammar)
+        .fails(1, "write `+`, not `plus`");
 }

@@ -9,7 +9,9 @@ fn engine(adjust: impl FnOnce(&mut Limits)) -> Engine {
     let mut engine = Engine::new();
     engine.limits_mut().timeout = None;
     adjust(engine.limits_mut());
-    engine.register("apply", |caller: &mut Caller, f: Value, x: Value| caller.call::<Value>(&f, (x,)));
+    engine.register("apply", |caller: &mut Caller, f: Value, x: Value| {
+        caller.call::<Value>(&f, (x,))
+    });
     engine.on_print(|_| {});
     engine
 }
@@ -18,12 +20,20 @@ fn engine(adjust: impl FnOnce(&mut Limits)) -> Engine {
 fn outcome(engine: &Engine, text: &str) -> Result<String, Code> {
     let run = || {
         let mut session = engine.session();
-        let result = session.eval::<Value>(text).map(|value| format!("{value:.30}")).map_err(|error| error.code());
+        let result = session
+            .eval::<Value>(text)
+            .map(|value| format!("{value:.30}"))
+            .map_err(|error| error.code());
         assert_eq!(session.eval::<i64>("1+1").unwrap(), 2);
         result
     };
     std::thread::scope(|scope| {
-        std::thread::Builder::new().stack_size(2 << 20).spawn_scoped(scope, run).unwrap().join().unwrap()
+        std::thread::Builder::new()
+            .stack_size(2 << 20)
+            .spawn_scoped(scope, run)
+            .unwrap()
+            .join()
+            .unwrap()
     })
 }
 
@@ -44,9 +54,17 @@ fn steps() {
     let engine = engine(|limits| limits.max_steps = Some(100_000));
     gives(&engine, "for i in 0..99000 do {}", "nil");
     stops(&engine, "for i in 0..101000 do {}", Code::StepLimit);
-    for work in
-        ["x == y", "x < y", "x in [y]", "sorted([x, y])", "max(x, y)", "str(x)", "print(x)", "to_json(x)", "error(x)"]
-    {
+    for work in [
+        "x == y",
+        "x < y",
+        "x in [y]",
+        "sorted([x, y])",
+        "max(x, y)",
+        "str(x)",
+        "print(x)",
+        "to_json(x)",
+        "error(x)",
+    ] {
         stops(&engine, &format!("{DOUBLED}{work}"), Code::StepLimit);
     }
     let endless = [
@@ -59,20 +77,45 @@ fn steps() {
         "fn f(n) = if n > 0 then f(n - 1) + f(n - 1) else 0; f(99)",
     ];
     endless.iter().for_each(|text| stops(&engine, text, Code::StepLimit));
-    for work in
-        ["\"b\" in s", "upper(s)", "s + s", "xs + xs", "xs.insert(0, 1)", "[s: 1]", "1 in xs", "split(s, \"b\")"]
-    {
-        stops(&engine, &format!("s = \"a\" * 99999; xs = [0] * 9999; for i in 0..99 do y = {work}"), Code::StepLimit);
+    for work in [
+        "\"b\" in s",
+        "upper(s)",
+        "s + s",
+        "xs + xs",
+        "xs.insert(0, 1)",
+        "[s: 1]",
+        "1 in xs",
+        "split(s, \"b\")",
+    ] {
+        stops(
+            &engine,
+            &format!("s = \"a\" * 99999; xs = [0] * 9999; for i in 0..99 do y = {work}"),
+            Code::StepLimit,
+        );
     }
-    assert_eq!(engine.eval::<Vec<Vec<u8>>>("[[0] * 9999] * 9999").unwrap_err().code(), Code::StepLimit);
+    assert_eq!(
+        engine.eval::<Vec<Vec<u8>>>("[[0] * 9999] * 9999").unwrap_err().code(),
+        Code::StepLimit
+    );
 }
 
 #[test]
 fn time() {
-    gives(&engine(|limits| limits.timeout = Some(Duration::from_secs(600))), "sum(0..100000)", "4999950000");
-    let mut engine = engine(|limits| (limits.timeout, limits.max_steps) = (Some(Duration::from_millis(20)), None));
+    gives(
+        &engine(|limits| limits.timeout = Some(Duration::from_secs(600))),
+        "sum(0..100000)",
+        "4999950000",
+    );
+    let mut engine = engine(|limits| {
+        (limits.timeout, limits.max_steps) = (Some(Duration::from_millis(20)), None)
+    });
     engine.register("slow", || std::thread::sleep(Duration::from_millis(15)));
-    for text in ["while true do {}", "sum(0..10 ^ 15)", &format!("{DOUBLED}x == y"), "for i in 0..9 do slow()"] {
+    for text in [
+        "while true do {}",
+        "sum(0..10 ^ 15)",
+        &format!("{DOUBLED}x == y"),
+        "for i in 0..9 do slow()",
+    ] {
         stops(&engine, text, Code::TimeLimit);
     }
 }
@@ -81,10 +124,12 @@ fn time() {
 fn cancelling_stops_only_the_present_run() {
     let (mut engine, (sender, started)) = (engine(|limits| limits.max_steps = None), channel());
     engine.register("started", move || sender.send(()).unwrap());
-    let mut rule = engine.compile_with("if n > 99999 then started(); sum(0..n)", &["n"]).unwrap().instance();
+    let mut rule =
+        engine.compile_with("if n > 99999 then started(); sum(0..n)", &["n"]).unwrap().instance();
     let cancellers = [rule.canceller(), engine.canceller()];
-    let watcher =
-        std::thread::spawn(move || cancellers.iter().zip(started).for_each(|(canceller, ())| canceller.cancel()));
+    let watcher = std::thread::spawn(move || {
+        cancellers.iter().zip(started).for_each(|(canceller, ())| canceller.cancel())
+    });
     for _ in 0..2 {
         assert_eq!(rule.run::<i64>((i64::MAX,)).unwrap_err().code(), Code::Cancelled);
         assert_eq!(rule.run::<i64>((10_000,)).unwrap(), 49_995_000);
@@ -116,7 +161,10 @@ fn memory() {
         "a = \"a\" * 1500000; b = a + \"b\"; c = a + \"c\"",
     ];
     hoards.iter().for_each(|text| stops(&engine, text, Code::MemoryLimit));
-    assert_eq!(engine.eval::<Vec<String>>("[\"a\" * 99999] * 99999").unwrap_err().code(), Code::MemoryLimit);
+    assert_eq!(
+        engine.eval::<Vec<String>>("[\"a\" * 99999] * 99999").unwrap_err().code(),
+        Code::MemoryLimit
+    );
 }
 
 #[test]
@@ -147,14 +195,23 @@ fn integers() {
 #[test]
 fn call_depth() {
     let engine = engine(|_| {});
-    for call in ["f(n - 1)", "[n - 1].map(f)[0]", "fold([n - 1], 0, fn(a, x) = f)(n - 1)", "apply(f, n - 1)"] {
+    for call in [
+        "f(n - 1)",
+        "[n - 1].map(f)[0]",
+        "fold([n - 1], 0, fn(a, x) = f)(n - 1)",
+        "apply(f, n - 1)",
+    ] {
         let script = |depth| format!("fn f(n) = if n == 1 then 1 else 1 + {call}\nf({depth})");
         gives(&engine, &script(9_999), "9999");
         stops(&engine, &script(10_001), Code::DepthLimit);
     }
     gives(&engine, "fn f(n) = if n == 1 then 1 else 1 + f(n - 1); f(10000)", "10000");
     stops(&engine, "fn f(x) = sorted([1], f); f(1)", Code::DepthLimit);
-    let nested = format!("fn f(n) = if n == 0 then 0 else {}f(n - 1){}\nf(200)", "(1 + -(".repeat(80), "))".repeat(80));
+    let nested = format!(
+        "fn f(n) = if n == 0 then 0 else {}f(n - 1){}\nf(200)",
+        "(1 + -(".repeat(80),
+        "))".repeat(80)
+    );
     gives(&engine, &nested, "0");
 }
 
@@ -232,9 +289,17 @@ fn what_is_long_but_flat_is_not_nesting() {
     for (start, link, value) in links {
         gives(&engine, &format!("fn f() = f\n{start}{}", link.repeat(20_000)), value);
     }
-    gives(&engine, &format!("for i in 0..1 do {{ true{}; nil }}", " or true".repeat(20_000)), "nil");
+    gives(
+        &engine,
+        &format!("for i in 0..1 do {{ true{}; nil }}", " or true".repeat(20_000)),
+        "nil",
+    );
     gives(&engine, &format!("len([{}])", "1, ".repeat(50_000)), "50000");
-    gives(&engine, &format!("{}len(\"{}\")", "# remark\n".repeat(50_000), "\\n".repeat(50_000)), "50000");
+    gives(
+        &engine,
+        &format!("{}len(\"{}\")", "# remark\n".repeat(50_000), "\\n".repeat(50_000)),
+        "50000",
+    );
 }
 
 #[test]
@@ -242,8 +307,16 @@ fn deep_data_is_handled_rightly() {
     let engine = engine(|limits| limits.max_memory = 1 << 30);
     let lists = "a = []; b = []; for i in 0..500000 do { a = [a]; b = [b] }\n";
     gives(&engine, &format!("{lists}[a == b, a < b, len(str(a))]"), "[true, false, 1000002]");
-    gives(&engine, "m = [:]; for i in 0..500000 do m = [\"k\": m]\nfrom_json(to_json(m)) == m", "true");
-    gives(&engine, "fn wrap(f) = fn() = f\nf = 1; for i in 0..500000 do f = [wrap(f)]\nf", "[<fn>]");
+    gives(
+        &engine,
+        "m = [:]; for i in 0..500000 do m = [\"k\": m]\nfrom_json(to_json(m)) == m",
+        "true",
+    );
+    gives(
+        &engine,
+        "fn wrap(f) = fn() = f\nf = 1; for i in 0..500000 do f = [wrap(f)]\nf",
+        "[<fn>]",
+    );
 }
 
 #[test]

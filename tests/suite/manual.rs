@@ -19,8 +19,17 @@ fn workplace() -> tempfile::TempDir {
 
 /// What a shell command writes: its results, and then its reports.
 fn shell(folder: &Path, line: &str) -> (String, String) {
-    let path = format!("{}:{}", program("ellone").parent().unwrap().display(), std::env::var("PATH").unwrap());
-    let output = Command::new("sh").args(["-c", line]).env("PATH", path).current_dir(folder).output().unwrap();
+    let path = format!(
+        "{}:{}",
+        program("ellone").parent().unwrap().display(),
+        std::env::var("PATH").unwrap()
+    );
+    let output = Command::new("sh")
+        .args(["-c", line])
+        .env("PATH", path)
+        .current_dir(folder)
+        .output()
+        .unwrap();
     (String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())
 }
 
@@ -32,7 +41,9 @@ fn prompt() -> impl FnMut(&str) -> (String, Vec<ellone::Diagnostic>) {
     engine
         .on_print(move |line| *sink.lock().unwrap() += &format!("{line}\n"))
         .register("cancel", move || canceller.cancel());
-    engine.register("fail", || Err::<(), _>("the host's own words")).register("take", |_: Serde<serde_json::Value>| ());
+    engine
+        .register("fail", || Err::<(), _>("the host's own words"))
+        .register("take", |_: Serde<serde_json::Value>| ());
     let mut session = engine.session();
     session.set_echo(Echo::Prompt(80));
     move |entry| {
@@ -40,15 +51,20 @@ fn prompt() -> impl FnMut(&str) -> (String, Vec<ellone::Diagnostic>) {
             let warnings = entry.warnings().to_vec();
             entry.run::<()>().map(|()| warnings)
         });
-        (std::mem::take(&mut *shown.lock().unwrap()), result.unwrap_or_else(|error| error.diagnostics().to_vec()))
+        (
+            std::mem::take(&mut *shown.lock().unwrap()),
+            result.unwrap_or_else(|error| error.diagnostics().to_vec()),
+        )
     }
 }
 
 fn builtins() -> String {
     let all: Vec<&Builtin> = Builtin::all().collect();
     let groups = all.chunk_by(|a, b| a.group() == b.group()).map(|group| {
-        let rows: String =
-            group.iter().map(|builtin| format!("| `{}` | {} |\n", builtin.signature(), builtin.help())).collect();
+        let rows: String = group
+            .iter()
+            .map(|builtin| format!("| `{}` | {} |\n", builtin.signature(), builtin.help()))
+            .collect();
         format!("\n| {} | |\n|---|---|\n{rows}", group[0].group())
     });
     groups.collect::<String>() + "\n"
@@ -59,8 +75,9 @@ fn grammar() -> String {
         .lines()
         .skip_while(|line| !line.contains("::="))
         .take_while(|line| !line.starts_with('#'));
-    let without_actions =
-        |line: &str| line.split(' ').filter(|word| !word.starts_with('@')).collect::<Vec<_>>().join(" ") + "\n";
+    let without_actions = |line: &str| {
+        line.split(' ').filter(|word| !word.starts_with('@')).collect::<Vec<_>>().join(" ") + "\n"
+    };
     format!("\n```ebnf\n{}\n```\n\n", rules.map(without_actions).collect::<String>().trim_end())
 }
 
@@ -76,20 +93,32 @@ fn codes(table: &str, folder: &Path) -> String {
         })
         .collect();
     assert!(
-        Code::ALL.len() == rows.len() && Code::ALL.iter().all(|code| rows.iter().any(|row| row.0 == code.as_str()))
+        Code::ALL.len() == rows.len()
+            && Code::ALL.iter().all(|code| rows.iter().any(|row| row.0 == code.as_str()))
     );
     let rows = rows.into_iter().map(|(code, example)| {
         let report = match example.strip_prefix("> ") {
             Some(entry) => prompt()(entry).1[0].render(ellone::Format::Json, ellone::Color::Never),
             None if example.contains("ellone") => {
-                shell(folder, &format!("{} --format json 2>&1 | grep '^{{.severity'", example.replace("\\|", "|"))).0
+                shell(
+                    folder,
+                    &format!(
+                        "{} --format json 2>&1 | grep '^{{.severity'",
+                        example.replace("\\|", "|")
+                    ),
+                )
+                .0
             }
             None => ellone(&["--format", "json", "-e", example], "").err,
         };
-        let report: serde_json::Value = serde_json::from_str(report.lines().next().unwrap_or(example)).unwrap();
+        let report: serde_json::Value =
+            serde_json::from_str(report.lines().next().unwrap_or(example)).unwrap();
         assert_eq!(report["code"], code);
         let severity = if report["severity"] == "warning" { "Warning: " } else { "" };
-        format!("| `{code}` | `{example}` | {severity}{} |\n", report["message"].as_str().unwrap().replace('|', "\\|"))
+        format!(
+            "| `{code}` | `{example}` | {severity}{} |\n",
+            report["message"].as_str().unwrap().replace('|', "\\|")
+        )
     });
     "| Code | Example | Message |\n|---|---|---|\n".to_owned() + &rows.collect::<String>()
 }
@@ -106,7 +135,11 @@ fn refreshed(page: &str, folder: &Path) -> String {
         } else {
             continue;
         };
-        let body: String = lines.by_ref().take_while(|&line| line != closer).map(|line| format!("{line}\n")).collect();
+        let body: String = lines
+            .by_ref()
+            .take_while(|&line| line != closer)
+            .map(|line| format!("{line}\n"))
+            .collect();
         let transcript = |mark: &str, answer: &mut dyn FnMut(&str) -> String| -> String {
             // A trace's rows also begin with `$`.
             body.lines()
@@ -116,10 +149,14 @@ fn refreshed(page: &str, folder: &Path) -> String {
                 .collect()
         };
         result += &match opener {
-            "```console" => transcript("$ ", &mut |line| <[String; 2]>::from(shell(folder, line)).concat()),
+            "```console" => {
+                transcript("$ ", &mut |line| <[String; 2]>::from(shell(folder, line)).concat())
+            }
             "```ellone-prompt" => {
                 let mut enter = prompt();
-                transcript("> ", &mut |entry| Some(enter(entry)).filter(|(_, found)| found.is_empty()).expect(entry).0)
+                transcript("> ", &mut |entry| {
+                    Some(enter(entry)).filter(|(_, found)| found.is_empty()).expect(entry).0
+                })
             }
             "```output" => ellone(&[], &script).quietly(),
             "<!-- built-ins -->" => builtins(),
@@ -139,7 +176,8 @@ fn keep_current(path: &Path, current: &str) {
         fs::write(path, current).unwrap();
     }
     let stored = fs::read_to_string(path).unwrap();
-    let difference = stored.lines().zip(current.lines()).find(|(stored, current)| stored != current);
+    let difference =
+        stored.lines().zip(current.lines()).find(|(stored, current)| stored != current);
     assert!(stored == current, "{} is out of date: {difference:#?}", path.display());
 }
 

@@ -29,7 +29,9 @@ impl Terminal {
     }
 
     fn with(home: &Path, (variable, value): (&str, &str)) -> Terminal {
-        let pair = native_pty_system().openpty(PtySize { rows: 400, cols: 80, ..PtySize::default() }).unwrap();
+        let pair = native_pty_system()
+            .openpty(PtySize { rows: 400, cols: 80, ..PtySize::default() })
+            .unwrap();
         let mut command = CommandBuilder::new(program("ellone"));
         command.env_clear();
         [("HOME", home.to_str().unwrap()), ("TERM", "xterm"), (variable, value)]
@@ -56,7 +58,15 @@ impl Terminal {
     }
 
     fn text(&self) -> String {
-        self.screen.screen().contents().lines().map(str::trim_end).collect::<Vec<_>>().join("\n").trim_end().to_owned()
+        self.screen
+            .screen()
+            .contents()
+            .lines()
+            .map(str::trim_end)
+            .collect::<Vec<_>>()
+            .join("\n")
+            .trim_end()
+            .to_owned()
     }
 
     /// Types `keys`, and waits until the screen has changed and ends with `ending`.
@@ -102,7 +112,10 @@ fn results_are_kept_and_outlive_errors() {
         terminal.press("x = 0; oops\r", "unknown name `oops`\n>").press("x\r", "\n20\n>");
         terminal.press("fn f(n) = g(n) / n\r", "is called\n>").shows("`g` is not defined yet");
         terminal.press("fn g(n) = 8\rf(2)\r", "\n4\n>").press("fn g(n) = 6\rf(2)\r", "\n3\n>");
-        terminal.press("f(0)\r", "here\n───╯\n>").shows("<entry 5>:1:16").shows("1 │ fn f(n) = g(n) / n");
+        terminal
+            .press("f(0)\r", "here\n───╯\n>")
+            .shows("<entry 5>:1:16")
+            .shows("1 │ fn f(n) = g(n) / n");
     });
 }
 
@@ -138,7 +151,9 @@ fn a_paste_runs_as_a_script_and_typing_ahead_is_kept() {
 fn tab_completes_and_corrects() {
     session(|terminal| {
         terminal.press("order = [\"total\": 5, \"to go\": 6]\r", "6]\n>");
-        terminal.press("ord\t.tot\t + order[\"to \t", "> order.total + order[\"to go\"]").press("\r", "\n11\n>");
+        terminal
+            .press("ord\t.tot\t + order[\"to \t", "> order.total + order[\"to go\"]")
+            .press("\r", "\n11\n>");
         terminal
             .press("if true t\t", "> if true then")
             .press(" facto\t(", "factorial(  factorial(n)")
@@ -170,7 +185,10 @@ fn other_spellings_of_a_calculation_are_answered_at_once() {
             ("2+2=", "2+2", "4"),
             ("5.", "5.0", "5.0"),
         ] {
-            terminal.press(&format!("{entry}\r"), &format!("> {entry}\nread as {reading}\n{result}\n>"));
+            terminal.press(
+                &format!("{entry}\r"),
+                &format!("> {entry}\nread as {reading}\n{result}\n>"),
+            );
         }
         terminal.press("1/2pi\r", "suggested entry)").shows("perhaps: 1/(2 * pi)\n  or: 1/2 * pi");
     });
@@ -197,7 +215,9 @@ fn reports_on_one_line_are_compact_and_fit() {
 fn control_c_drops_an_entry_or_stops_a_run() {
     session(|terminal| {
         terminal.press("kept = 1\r[1,\r", "…").press(CONTROL_C, "\n>");
-        terminal.press("print(\"go\"); sum(0..10 ^ 15)\r", "\ngo").press(CONTROL_C, "the script was cancelled\n>");
+        terminal
+            .press("print(\"go\"); sum(0..10 ^ 15)\r", "\ngo")
+            .press(CONTROL_C, "the script was cancelled\n>");
         terminal.press("kept\r", "\n1\n>");
     });
 }
@@ -212,7 +232,13 @@ fn history_is_private_and_shared_between_prompts() {
     Terminal::open(home.path()).press(UP, "do {}").press(UP, "> 20 + 2").press(UP, "> [1,\n… 2]");
     if cfg!(target_os = "linux") {
         assert_eq!(
-            home.path().join(".local/state/ellone/history").metadata().unwrap().permissions().mode() & 0o777,
+            home.path()
+                .join(".local/state/ellone/history")
+                .metadata()
+                .unwrap()
+                .permissions()
+                .mode()
+                & 0o777,
             0o600
         );
     }
@@ -222,21 +248,25 @@ fn history_is_private_and_shared_between_prompts() {
 #[test]
 fn the_first_releases_history_opens_whole() {
     let home = tempfile::tempdir().unwrap();
-    let (released, path) = (root().join("tests/release/history"), home.path().join(".local/state/ellone/history"));
+    let (released, path) =
+        (root().join("tests/release/history"), home.path().join(".local/state/ellone/history"));
     std::fs::create_dir_all(path.parent().unwrap()).unwrap();
     std::fs::copy(&released, &path).unwrap();
     Terminal::open(home.path())
         .press(UP, "> fn f(x) {\n…   x * 2\n… }; f(21)")
         .press("\x10", "> len(\"a\\\\n\" +\n… \"é\\t\")")
         .press("\r", "\n5\n>");
-    let (then, now) = (std::fs::read_to_string(released).unwrap(), std::fs::read_to_string(path).unwrap());
+    let (then, now) =
+        (std::fs::read_to_string(released).unwrap(), std::fs::read_to_string(path).unwrap());
     assert_eq!(now, format!("{then}{}\n", then.lines().nth(2).unwrap()));
 }
 
 #[test]
 fn a_missing_home_only_turns_history_off() {
     let folder = tempfile::tempdir().unwrap();
-    Terminal::open(&folder.path().join("gone")).press("1 + 1\r", "leave.\n> 1 + 1\n2\n>").leave("quit\r");
+    Terminal::open(&folder.path().join("gone"))
+        .press("1 + 1\r", "leave.\n> 1 + 1\n2\n>")
+        .leave("quit\r");
     assert_eq!(folder.path().read_dir().unwrap().count(), 0);
 }
 
@@ -273,16 +303,24 @@ fn large_results_fit_the_terminal() {
             "[\"a\": list(0..30), \"b\": 1]\r",
             "    21, 22, 23, 24, 25, 26, 27, 28, 29,\n  ],\n  \"b\": 1,\n]\n>",
         );
-        terminal.press("list(0..100000)\r", "(shortened: 100000 items; `print(ans)` shows it whole)\n>");
+        terminal.press(
+            "list(0..100000)\r",
+            "(shortened: 100000 items; `print(ans)` shows it whole)\n>",
+        );
     });
 }
 
 #[test]
 fn highlighting_honours_no_color() {
     let home = tempfile::tempdir().unwrap();
-    for (no_color, expected) in [("", (vt100::Color::Idx(5), true)), ("1", (vt100::Color::Default, false))] {
+    for (no_color, expected) in
+        [("", (vt100::Color::Idx(5), true)), ("1", (vt100::Color::Default, false))]
+    {
         let mut terminal = Terminal::with(home.path(), ("NO_COLOR", no_color));
         let screen = terminal.press("if (1)", "> if (1)").screen.screen();
-        assert_eq!((screen.cell(1, 2).unwrap().fgcolor(), screen.cell(1, 5).unwrap().underline()), expected);
+        assert_eq!(
+            (screen.cell(1, 2).unwrap().fgcolor(), screen.cell(1, 5).unwrap().underline()),
+            expected
+        );
     }
 }

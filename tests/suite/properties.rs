@@ -27,7 +27,10 @@ fn sentence(rng: &mut Rng, mut budget: usize) -> String {
             continue;
         };
         budget = budget.saturating_sub(1);
-        let choice = rng.choice(grammar.alternatives(rule)).copied().filter(|_| budget > 0 && rng.usize(..5) > 1);
+        let choice = rng
+            .choice(grammar.alternatives(rule))
+            .copied()
+            .filter(|_| budget > 0 && rng.usize(..5) > 1);
         stack.extend(grammar[choice.or(shortest.production(rule)).unwrap()].body.iter().rev());
     }
     words.join(" ")
@@ -46,10 +49,13 @@ fn sentences_of_the_grammar_parse() {
 
 #[test]
 fn any_token_sequence_ends_the_parse() {
-    let fixed = TokenKind::ALL.iter().map(|kind| kind.name()).filter(|name| !name.starts_with(char::is_uppercase));
+    let fixed = TokenKind::ALL
+        .iter()
+        .map(|kind| kind.name())
+        .filter(|name| !name.starts_with(char::is_uppercase));
     let others = [
-        "x", "y", "print", "1", "2.5", "2x", "\"s\"", "\"", "'q'", "&&", "!", "?", "|", "//", "end", "def", "elif",
-        "é", "\n", "\n", "\n  ", "\r", "# c\n",
+        "x", "y", "print", "1", "2.5", "2x", "\"s\"", "\"", "'q'", "&&", "!", "?", "|", "//",
+        "end", "def", "elif", "é", "\n", "\n", "\n  ", "\r", "# c\n",
     ];
     let pieces: Vec<&str> = fixed.chain(others).collect();
     let (rng, engine) = (&mut Rng::with_seed(2), Engine::new());
@@ -59,7 +65,11 @@ fn any_token_sequence_ends_the_parse() {
             .collect();
         let (tree, errors) = syntax::parse(&text);
         assert!(tree.is_some(), "{text:?}");
-        assert_eq!(errors.is_empty(), syntax::prospect(&text).is_some_and(|prospect| prospect.is_complete), "{text:?}");
+        assert_eq!(
+            errors.is_empty(),
+            syntax::prospect(&text).is_some_and(|prospect| prospect.is_complete),
+            "{text:?}"
+        );
         for error in engine.compile(&text).err().iter().flat_map(|error| error.diagnostics()) {
             assert!(text.get(error.span.range()).is_some(), "{text:?}");
             assert!(error.render(Format::Rich, Color::Never).contains("╭─["), "{text:?}");
@@ -68,7 +78,11 @@ fn any_token_sequence_ends_the_parse() {
         // If every error has a certain fix, the fixed text has no syntax error left.
         if errors.iter().all(|error| error.fix.as_ref().is_some_and(|fix| fix.is_certain)) {
             let (fixed, remaining) = engine.fix(&text, &[]);
-            assert!(remaining.iter().all(|it| it.code.phase() != Phase::Syntax), "{text:?} became {:?}", fixed.text());
+            assert!(
+                remaining.iter().all(|it| it.code.phase() != Phase::Syntax),
+                "{text:?} became {:?}",
+                fixed.text()
+            );
         }
     }
 }
@@ -78,29 +92,44 @@ fn arithmetic_at_the_edges_agrees_with_big_integers() {
     let rng = &mut Rng::with_seed(3);
     let mut near_an_edge = || {
         IBig::from(
-            (if rng.bool() { 1i128 } else { -1 } << *rng.choice(&[0, 1, 31, 32, 53, 62, 63, 64]).unwrap())
+            (if rng.bool() { 1i128 } else { -1 }
+                << *rng.choice(&[0, 1, 31, 32, 53, 62, 63, 64]).unwrap())
                 + rng.i128(-2..=2),
         )
     };
     let mut session = Engine::new().session();
     for _ in 0..1500 {
         let (a, b) = (near_an_edge(), near_an_edge());
-        let mut expected =
-            format!("[{}, {}, {}, {}, {}, {}, {}", &a + &b, &a - &b, &a * &b, -&a, a.pow(2), a < b, a == b);
-        let mut text = format!("a = {a}; b = {b}; c = a; c += b; [c, a - b, a * b, -a, a ^ 2, a < b, a == b");
+        let mut expected = format!(
+            "[{}, {}, {}, {}, {}, {}, {}",
+            &a + &b,
+            &a - &b,
+            &a * &b,
+            -&a,
+            a.pow(2),
+            a < b,
+            a == b
+        );
+        let mut text =
+            format!("a = {a}; b = {b}; c = a; c += b; [c, a - b, a * b, -a, a ^ 2, a < b, a == b");
         if !b.is_zero() {
             let remainder = (&a % &b + &b) % &b;
             expected += &format!(", {}, {remainder}, {a}", (&a - &remainder) / &b);
             text += ", a div b, a % b, a * b / b";
         }
-        assert_eq!(session.eval::<Value>(text + "]").unwrap().to_string(), expected + "]", "{a} and {b}");
+        assert_eq!(
+            session.eval::<Value>(text + "]").unwrap().to_string(),
+            expected + "]",
+            "{a} and {b}"
+        );
     }
 }
 
 #[test]
 fn floats_read_back_as_they_print() {
     let (rng, engine) = (&mut Rng::with_seed(4), Engine::new());
-    let mut show = engine.compile_with("[str(x), to_json(from_json(to_json(x)))]", &["x"]).unwrap().instance();
+    let mut show =
+        engine.compile_with("[str(x), to_json(from_json(to_json(x)))]", &["x"]).unwrap().instance();
     for float in (0..2000).map(|_| f64::from_bits(rng.u64(..))).filter(|float| float.is_finite()) {
         for text in show.run::<Vec<String>>((float,)).unwrap() {
             assert_eq!(engine.eval::<f64>(&text).unwrap().to_bits(), float.to_bits(), "{text}");

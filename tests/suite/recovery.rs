@@ -11,7 +11,10 @@ use ellone_tests::slips::{count_errors, error_lines, programs, samples, score_fi
 use crate::support::root;
 
 fn all_programs() -> Vec<String> {
-    ["examples", "tests/programs", "tests/tuning"].iter().flat_map(|folder| programs(&root().join(folder))).collect()
+    ["examples", "tests/programs", "tests/tuning"]
+        .iter()
+        .flat_map(|folder| programs(&root().join(folder)))
+        .collect()
 }
 
 // The thresholds allow for the small samples; docs/errors.md has the full figures.
@@ -35,7 +38,8 @@ fn what_fix_calls_mended_is_the_authors_program() {
 fn words(text: &str) -> BTreeMap<&str, usize> {
     use TokenKind::{False, Name, Nil, Number, String, True};
     let mut counts = BTreeMap::new();
-    for token in syntax::tokens(text).filter(|token| matches!(token.kind, Name | Number | String | True | False | Nil))
+    for token in syntax::tokens(text)
+        .filter(|token| matches!(token.kind, Name | Number | String | True | False | Nil))
     {
         // `3.` is mended as `3.0`.
         *counts.entry(text[token.span.range()].trim_end_matches(".0")).or_default() += 1;
@@ -55,7 +59,11 @@ fn a_certain_fix_keeps_every_name_and_literal_that_is_not_the_mistake() {
         let (meant, kept) = (words(sample.original), words(&fixed));
         for (word, written) in words(&sample.text) {
             let owed = written.min(meant.get(word).copied().unwrap_or(0));
-            assert!(kept.get(word).copied().unwrap_or(0) >= owed, "`{word}` is lost after {:?}", sample.slips);
+            assert!(
+                kept.get(word).copied().unwrap_or(0) >= owed,
+                "`{word}` is lost after {:?}",
+                sample.slips
+            );
         }
     }
     assert!(changed > 100, "only {changed} texts had a certain fix");
@@ -79,8 +87,12 @@ fn five_slips_are_five_errors() {
 #[test]
 fn synchronisation_alone_goes_on_to_the_next_statement() {
     let source = Source::from("let a = * 1\nif a ) ( then print(1)\nlet b = (2\nb +");
-    let parsed = parse(&source, &|_| None, Options { repairs: Repairs::None, ..Options::default() });
-    assert_eq!(parsed.errors.iter().map(|error| error.position().line).collect::<Vec<_>>(), [1, 2, 3, 4]);
+    let parsed =
+        parse(&source, &|_| None, Options { repairs: Repairs::None, ..Options::default() });
+    assert_eq!(
+        parsed.errors.iter().map(|error| error.position().line).collect::<Vec<_>>(),
+        [1, 2, 3, 4]
+    );
     assert!(parsed.errors.iter().all(|error| error.fix.is_none()));
     assert_eq!(parsed.ast.unwrap().statements().len(), 4);
 }
@@ -101,8 +113,11 @@ fn runs_of_brackets_and_junk_end() {
         ("@", Code::BadCharacter),
     ] {
         let errors = syntax::parse(piece.repeat(20_000)).1;
-        let codes: Vec<Code> =
-            errors.iter().map(|error| error.code).filter(|&code| code != Code::NestingTooDeep).collect();
+        let codes: Vec<Code> = errors
+            .iter()
+            .map(|error| error.code)
+            .filter(|&code| code != Code::NestingTooDeep)
+            .collect();
         assert_eq!(codes, [code], "{piece}");
     }
 }

@@ -26,7 +26,8 @@ fn colours_change_nothing_else() {
             .enumerate()
             .map(|(index, part)| if index == 0 { part } else { part.split_once('m').unwrap().1 })
             .collect();
-        let lines = |text: &str| text.lines().map(|line| line.trim_end().to_owned()).collect::<Vec<_>>();
+        let lines =
+            |text: &str| text.lines().map(|line| line.trim_end().to_owned()).collect::<Vec<_>>();
         assert_eq!(lines(&stripped), lines(&error.render(format, Color::Never)));
     }
     assert!(error.render(Format::Rich, Color::Never).contains("\n 1201 │ f(0)\n"));
@@ -57,9 +58,11 @@ fn all_formats_agree_on_the_place() {
 
 #[test]
 fn carets_line_up() {
-    for before in ["\t\t", "\"日本語\" + ", "\"👩‍👩‍👧 ❤️ 👍🏽\" +\t", "\"e\u{301}\" + "] {
+    for before in ["\t\t", "\"日本語\" + ", "\"👩‍👩‍👧 ❤️ 👍🏽\" +\t", "\"e\u{301}\" + "]
+    {
         for (format, caret) in [(Format::Plain, '^'), (Format::Rich, '─')] {
-            let report = first_error("a.ell", &format!("{before}oops")).render(format, Color::Never);
+            let report =
+                first_error("a.ell", &format!("{before}oops")).render(format, Color::Never);
             let mut lines = report.lines().skip(1).skip_while(|line| !line.contains("oops"));
             let (source, marks) = (lines.next().unwrap(), lines.next().unwrap());
             assert_eq!(
@@ -91,11 +94,13 @@ fn control_characters_never_get_through() {
 #[test]
 fn two_marks_on_a_long_line_of_wide_bytes() {
     for length in 18..24 {
-        let error = first_error("a.ell", &format!("{}({} * ^ 7", "ÿ".repeat(length), "ÿ".repeat(110)));
+        let error =
+            first_error("a.ell", &format!("{}({} * ^ 7", "ÿ".repeat(length), "ÿ".repeat(110)));
         let error = error.with_related(ellone::Span::new(2 * length, 2 * length + 1), "far away");
         let report = error.render(Format::Rich, Color::Never);
         assert!(
-            report.contains("far away") && report.contains(&format!("a.ell:1:{}", error.position().column)),
+            report.contains("far away")
+                && report.contains(&format!("a.ell:1:{}", error.position().column)),
             "{report}"
         );
     }
@@ -103,16 +108,24 @@ fn two_marks_on_a_long_line_of_wide_bytes() {
 
 #[test]
 fn reports_fit_any_terminal() {
-    let long = format!("let total = {} + (oops * 2 && {}", ["price"; 12].join(" + "), ["1"; 40].join(" + "));
+    let long = format!(
+        "let total = {} + (oops * 2 && {}",
+        ["price"; 12].join(" + "),
+        ["1"; 40].join(" + ")
+    );
     for text in ["if 1 < 2 && true print(200 - 15%, 1/2pi", &long, "fn f(x) =\n\t\t1 / x\nf(0)"] {
         let error = Engine::new().eval::<()>(Source::new("a.ell", text)).unwrap_err();
         for width in [40, 60, 80, 132] {
             let screen = ellone_diagnostics::Screen { color: Color::Never, width: Some(width) };
             let mut reports = screen.compact_reports(error.diagnostics()).unwrap_or_default();
             for format in [Format::Rich, Format::Plain] {
-                reports.extend(error.diagnostics().iter().map(|found| screen.report(found, format)));
+                reports
+                    .extend(error.diagnostics().iter().map(|found| screen.report(found, format)));
             }
-            assert!(reports.lines().all(|line| line.width() <= width), "{width} columns:\n{reports}");
+            assert!(
+                reports.lines().all(|line| line.width() <= width),
+                "{width} columns:\n{reports}"
+            );
         }
     }
 }
@@ -121,6 +134,9 @@ fn reports_fit_any_terminal() {
 fn a_suggestion_is_worded_unlike_a_fix() {
     let [certain, doubtful] = ["2pi", "1/2pi"].map(|text| first_error("a.ell", text));
     insta::assert_snapshot!(
-        FORMATS.map(|format| certain.render(format, Color::Never) + &doubtful.render(format, Color::Never)).concat()
+        FORMATS
+            .map(|format| certain.render(format, Color::Never)
+                + &doubtful.render(format, Color::Never))
+            .concat()
     );
 }

@@ -14,7 +14,8 @@ pub fn root() -> &'static Path {
 /// The files of a project folder that end so, in order.
 pub fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     let paths = root().join(folder).read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let mut paths: Vec<PathBuf> = paths.filter(|path| path.extension().is_some_and(|own| own == extension)).collect();
+    let mut paths: Vec<PathBuf> =
+        paths.filter(|path| path.extension().is_some_and(|own| own == extension)).collect();
     paths.sort();
     assert!(!paths.is_empty(), "no .{extension} file in {folder}");
     paths
@@ -24,10 +25,14 @@ pub fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
 pub fn program(name: &str) -> &'static Path {
     static PROGRAMS: LazyLock<Vec<PathBuf>> = LazyLock::new(|| {
         let arguments = ["build", "--workspace", "--bins", "--examples", "--message-format=json"];
-        let build = Command::new(env!("CARGO")).args(arguments).current_dir(root()).output().unwrap();
+        let build =
+            Command::new(env!("CARGO")).args(arguments).current_dir(root()).output().unwrap();
         assert!(build.status.success(), "{}", String::from_utf8_lossy(&build.stderr));
-        let messages = serde_json::Deserializer::from_slice(&build.stdout).into_iter::<serde_json::Value>();
-        messages.filter_map(|message| message.unwrap()["executable"].as_str().map(PathBuf::from)).collect()
+        let messages =
+            serde_json::Deserializer::from_slice(&build.stdout).into_iter::<serde_json::Value>();
+        messages
+            .filter_map(|message| message.unwrap()["executable"].as_str().map(PathBuf::from))
+            .collect()
     });
     PROGRAMS.iter().find(|path| path.file_stem().unwrap() == name).unwrap()
 }

@@ -43,7 +43,9 @@ pub fn search(grammar: &Grammar, analysis: &Analysis, max_length: usize) -> Find
     if analysis.is_ll1() && analysis.table.conflicts().is_empty() {
         return Finding::Unambiguous("LL(1)");
     }
-    let is_lr1 = || Automaton::lalr(grammar, &analysis.sets).and_then(|lalr| lalr.lr1().holds()) == Some(true);
+    let is_lr1 = || {
+        Automaton::lalr(grammar, &analysis.sets).and_then(|lalr| lalr.lr1().holds()) == Some(true)
+    };
     if analysis.cycles.is_empty() && is_lr1() {
         return Finding::Unambiguous("LR(1)");
     }
@@ -63,10 +65,12 @@ pub fn search(grammar: &Grammar, analysis: &Analysis, max_length: usize) -> Find
         return Finding::NoneShorterThan(max_length + 1);
     }
     let has_stopped = least_length <= max_length;
-    let guess = || near_conflicts(grammar, analysis, max_length).or_else(|| at_random(grammar, analysis));
+    let guess =
+        || near_conflicts(grammar, analysis, max_length).or_else(|| at_random(grammar, analysis));
     match found.or_else(|| has_stopped.then(guess).flatten()) {
         Some(sentence) => Finding::Ambiguous {
-            trees: Forest::of(grammar, &sentence).map_or(Vec::new(), |forest| forest.trees(grammar, 2)),
+            trees: Forest::of(grammar, &sentence)
+                .map_or(Vec::new(), |forest| forest.trees(grammar, 2)),
             sentence,
             least_length,
         },
@@ -91,7 +95,8 @@ impl Judge<'_> {
 
 /// Where there are too many short sentences to try them all: those of the few rules around a conflict.
 fn near_conflicts(grammar: &Grammar, analysis: &Analysis, max_length: usize) -> Option<Sentence> {
-    let mut rules: Vec<NonTerminal> = analysis.table.conflicts().iter().map(|conflict| conflict.nonterminal).collect();
+    let mut rules: Vec<NonTerminal> =
+        analysis.table.conflicts().iter().map(|conflict| conflict.nonterminal).collect();
     rules.dedup();
     let mut judge = Judge { grammar, work: 0 };
     let examples = rules.into_iter().take(NARROWED_RULES).filter_map(|rule| {
@@ -108,8 +113,10 @@ fn narrowed(grammar: &Grammar, analysis: &Analysis, focus: NonTerminal) -> Gramm
     let mut reached_by = vec![None; grammar.nonterminals().len()];
     let mut pending = VecDeque::from([grammar.start]);
     while let Some(rule) = pending.pop_front() {
-        for &id in
-            grammar.alternatives(rule).iter().filter(|&&id| analysis.shortest.length(&grammar[id].body).is_some())
+        for &id in grammar
+            .alternatives(rule)
+            .iter()
+            .filter(|&&id| analysis.shortest.length(&grammar[id].body).is_some())
         {
             for used in grammar[id].body.iter().filter_map(|symbol| symbol.nonterminal()) {
                 if used != grammar.start && reached_by[used.index()].is_none() {
@@ -119,7 +126,8 @@ fn narrowed(grammar: &Grammar, analysis: &Analysis, focus: NonTerminal) -> Gramm
             }
         }
     }
-    let way: Vec<_> = successors(reached_by[focus.index()], |&id| reached_by[grammar[id].head.index()]).collect();
+    let way: Vec<_> =
+        successors(reached_by[focus.index()], |&id| reached_by[grammar[id].head.index()]).collect();
     let mut narrow = Grammar::empty(grammar.source().clone());
     for terminal in grammar.terminals().filter(|&terminal| terminal != Terminal::END) {
         narrow.add_terminal(grammar.name(terminal));
@@ -129,7 +137,10 @@ fn narrowed(grammar: &Grammar, analysis: &Analysis, focus: NonTerminal) -> Gramm
     }
     narrow.start = grammar.start;
     for (id, production) in grammar.productions() {
-        if production.head == focus || way.contains(&id) || analysis.shortest.production(production.head) == Some(id) {
+        if production.head == focus
+            || way.contains(&id)
+            || analysis.shortest.production(production.head) == Some(id)
+        {
             narrow.add_production(production.clone());
         }
     }
@@ -139,8 +150,9 @@ fn narrowed(grammar: &Grammar, analysis: &Analysis, focus: NonTerminal) -> Gramm
 /// Failing that, the shortest of some random ones that has two trees, with as much cut out of it as can be.
 fn at_random(grammar: &Grammar, analysis: &Analysis) -> Option<Sentence> {
     let (rng, mut judge) = (&mut Rng::with_seed(1), Judge { grammar, work: 0 });
-    let mut candidates: Vec<Sentence> =
-        (0..RANDOM_TRIES).map_while(|_| sentences::random(grammar, analysis, rng, RANDOM_CHOICES)).collect();
+    let mut candidates: Vec<Sentence> = (0..RANDOM_TRIES)
+        .map_while(|_| sentences::random(grammar, analysis, rng, RANDOM_CHOICES))
+        .collect();
     candidates.sort_by_key(Vec::len);
     let mut sentence = candidates.into_iter().find(|sentence| judge.has_two_trees(sentence))?;
     judge.work = 0;

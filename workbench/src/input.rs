@@ -47,7 +47,9 @@ impl Input {
     pub(crate) fn with_line_breaks(&self) -> Vec<Token> {
         let mut tokens: Vec<Token> =
             self.tokens.iter().map(|token| Token::new(token.terminal, token.span, false)).collect();
-        let Some(rule) = self.is_own.then(|| syntax::parser().grammar().declarations.line_breaks).flatten() else {
+        let Some(rule) =
+            self.is_own.then(|| syntax::parser().grammar().declarations.line_breaks).flatten()
+        else {
             return tokens;
         };
         let mut breaks = Vec::new();
@@ -57,7 +59,10 @@ impl Input {
             ControlFlow::<()>::Continue(())
         });
         for position in breaks.into_iter().rev() {
-            tokens.insert(position, Token::new(rule.terminal, Span::at(tokens[position].span.start()), false));
+            tokens.insert(
+                position,
+                Token::new(rule.terminal, Span::at(tokens[position].span.start()), false),
+            );
         }
         tokens
     }
@@ -72,7 +77,12 @@ impl Input {
     }
 
     /// An error at a token, or at the end if `position` is past the last.
-    pub(crate) fn error_at(&self, tokens: &[Token], position: usize, message: impl Into<String>) -> Diagnostic {
+    pub(crate) fn error_at(
+        &self,
+        tokens: &[Token],
+        position: usize,
+        message: impl Into<String>,
+    ) -> Diagnostic {
         let end = Span::at(self.source.text().trim_end().len());
         Diagnostic::error(
             Code::UnexpectedToken,
@@ -86,15 +96,22 @@ impl Input {
 /// Each word is cut into the longest terminals that leave the rest of it readable. A word that
 /// cannot be cut so has its unreadable part as one unknown token.
 fn split(grammar: &Grammar, text: &str) -> Vec<Token> {
-    let longest = grammar.terminals().map(|terminal| grammar.name(terminal).len()).max().unwrap_or(1).min(64);
-    let body = text.trim_end().strip_suffix('$').filter(|_| grammar.terminal("$").is_none()).unwrap_or(text);
+    let longest =
+        grammar.terminals().map(|terminal| grammar.name(terminal).len()).max().unwrap_or(1).min(64);
+    let body = text
+        .trim_end()
+        .strip_suffix('$')
+        .filter(|_| grammar.terminal("$").is_none())
+        .unwrap_or(text);
     let body = if matches!(body.trim(), "ε" | "λ" | "ϵ") { "" } else { body };
     let starting = |at: usize| {
         (at + 1..=body.len().min(at + longest))
             .rev()
             .filter_map(move |end| Some((grammar.terminal(body.get(at..end)?)?, end)))
     };
-    let is_break = |at: usize| body.get(at..).is_some_and(|rest| rest.chars().next().is_none_or(char::is_whitespace));
+    let is_break = |at: usize| {
+        body.get(at..).is_some_and(|rest| rest.chars().next().is_none_or(char::is_whitespace))
+    };
     let mut is_readable = vec![true; body.len() + 1];
     for at in (0..body.len()).rev() {
         is_readable[at] = is_break(at) || starting(at).any(|(_, end)| is_readable[end]);
@@ -105,8 +122,9 @@ fn split(grammar: &Grammar, text: &str) -> Vec<Token> {
             at += first.len_utf8();
             continue;
         }
-        let ends_word =
-            |&(_, end): &(Terminal, usize)| !first.is_alphanumeric() || !body[end..].starts_with(char::is_alphanumeric);
+        let ends_word = |&(_, end): &(Terminal, usize)| {
+            !first.is_alphanumeric() || !body[end..].starts_with(char::is_alphanumeric)
+        };
         let (terminal, end) = (starting(at)
             .find(|&(_, end)| is_readable[end])
             .or_else(|| starting(at).find(ends_word)))
@@ -114,7 +132,8 @@ fn split(grammar: &Grammar, text: &str) -> Vec<Token> {
             let length = body[at..].find(|c: char| !c.is_alphanumeric()).unwrap_or(body.len() - at);
             (Terminal::new(grammar.terminal_count()), at + length.max(first.len_utf8()))
         });
-        let starts_line = tokens.last().is_none_or(|last: &Token| body[last.span.end()..at].contains('\n'));
+        let starts_line =
+            tokens.last().is_none_or(|last: &Token| body[last.span.end()..at].contains('\n'));
         tokens.push(Token::new(terminal, Span::new(at, end), starts_line));
         at = end;
     }

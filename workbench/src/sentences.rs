@@ -30,9 +30,17 @@ impl<'a> ByLength<'a> {
 
     /// Whether it has ended because there are no more, and not at its bound.
     pub fn is_exhausted(&self) -> bool {
-        let longest =
-            self.found.iter().rposition(|rules| rules.iter().any(|sentences| !sentences.is_empty())).unwrap_or(0);
-        let widest = self.grammar.productions().map(|(_, production)| production.body.len()).max().unwrap_or(0);
+        let longest = self
+            .found
+            .iter()
+            .rposition(|rules| rules.iter().any(|sentences| !sentences.is_empty()))
+            .unwrap_or(0);
+        let widest = self
+            .grammar
+            .productions()
+            .map(|(_, production)| production.body.len())
+            .max()
+            .unwrap_or(0);
         self.found.len() > longest.max(1) * widest
     }
 
@@ -49,13 +57,17 @@ impl<'a> ByLength<'a> {
                 let own = [symbol.terminal().into_iter().collect::<Sentence>()];
                 let parts: &mut dyn Iterator<Item = &Sentence> = match symbol {
                     Symbol::Terminal(_) => &mut own.iter().filter(|_| (least..=room).contains(&1)),
-                    Symbol::NonTerminal(rule) => {
-                        &mut self.found.iter().take(room + 1).skip(least).flat_map(move |rules| &rules[rule.index()])
-                    }
+                    Symbol::NonTerminal(rule) => &mut self
+                        .found
+                        .iter()
+                        .take(room + 1)
+                        .skip(least)
+                        .flat_map(move |rules| &rules[rule.index()]),
                 };
                 self.work += 1 + room - least;
                 for part in parts {
-                    self.work = Some(self.work + 4 + prefix.len() + part.len()).filter(|&work| work < MAX_WORK)?;
+                    self.work = Some(self.work + 4 + prefix.len() + part.len())
+                        .filter(|&work| work < MAX_WORK)?;
                     longer.insert([&prefix[..], part].concat());
                 }
             }
@@ -88,13 +100,19 @@ impl Iterator for ByLength<'_> {
             };
             rules[production.head.index()].extend(sentences);
             let solid = production.body.iter().filter(|&&symbol| !sets.nullable(symbol)).count();
-            let alone = production.body.iter().filter(|&&symbol| solid == usize::from(!sets.nullable(symbol)));
+            let alone = production
+                .body
+                .iter()
+                .filter(|&&symbol| solid == usize::from(!sets.nullable(symbol)));
             alone
                 .filter_map(|symbol| symbol.nonterminal())
                 .for_each(|rule| takers[rule.index()].push(production.head.index()));
         }
-        let mut pending: Vec<(usize, Sentence)> =
-            rules.iter().enumerate().flat_map(|(rule, all)| all.iter().map(move |one| (rule, one.clone()))).collect();
+        let mut pending: Vec<(usize, Sentence)> = rules
+            .iter()
+            .enumerate()
+            .flat_map(|(rule, all)| all.iter().map(move |one| (rule, one.clone())))
+            .collect();
         while let Some((rule, sentence)) = pending.pop() {
             self.work += (4 + length) * takers[rule].len();
             if self.work >= MAX_WORK {
@@ -126,7 +144,9 @@ fn derive(
             Some(Symbol::NonTerminal(rule)) => {
                 let chosen = choose(grammar.alternatives(rule))
                     .filter(|&id| analysis.shortest.length(&grammar[id].body).is_some());
-                stack.extend(grammar[chosen.or(analysis.shortest.production(rule))?].body.iter().rev());
+                stack.extend(
+                    grammar[chosen.or(analysis.shortest.production(rule))?].body.iter().rev(),
+                );
             }
         }
     }
@@ -134,7 +154,12 @@ fn derive(
 }
 
 /// A random sentence, from up to `choices` random choices; `None` if it grows too long.
-pub fn random(grammar: &Grammar, analysis: &Analysis, rng: &mut Rng, mut choices: usize) -> Option<Sentence> {
+pub fn random(
+    grammar: &Grammar,
+    analysis: &Analysis,
+    rng: &mut Rng,
+    mut choices: usize,
+) -> Option<Sentence> {
     derive(grammar, analysis, |alternatives| {
         choices = choices.checked_sub(usize::from(alternatives.len() > 1))?;
         // By `u32`, so that a seed means the same on every platform.

@@ -61,7 +61,11 @@ impl<'a> Subject<'a> {
             printable(grammar.name(grammar.start)),
             count(written.len(), "non-terminal"),
             list(&written),
-            if helpers > 0 { format!(" (and {} for groups)", count(helpers, "helper")) } else { String::new() },
+            if helpers > 0 {
+                format!(" (and {} for groups)", count(helpers, "helper"))
+            } else {
+                String::new()
+            },
             count(terminals.len(), "terminal"),
             list(&terminals),
         )
@@ -87,10 +91,16 @@ pub(crate) fn require_a_sentence(grammar: &Grammar, analysis: &Analysis) -> Resu
 }
 
 fn symbols(grammar: &Grammar) -> (Vec<&str>, Vec<&str>) {
-    (written_rules(grammar), names(grammar, grammar.terminals().filter(|&terminal| terminal != Terminal::END)))
+    (
+        written_rules(grammar),
+        names(grammar, grammar.terminals().filter(|&terminal| terminal != Terminal::END)),
+    )
 }
 
-pub(crate) fn names(grammar: &Grammar, symbols: impl IntoIterator<Item = impl Into<Symbol>>) -> Vec<&str> {
+pub(crate) fn names(
+    grammar: &Grammar,
+    symbols: impl IntoIterator<Item = impl Into<Symbol>>,
+) -> Vec<&str> {
     symbols.into_iter().map(|symbol| grammar.name(symbol)).collect()
 }
 

@@ -42,16 +42,26 @@ impl Tree {
             let (Some(node), Some(id)) = (pending.pop(), production.into()) else { continue };
             let first = tree.nodes.len();
             tree.nodes.extend(grammar[id].body.iter().copied().map(leaf));
-            tree.nodes[node] = Node { production: Some(id), children: first..tree.nodes.len(), ..tree.nodes[node] };
+            tree.nodes[node] = Node {
+                production: Some(id),
+                children: first..tree.nodes.len(),
+                ..tree.nodes[node]
+            };
             tree.push_nonterminals(node, order, &mut pending);
         }
         tree
     }
 
     fn push_nonterminals(&self, parent: usize, order: Order, pending: &mut Vec<usize>) {
-        let children =
-            self.nodes[parent].children.clone().filter(|&child| self.nodes[child].symbol.nonterminal().is_some());
-        if order == Order::Leftmost { pending.extend(children.rev()) } else { pending.extend(children) }
+        let children = self.nodes[parent]
+            .children
+            .clone()
+            .filter(|&child| self.nodes[child].symbol.nonterminal().is_some());
+        if order == Order::Leftmost {
+            pending.extend(children.rev())
+        } else {
+            pending.extend(children)
+        }
     }
 
     /// The expanded nodes, in the order of a derivation.
@@ -73,7 +83,9 @@ impl Tree {
         let (mut form, mut forms, mut written) = (vec![0], vec![vec![self.nodes[0].symbol]], 0);
         for (node, _) in self.expansions(order) {
             written += form.len();
-            let Some(at) = form.iter().position(|&other| other == node).filter(|_| written < DERIVATION_LIMIT) else {
+            let Some(at) =
+                form.iter().position(|&other| other == node).filter(|_| written < DERIVATION_LIMIT)
+            else {
                 return (forms, false);
             };
             form.splice(at..=at, self.nodes[node].children.clone());

@@ -13,26 +13,34 @@ impl Traps<'_> {
         for &item in items {
             self.warn_of_joined_items(item, callee.is_none());
         }
-        let gap = |&[left, right]: &[NodeId; 2]| self.text_between(self.ast.span(left), self.ast.span(right));
+        let gap = |&[left, right]: &[NodeId; 2]| {
+            self.text_between(self.ast.span(left), self.ast.span(right))
+        };
         if !items.array_windows().any(|pair| gap(pair) == ",") {
             return;
         }
         // A writer who spaces other commas, or only prints, has not set two items so close.
         let is_out_of_style = items.array_windows().any(|pair| gap(pair).starts_with(", "))
-            || callee.is_some_and(|callee| self.behaves(callee, Behaviour::Prints)) && items.len() <= 3;
+            || callee.is_some_and(|callee| self.behaves(callee, Behaviour::Prints))
+                && items.len() <= 3;
         let split = items.array_windows().find_map(|pair| {
-            let (head, group) = (gap(pair) == ",").then(|| self.digit_groups(pair[0], pair[1]))??;
-            (is_out_of_style || self.ast.source().slice(group).starts_with('0')).then_some((head, group))
+            let (head, group) =
+                (gap(pair) == ",").then(|| self.digit_groups(pair[0], pair[1]))??;
+            (is_out_of_style || self.ast.source().slice(group).starts_with('0'))
+                .then_some((head, group))
         });
         if let Some((head, group)) = split {
             let span = head.to(group);
-            let message = format!("{} is two values, not one number", quote(self.ast.source().slice(span)));
+            let message =
+                format!("{} is two values, not one number", quote(self.ast.source().slice(span)));
             let comma = Span::new(head.end(), group.start());
             let readings = vec![
                 Fix::replace("mark the thousands with `_`", comma, "_"),
                 Fix::replace("set the values apart", comma, ", "),
             ];
-            self.report_trap(self.warning(Code::SplitNumber, span, message).with_readings(readings));
+            self.report_trap(
+                self.warning(Code::SplitNumber, span, message).with_readings(readings),
+            );
         }
     }
 
@@ -56,9 +64,9 @@ impl Traps<'_> {
                     && source.indent_width(offset) <= source.indent_width(ast.span(item).start())
             };
             let joint = match ast.node(link) {
-                Node::Binary { op: BinaryOp::Arithmetic(Arithmetic::Subtract), at, right, .. }
-                    if at.end() == ast.span(right).start() =>
-                {
+                Node::Binary {
+                    op: BinaryOp::Arithmetic(Arithmetic::Subtract), at, right, ..
+                } if at.end() == ast.span(right).start() => {
                     let is_apart = is_in_list
                         && ast.span(left).end() < at.start()
                         && self.is_number(self.last_operand(left))
@@ -69,18 +77,25 @@ impl Traps<'_> {
                     if source.text()[ast.span(left).end()..].starts_with(char::is_whitespace) =>
                 {
                     let rest = source.slice(Span::new(ast.span(left).end(), ast.span(link).end()));
-                    let bracket =
-                        ellone_lexer::tokens(rest).find(|token| token.kind != ellone_lexer::TokenKind::Comment);
-                    let start = ast.span(left).end() + bracket.map_or(0, |bracket| bracket.span.start());
+                    let bracket = ellone_lexer::tokens(rest)
+                        .find(|token| token.kind != ellone_lexer::TokenKind::Comment);
+                    let start =
+                        ast.span(left).end() + bracket.map_or(0, |bracket| bracket.span.start());
                     let is_apart = is_in_list && matches!(ast.node(left), Node::List(_));
-                    let verb = if matches!(ast.node(link), Node::Index { .. }) { "indexes" } else { "calls" };
+                    let verb = if matches!(ast.node(link), Node::Index { .. }) {
+                        "indexes"
+                    } else {
+                        "calls"
+                    };
                     (is_apart || is_lined_up(start)).then_some((Span::new(start, start + 1), verb))
                 }
                 _ => None,
             };
             if let Some((at, verb)) = joint {
-                let message =
-                    format!("this {} {verb} the item before it, and begins no new one", quote(source.slice(at)));
+                let message = format!(
+                    "this {} {verb} the item before it, and begins no new one",
+                    quote(source.slice(at))
+                );
                 let fix = Fix::replace("insert `,`", Span::at(ast.span(left).end()), ",");
                 self.report_trap(self.warning(Code::JoinedItems, at, message).with_fix(fix));
             }

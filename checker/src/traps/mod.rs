@@ -30,7 +30,12 @@ struct Traps<'a> {
     warned: HashSet<(Code, usize)>,
 }
 
-pub(crate) fn warn(resolved: &Resolved, surroundings: &dyn Surroundings, evidence: Evidence, findings: &mut Findings) {
+pub(crate) fn warn(
+    resolved: &Resolved,
+    surroundings: &dyn Surroundings,
+    evidence: Evidence,
+    findings: &mut Findings,
+) {
     let ast = &resolved.ast;
     let mut traps = Traps { ast, resolved, surroundings, findings, warned: HashSet::default() };
     let mut lengths = Vec::new();
@@ -58,7 +63,9 @@ pub(crate) fn warn(resolved: &Resolved, surroundings: &dyn Surroundings, evidenc
                 traps.warn_of_items(ast.list(arguments), Some(callee));
                 traps.warn_of_template_to_print(callee, ast.list(arguments));
             }
-            Node::Field { name, .. } if names::LENGTHS.contains(&ast.name(name)) => lengths.push(id),
+            Node::Field { name, .. } if names::LENGTHS.contains(&ast.name(name)) => {
+                lengths.push(id)
+            }
             _ => {}
         }
     }
@@ -89,7 +96,9 @@ impl Traps<'_> {
 
     /// The operand that a node's text ends with.
     fn last_operand(&self, mut id: NodeId) -> NodeId {
-        while let Node::Binary { right: last, .. } | Node::Unary { operand: last, .. } = self.ast.node(id) {
+        while let Node::Binary { right: last, .. } | Node::Unary { operand: last, .. } =
+            self.ast.node(id)
+        {
             id = last;
         }
         id

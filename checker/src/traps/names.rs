@@ -37,20 +37,27 @@ impl Traps<'_> {
             if !matches!(ast.node(side), Node::Name(_)) || !self.is_known_function(side) {
                 continue;
             }
-            let is_literal = |id| matches!(self.resolved.type_of(id), Type::String | Type::Bool | Type::Number);
+            let is_literal =
+                |id| matches!(self.resolved.type_of(id), Type::String | Type::Bool | Type::Number);
             let is_pointless = match (op, ast.node(other)) {
                 (BinaryOp::Comparison(Comparison::In), Node::List(items)) => {
                     ast.list(items).first().is_some_and(|&item| is_literal(item))
                 }
                 (BinaryOp::Comparison(Comparison::In), _) => side == right,
-                (BinaryOp::Comparison(Comparison::Equal | Comparison::NotEqual), _) => is_literal(other),
+                (BinaryOp::Comparison(Comparison::Equal | Comparison::NotEqual), _) => {
+                    is_literal(other)
+                }
                 _ => true,
             };
             if is_pointless {
                 let name = ast.text(side);
                 let message = format!("{} is a function here, and is not called", quote(name));
-                let note = format!("call it, as in `{name}(…)`, or first give a variable of that name a value");
-                self.report_trap(self.warning(Code::UncalledFunction, ast.span(side), message).with_note(note));
+                let note = format!(
+                    "call it, as in `{name}(…)`, or first give a variable of that name a value"
+                );
+                self.report_trap(
+                    self.warning(Code::UncalledFunction, ast.span(side), message).with_note(note),
+                );
             }
         }
     }
@@ -61,7 +68,9 @@ impl Traps<'_> {
         let mut comparisons = 0;
         for (target, is_nested) in new_globals {
             let variable = &self.resolved.variables[target.index()];
-            let (name, Some(span), None) = (ast.name(variable.name), variable.declared_at, variable.last_read) else {
+            let (name, Some(span), None) =
+                (ast.name(variable.name), variable.declared_at, variable.last_read)
+            else {
                 continue;
             };
             comparisons += target.index() + self.surroundings.global_count();
@@ -69,13 +78,18 @@ impl Traps<'_> {
                 return;
             }
             let own = self.resolved.variables.iter().enumerate().filter(|(index, other)| {
-                let is_older = *index < target.index() || self.surroundings.set_global(ast.name(other.name)).is_some();
-                let is_needed = is_nested || other.is_used_in_function || other.last_read > Some(span.start());
+                let is_older = *index < target.index()
+                    || self.surroundings.set_global(ast.name(other.name)).is_some();
+                let is_needed =
+                    is_nested || other.is_used_in_function || other.last_read > Some(span.start());
                 is_older && is_needed && other.parameters.is_none()
             });
             let outer = if is_nested { self.surroundings.global_names() } else { Vec::new() };
-            let meant =
-                own.map(|(_, other)| ast.name(other.name)).chain(outer).filter(|other| is_slip_for(name, other)).min();
+            let meant = own
+                .map(|(_, other)| ast.name(other.name))
+                .chain(outer)
+                .filter(|other| is_slip_for(name, other))
+                .min();
             if let Some(meant) = meant {
                 let message = format!(
                     "this makes a new variable {}, which nothing reads; did you mean {}?",
@@ -95,18 +109,26 @@ impl Traps<'_> {
             return;
         }
         let ast = self.ast;
-        let variable = |id| self.resolved.variable(id).map(|variable| self.resolved.original(variable));
+        let variable =
+            |id| self.resolved.variable(id).map(|variable| self.resolved.original(variable));
         let is_sequence = |id| matches!(self.resolved.type_of(id), Type::List | Type::String);
-        let (mut sequences, mut records): (HashSet<VariableId>, HashSet<VariableId>) = Default::default();
+        let (mut sequences, mut records): (HashSet<VariableId>, HashSet<VariableId>) =
+            Default::default();
         let mut keys = HashSet::default();
         for id in ast.node_ids() {
             match ast.node(id) {
-                Node::Let { name: target, value } | Node::Assign { target, value, .. } => match ast.node(target) {
-                    Node::Field { name, .. } => _ = keys.insert(ast.name(name)),
-                    _ if is_sequence(value) => sequences.extend(variable(target)),
-                    _ => records.extend(variable(target).filter(|_| matches!(ast.node(value), Node::Map(_)))),
-                },
-                Node::Index { object, index } if ast.node(index) != Node::String => sequences.extend(variable(object)),
+                Node::Let { name: target, value } | Node::Assign { target, value, .. } => {
+                    match ast.node(target) {
+                        Node::Field { name, .. } => _ = keys.insert(ast.name(name)),
+                        _ if is_sequence(value) => sequences.extend(variable(target)),
+                        _ => records.extend(
+                            variable(target).filter(|_| matches!(ast.node(value), Node::Map(_))),
+                        ),
+                    }
+                }
+                Node::Index { object, index } if ast.node(index) != Node::String => {
+                    sequences.extend(variable(object))
+                }
                 Node::For { sequence, .. } => sequences.extend(variable(sequence)),
                 Node::Field { object, name, .. } if !LENGTHS.contains(&ast.name(name)) => {
                     records.extend(variable(object))
@@ -118,10 +140,13 @@ impl Traps<'_> {
         let mut warnings = Vec::new();
         for &field in fields {
             let Node::Field { object, name, at } = ast.node(field) else { continue };
-            let seems_sequence =
-                variable(object).is_some_and(|own| sequences.contains(&own) && !records.contains(&own));
+            let seems_sequence = variable(object)
+                .is_some_and(|own| sequences.contains(&own) && !records.contains(&own));
             if is_sequence(object) || seems_sequence && !keys.contains(ast.name(name)) {
-                let message = format!("a list or string has no key {}; its length is `len(…)`", quote(ast.name(name)));
+                let message = format!(
+                    "a list or string has no key {}; its length is `len(…)`",
+                    quote(ast.name(name))
+                );
                 let fix = Fix::replace("call `len`", at, "len()");
                 warnings.push(self.warning(Code::NotAKey, at, message).with_fix(fix));
             }

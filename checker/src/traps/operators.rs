@@ -15,7 +15,13 @@ const SHORT_YEARS: std::ops::RangeInclusive<i64> = 20..=39;
 const VARIABLES_SEARCHED: usize = 200;
 
 impl Traps<'_> {
-    fn warn_of_reading(&mut self, span: Span, message: impl Into<String>, note: &str, fix: Option<Fix>) {
+    fn warn_of_reading(
+        &mut self,
+        span: Span,
+        message: impl Into<String>,
+        note: &str,
+        fix: Option<Fix>,
+    ) {
         let warning = self.warning(Code::MisleadingOperator, span, message).with_note(note);
         self.report_trap(warning.with_readings(fix.into_iter().collect()));
     }
@@ -33,7 +39,8 @@ impl Traps<'_> {
 
     /// The gap after the `-` that `right` begins with, if that touches the operator at `at`.
     fn gap_after_joined_minus(&self, at: Span, right: NodeId) -> Option<(Span, &str)> {
-        let (sign, operand) = (at.end() == self.ast.span(right).start()).then(|| self.negated(right))??;
+        let (sign, operand) =
+            (at.end() == self.ast.span(right).start()).then(|| self.negated(right))??;
         Some((at.to(sign), self.text_between(sign, self.ast.span(operand))))
     }
 
@@ -43,15 +50,30 @@ impl Traps<'_> {
             BinaryOp::Arithmetic(Arithmetic::Remainder) => self.warn_of_percentage(at, left, right),
             BinaryOp::Arithmetic(Arithmetic::Power) => self.warn_of_masks(at, left, right),
             BinaryOp::Arithmetic(Arithmetic::Subtract) => {
-                if let Some((signs, _)) = self.gap_after_joined_minus(at, right).filter(|(_, gap)| !gap.is_empty()) {
-                    let message = "`--` subtracts the negative of what follows, even on the next line";
-                    self.warn_of_reading(signs, message, "to count down write `-= 1`; a comment begins with `#`", None);
+                if let Some((signs, _)) =
+                    self.gap_after_joined_minus(at, right).filter(|(_, gap)| !gap.is_empty())
+                {
+                    let message =
+                        "`--` subtracts the negative of what follows, even on the next line";
+                    self.warn_of_reading(
+                        signs,
+                        message,
+                        "to count down write `-= 1`; a comment begins with `#`",
+                        None,
+                    );
                 }
             }
             BinaryOp::Comparison(Comparison::Less) => {
-                if let Some((signs, _)) = self.gap_after_joined_minus(at, right).filter(|(_, gap)| !gap.is_empty()) {
+                if let Some((signs, _)) =
+                    self.gap_after_joined_minus(at, right).filter(|(_, gap)| !gap.is_empty())
+                {
                     let fix = Fix::replace("assign", signs, "=");
-                    self.warn_of_reading(signs, "`<-` compares with a negative number", "`=` assigns", Some(fix));
+                    self.warn_of_reading(
+                        signs,
+                        "`<-` compares with a negative number",
+                        "`=` assigns",
+                        Some(fix),
+                    );
                 }
             }
             BinaryOp::Range if [left, right].iter().any(|&side| ast.node(side) == Node::String) => {
@@ -62,17 +84,28 @@ impl Traps<'_> {
                     None,
                 );
             }
-            BinaryOp::Range if ast.span(right).start() == at.end() && ast.text(right).starts_with('.') => {
+            BinaryOp::Range
+                if ast.span(right).start() == at.end() && ast.text(right).starts_with('.') =>
+            {
                 let dots = Span::new(at.start(), at.end() + 1);
                 let fix = Fix::replace("include the end", dots, "..=");
                 let message = "`...` is a range that ends at a fraction";
-                self.warn_of_reading(dots, message, "`1..5` stops before 5, and `1..=5` includes it", Some(fix));
+                self.warn_of_reading(
+                    dots,
+                    message,
+                    "`1..5` stops before 5, and `1..=5` includes it",
+                    Some(fix),
+                );
             }
             BinaryOp::And | BinaryOp::Or
                 if matches!(ast.node(left), Node::Binary { op: BinaryOp::Comparison(_), .. })
                     && (ast.node(right) == Node::String || self.is_number(right)) =>
             {
-                let message = format!("`{}` joins two tests, and {} is none", op.sign(), quote(ast.text(right)));
+                let message = format!(
+                    "`{}` joins two tests, and {} is none",
+                    op.sign(),
+                    quote(ast.text(right))
+                );
                 let note = "to test for one of several values, write `x in [a, b]`";
                 self.warn_of_reading(ast.span(right), message, note, None);
             }
@@ -82,16 +115,31 @@ impl Traps<'_> {
 
     pub(super) fn warn_of_prefix(&mut self, id: NodeId, op: UnaryOp, operand: NodeId) {
         let start = self.ast.span(id).start();
-        if op == UnaryOp::Negate && self.ast.text(id).starts_with("--") && !self.is_number(self.last_operand(operand)) {
+        if op == UnaryOp::Negate
+            && self.ast.text(id).starts_with("--")
+            && !self.is_number(self.last_operand(operand))
+        {
             let note = "to count down write `-= 1`; a comment begins with `#`";
-            self.warn_of_reading(Span::new(start, start + 2), "`--` negates twice, and changes nothing", note, None);
+            self.warn_of_reading(
+                Span::new(start, start + 2),
+                "`--` negates twice, and changes nothing",
+                note,
+                None,
+            );
         }
     }
 
     pub(super) fn warn_of_reversed_assignment(&mut self, at: Span, value: NodeId) {
-        if let Some((signs, _)) = self.gap_after_joined_minus(at, value).filter(|(_, gap)| !gap.is_empty()) {
+        if let Some((signs, _)) =
+            self.gap_after_joined_minus(at, value).filter(|(_, gap)| !gap.is_empty())
+        {
             let fix = Fix::replace("subtract", signs, "-=");
-            self.warn_of_reading(signs, "`=-` assigns a negative value", "`-=` subtracts from a variable", Some(fix));
+            self.warn_of_reading(
+                signs,
+                "`=-` assigns a negative value",
+                "`-=` subtracts from a variable",
+                Some(fix),
+            );
         }
     }
 
@@ -103,7 +151,12 @@ impl Traps<'_> {
             let point = Span::new(number.end(), number.end() + 1);
             let message = "this point hands the number to the function on the next line";
             let fix = Fix::replace("end the number", point, ".0");
-            self.warn_of_reading(point, message, "a number needs a digit after its point", Some(fix));
+            self.warn_of_reading(
+                point,
+                message,
+                "a number needs a digit after its point",
+                Some(fix),
+            );
         }
     }
 
@@ -111,10 +164,15 @@ impl Traps<'_> {
     #[inline]
     pub(super) fn warn_of_length_sign(&mut self, before: Span, operand: NodeId) {
         let gap = self.text_between(before, self.ast.span(operand));
-        let Some((lead, comment)) = gap.split_once('#').filter(|(lead, _)| !has_line_break(lead)) else { return };
+        let Some((lead, comment)) = gap.split_once('#').filter(|(lead, _)| !has_line_break(lead))
+        else {
+            return;
+        };
         let word = comment.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or("");
         let is_variable = |variable: &Variable| self.ast.name(variable.name) == word;
-        if !word.is_empty() && self.resolved.variables.iter().take(VARIABLES_SEARCHED).any(is_variable) {
+        if !word.is_empty()
+            && self.resolved.variables.iter().take(VARIABLES_SEARCHED).any(is_variable)
+        {
             let start = before.end() + lead.len();
             let span = Span::new(start, start + 1 + word.len());
             let fix = Fix::replace("call `len`", span, format!("len({word})"));
@@ -127,17 +185,24 @@ impl Traps<'_> {
     fn warn_of_percentage(&mut self, at: Span, left: NodeId, right: NodeId) {
         let ast = self.ast;
         let share = self.last_operand(left);
-        if ast.span(share).end() != at.start() || !self.is_number(share) && !matches!(ast.node(share), Node::Name(_)) {
+        if ast.span(share).end() != at.start()
+            || !self.is_number(share) && !matches!(ast.node(share), Node::Name(_))
+        {
             return;
         }
         let gap = self.text_between(at, ast.span(right));
-        let is_operand_of_more =
-            ast.source().text()[..ast.span(share).start()].trim_end_matches(' ').ends_with(['*', '+', '-']);
+        let is_operand_of_more = ast.source().text()[..ast.span(share).start()]
+            .trim_end_matches(' ')
+            .ends_with(['*', '+', '-']);
         let is_likely = match self.negated(right) {
             _ if has_line_break(gap) => true,
             Some((sign, operand)) if !self.text_between(sign, ast.span(operand)).is_empty() => true,
             Some(_) => self.is_number(share) && (!gap.is_empty() || is_operand_of_more),
-            None => self.is_number(share) && !gap.is_empty() && matches!(ast.node(right), Node::Group(_)),
+            None => {
+                self.is_number(share)
+                    && !gap.is_empty()
+                    && matches!(ast.node(right), Node::Group(_))
+            }
         };
         if is_likely {
             let span = ast.span(share).to(at);
@@ -146,17 +211,29 @@ impl Traps<'_> {
                 quote(ast.source().slice(span))
             );
             let fix = Fix::replace("divide by 100", span, format!("({} / 100)", ast.text(share)));
-            self.warn_of_reading(span, message, "for a remainder, put a space on both sides of `%`", Some(fix));
+            self.warn_of_reading(
+                span,
+                message,
+                "for a remainder, put a space on both sides of `%`",
+                Some(fix),
+            );
         }
     }
 
     fn warn_of_masks(&mut self, at: Span, left: NodeId, right: NodeId) {
-        let is_mask =
-            |id| self.is_number(id) && matches!(self.ast.text(id).as_bytes(), [b'0', b'x' | b'X' | b'b' | b'B', ..]);
+        let is_mask = |id| {
+            self.is_number(id)
+                && matches!(self.ast.text(id).as_bytes(), [b'0', b'x' | b'X' | b'b' | b'B', ..])
+        };
         let is_plain_number = |id| self.is_number(id) && !is_mask(id);
         if (is_mask(left) || is_mask(right)) && !is_plain_number(left) && !is_plain_number(right) {
             let note = "if a power is meant, write its numbers in decimal";
-            self.warn_of_reading(at, "`^` raises to a power; it is not the exclusive or of bits", note, None);
+            self.warn_of_reading(
+                at,
+                "`^` raises to a power; it is not the exclusive or of bits",
+                note,
+                None,
+            );
         }
     }
 
@@ -165,8 +242,10 @@ impl Traps<'_> {
     pub(super) fn warn_of_date(&mut self, id: NodeId, first: i64) {
         let (text, span) = (self.ast.source().text(), self.ast.span(id));
         let Some(&sign @ (b'-' | b'/')) = text.as_bytes().get(span.end()) else { return };
-        let is_part = |c: char| c.is_alphanumeric() || c == '.' || c == '_' || c == char::from(sign);
-        let written = text[span.start()..].chars().take("0000-00-00".len() + 1).take_while(|&c| is_part(c));
+        let is_part =
+            |c: char| c.is_alphanumeric() || c == '.' || c == '_' || c == char::from(sign);
+        let written =
+            text[span.start()..].chars().take("0000-00-00".len() + 1).take_while(|&c| is_part(c));
         let date: String = written.collect();
         let parts: Vec<&str> = date.split(char::from(sign)).collect();
         let numbers: Vec<i64> = parts.iter().map_while(|part| part.parse().ok()).collect();
@@ -174,14 +253,19 @@ impl Traps<'_> {
         let is_day_and_month = |a: i64, b: i64| a.min(b) >= 1 && a.min(b) <= 12 && a.max(b) <= 31;
         let has_leading_zero = parts.iter().any(|part| part.starts_with('0'));
         let is_lopsided = sign == b'/' && first.max(second) > 12 && first % second.max(1) != 0;
-        let has_short_year = parts[2].len() == 2 && (has_leading_zero || is_lopsided && SHORT_YEARS.contains(&third));
+        let has_short_year = parts[2].len() == 2
+            && (has_leading_zero || is_lopsided && SHORT_YEARS.contains(&third));
         let is_date = YEARS.contains(&first) && second <= 12 && is_day_and_month(second, third)
             || is_day_and_month(first, second) && (YEARS.contains(&third) || has_short_year);
         if is_date && !text[..span.start()].ends_with(char::from(sign)) {
             let span = Span::new(span.start(), span.start() + date.len());
             let what = if sign == b'-' { "a subtraction" } else { "a division" };
             let warning = self
-                .warning(Code::UnquotedDate, span, format!("{} is {what}, not a date", quote(&date)))
+                .warning(
+                    Code::UnquotedDate,
+                    span,
+                    format!("{} is {what}, not a date", quote(&date)),
+                )
                 .with_note("if arithmetic is meant, put spaces around its signs");
             self.report_trap(warning);
         }

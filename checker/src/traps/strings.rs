@@ -22,21 +22,25 @@ impl Checker<'_> {
         }
         let start = self.ast.span(string).start();
         let hole = holes(text).find(|&(_, content)| {
-            let name = content.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or("");
-            let is_data =
-                content.contains(": ") || content.contains(['"', ',', ';']) && !content.contains(['(', '[', ':']);
+            let name =
+                content.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or("");
+            let is_data = content.contains(": ")
+                || content.contains(['"', ',', ';']) && !content.contains(['(', '[', ':']);
             !is_data && self.is_in_reach(name, content[name.len()..].starts_with('('))
         });
         if let Some((at, content)) = hole {
-            self.evidence.placeholders.push((string, Span::new(start + at, start + at + content.len() + 2)));
+            self.evidence
+                .placeholders
+                .push((string, Span::new(start + at, start + at + content.len() + 2)));
         }
     }
 
     fn is_in_reach(&mut self, name: &str, is_called: bool) -> bool {
         let ast = self.ast;
         let names = self.spellings.get_or_insert_with(|| {
-            let names =
-                ast.node_ids().filter_map(|id| if let Node::Name(name) = ast.node(id) { Some(name) } else { None });
+            let names = ast.node_ids().filter_map(|id| {
+                if let Node::Name(name) = ast.node(id) { Some(name) } else { None }
+            });
             names.map(|name| (ast.name(name), name)).collect()
         });
         let binding = names.get(name).map(|&name| *self.scopes.binding(name));
@@ -55,7 +59,9 @@ impl Traps<'_> {
         }
         let mut handed_over: HashSet<NodeId> = HashSet::default();
         for id in ast.node_ids() {
-            let (Node::Call { callee, arguments } | Node::Method { callee, arguments, .. }) = ast.node(id) else {
+            let (Node::Call { callee, arguments } | Node::Method { callee, arguments, .. }) =
+                ast.node(id)
+            else {
                 continue;
             };
             let Some(signature) = self.resolved.signature(callee) else { continue };
@@ -64,14 +70,24 @@ impl Traps<'_> {
                 handed_over.extend(arguments);
             }
             let second = usize::from(matches!(ast.node(id), Node::Call { .. }));
-            let sought = arguments.get(second).filter(|_| signature.behaviour == Behaviour::Searches);
-            if sought.is_some_and(|&sought| ast.text(sought).chars().take(LONGEST_HOLE).any(|c| c == '{')) {
+            let sought =
+                arguments.get(second).filter(|_| signature.behaviour == Behaviour::Searches);
+            if sought.is_some_and(|&sought| {
+                ast.text(sought).chars().take(LONGEST_HOLE).any(|c| c == '{')
+            }) {
                 return;
             }
         }
-        for (_, hole) in placeholders.into_iter().filter(|(string, _)| !handed_over.contains(string)) {
-            let message = format!("{} stays as it is: a string has no holes", quote(ast.source().slice(hole)));
-            self.report_trap(self.warning(Code::UnfilledPlaceholder, hole, message).with_note(ADVICE));
+        for (_, hole) in
+            placeholders.into_iter().filter(|(string, _)| !handed_over.contains(string))
+        {
+            let message = format!(
+                "{} stays as it is: a string has no holes",
+                quote(ast.source().slice(hole))
+            );
+            self.report_trap(
+                self.warning(Code::UnfilledPlaceholder, hole, message).with_note(ADVICE),
+            );
         }
     }
 
@@ -83,18 +99,25 @@ impl Traps<'_> {
         }
         let text = ast.text(template);
         let is_for_format = |content: &str| {
-            content.split(':').next().is_some_and(|place| place.bytes().all(|byte| byte.is_ascii_digit()))
+            content
+                .split(':')
+                .next()
+                .is_some_and(|place| place.bytes().all(|byte| byte.is_ascii_digit()))
         };
-        let braces =
-            holes(text).find(|(_, content)| is_for_format(content)).map(|(at, content)| at..at + content.len() + 2);
+        let braces = holes(text)
+            .find(|(_, content)| is_for_format(content))
+            .map(|(at, content)| at..at + content.len() + 2);
         if let Some(hole) = braces.or_else(|| conversion(text)) {
             let start = ast.span(template).start();
             let message = format!(
                 "`print` does not fill in {}; it writes its arguments one after another",
                 quote(&text[hole.clone()])
             );
-            let warning =
-                self.warning(Code::UnfilledPlaceholder, Span::new(start + hole.start, start + hole.end), message);
+            let warning = self.warning(
+                Code::UnfilledPlaceholder,
+                Span::new(start + hole.start, start + hole.end),
+                message,
+            );
             self.report_trap(warning.with_note(ADVICE));
         }
     }
@@ -105,7 +128,8 @@ fn holes(text: &str) -> impl Iterator<Item = (usize, &str)> {
     text.match_indices('{').filter_map(|(at, _)| {
         let rest = &text[at + 1..text.floor_char_boundary(at + LONGEST_HOLE)];
         let content = &rest[..rest.find('}')?];
-        let is_escape = text[..at].ends_with('{') || text[..at].ends_with("\\u") || content.contains('{');
+        let is_escape =
+            text[..at].ends_with('{') || text[..at].ends_with("\\u") || content.contains('{');
         (!is_escape).then_some((at, content))
     })
 }
@@ -113,9 +137,11 @@ fn holes(text: &str) -> impl Iterator<Item = (usize, &str)> {
 /// The first of C's conversions, such as `%d` or `%.2f`.
 fn conversion(text: &str) -> Option<std::ops::Range<usize>> {
     text.match_indices('%').find_map(|(at, _)| {
-        let rest = text[at + 1..].trim_start_matches(|c: char| c.is_ascii_digit() || c == '.' || c == '-');
+        let rest =
+            text[at + 1..].trim_start_matches(|c: char| c.is_ascii_digit() || c == '.' || c == '-');
         let after = rest.strip_prefix(['d', 'i', 's', 'f', 'g'])?;
-        let is_in_word = after.starts_with(char::is_alphanumeric) || text[..at].ends_with(|c: char| c.is_ascii_digit());
+        let is_in_word = after.starts_with(char::is_alphanumeric)
+            || text[..at].ends_with(|c: char| c.is_ascii_digit());
         (!is_in_word).then(|| at..text.len() - after.len())
     })
 }

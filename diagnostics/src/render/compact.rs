@@ -13,7 +13,8 @@ const INDENT: &str = "  ";
 pub(super) fn render(diagnostics: &[Diagnostic], screen: Screen) -> Option<String> {
     let source = &diagnostics.first()?.source;
     let lies_in_source = |diagnostic: &Diagnostic| {
-        diagnostic.source.is(source) && diagnostic.labels.iter().all(|label| label.source.is(source))
+        diagnostic.source.is(source)
+            && diagnostic.labels.iter().all(|label| label.source.is(source))
     };
     if source.text().contains(['\n', '\r']) || !diagnostics.iter().all(lies_in_source) {
         return None;
@@ -32,7 +33,13 @@ pub(super) fn render(diagnostics: &[Diagnostic], screen: Screen) -> Option<Strin
         lines.push(marked_message(diagnostic, window, screen));
         lines.extend(remarks(diagnostic, screen.width));
     }
-    Some(lines.iter().flat_map(|text| text.lines()).flat_map(|line| [line.trim_end(), "\n"]).collect())
+    Some(
+        lines
+            .iter()
+            .flat_map(|text| text.lines())
+            .flat_map(|line| [line.trim_end(), "\n"])
+            .collect(),
+    )
 }
 
 /// What is shown of the text before `offset`.
@@ -45,7 +52,8 @@ fn marked_message(diagnostic: &Diagnostic, window: Span, screen: Screen) -> Stri
     let column = |offset| up_to(&diagnostic.source, window, offset).width();
     let (start, end) = (column(diagnostic.span.start()), column(diagnostic.span.end()));
     let carets = " ".repeat(start) + &"^".repeat(end.saturating_sub(start).max(1));
-    let (heading, message) = (wording::heading(diagnostic), wording::message(diagnostic, screen.width));
+    let (heading, message) =
+        (wording::heading(diagnostic), wording::message(diagnostic, screen.width));
     let on_one_line = format!("{carets} {heading}: {message}").width();
     let fits = !message.contains('\n') && screen.width.is_none_or(|width| on_one_line <= width);
     let (on, off) = match (screen.color, diagnostic.severity) {
@@ -58,10 +66,9 @@ fn marked_message(diagnostic: &Diagnostic, window: Span, screen: Screen) -> Stri
 
 /// The related places, the notes and the fixes.
 fn remarks(diagnostic: &Diagnostic, width: Option<usize>) -> Vec<String> {
-    let places = diagnostic
-        .labels
-        .iter()
-        .map(|label| format!("column {}: {}", label.source.position(label.span.start()).column, label.message));
+    let places = diagnostic.labels.iter().map(|label| {
+        format!("column {}: {}", label.source.position(label.span.start()).column, label.message)
+    });
     let notes = diagnostic.notes.iter().map(|note| format!("note: {note}"));
     let mut remarks: Vec<String> =
         places.chain(notes).map(|words| wording::wrapped(&words, INDENT.len(), width)).collect();
@@ -69,7 +76,13 @@ fn remarks(diagnostic: &Diagnostic, width: Option<usize>) -> Vec<String> {
         let lead = format!("{}: ", offer.heading());
         let room = Room::beside(INDENT.len() + lead.len(), width);
         let lines = wording::corrected_lines(&diagnostic.source, fix, room);
-        remarks.push(lead + &if lines.is_empty() { wording::clean(&fix.description) } else { lines.join("\n") });
+        remarks.push(
+            lead + &if lines.is_empty() {
+                wording::clean(&fix.description)
+            } else {
+                lines.join("\n")
+            },
+        );
     }
     remarks.iter().map(|remark| textwrap::indent(remark, INDENT)).collect()
 }

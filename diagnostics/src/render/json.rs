@@ -5,10 +5,9 @@ use crate::{Diagnostic, Fix, Source, Span, words};
 /// Fields are written by hand to keep their documented order without switching on a feature of
 /// `serde_json` for the whole host program.
 pub(super) fn render(diagnostic: &Diagnostic) -> String {
-    let labels = diagnostic
-        .labels
-        .iter()
-        .map(|label| format!(r#"{{"message":{},{}}}"#, string(&label.message), place(&label.source, label.span)));
+    let labels = diagnostic.labels.iter().map(|label| {
+        format!(r#"{{"message":{},{}}}"#, string(&label.message), place(&label.source, label.span))
+    });
     let others: Vec<String> = diagnostic.other_fixes.iter().map(edits).collect();
     let object = format!(
         r#"{{"severity":"{}","phase":"{}","code":"{}","message":{},{},"labels":[{}],"notes":{},"fix":{},"certain":{},"other_fixes":[{}]}}"#,
@@ -27,7 +26,10 @@ pub(super) fn render(diagnostic: &Diagnostic) -> String {
 }
 
 fn edits(fix: &Fix) -> String {
-    let each = fix.edits.iter().map(|edit| format!(r#"{{{},"text":{}}}"#, offsets(edit.span), string(&edit.text)));
+    let each = fix
+        .edits
+        .iter()
+        .map(|edit| format!(r#"{{{},"text":{}}}"#, offsets(edit.span), string(&edit.text)));
     format!("[{}]", each.collect::<Vec<_>>().join(","))
 }
 

@@ -35,7 +35,12 @@ fn report(view: &View) -> report::Diagnostic<usize> {
     report::Diagnostic::new(severity).with_message(&view.message).with_labels_iter(labels)
 }
 
-fn draw(view: &View, report: &report::Diagnostic<usize>, style: DisplayStyle, color: Color) -> String {
+fn draw(
+    view: &View,
+    report: &report::Diagnostic<usize>,
+    style: DisplayStyle,
+    color: Color,
+) -> String {
     let config = Config { display_style: style, chars: Chars::ascii(), ..Config::default() };
     let mut buffer = if color == Color::Always { Buffer::ansi() } else { Buffer::no_color() };
     match term::emit_to_write_style(&mut buffer, &config, view, report) {
@@ -65,7 +70,11 @@ impl<'a> Files<'a> for View {
         Ok(self.excerpts[id].first_line + index)
     }
 
-    fn location(&'a self, id: usize, _: usize) -> Result<codespan_reporting::files::Location, Error> {
+    fn location(
+        &'a self,
+        id: usize,
+        _: usize,
+    ) -> Result<codespan_reporting::files::Location, Error> {
         let at = self.excerpts[id].position;
         Ok(codespan_reporting::files::Location { line_number: at.line, column_number: at.column })
     }

@@ -25,7 +25,11 @@ pub(super) fn render(diagnostic: &Diagnostic, screen: Screen) -> Option<String> 
     let own = sources.place(&diagnostic.source, diagnostic.span)?;
     let mut marks = vec![(own.clone(), diagnostic.label.as_str(), tint)];
     for label in &diagnostic.labels {
-        marks.push((sources.place(&label.source, label.span)?, &label.message, ariadne::Color::Cyan));
+        marks.push((
+            sources.place(&label.source, label.span)?,
+            &label.message,
+            ariadne::Color::Cyan,
+        ));
     }
     // Out of order, ariadne would start a new box for each.
     marks.sort_by_key(|((source, range), ..)| (*source, range.start));
@@ -38,7 +42,9 @@ pub(super) fn render(diagnostic: &Diagnostic, screen: Screen) -> Option<String> 
         let message = if message.is_empty() { "here".to_owned() } else { printable(message) };
         report.add_label(Label::new(place).with_message(message).with_color(tint));
     }
-    report.with_notes(diagnostic.notes.iter().map(|note| wording::wrapped(note, NOTE_MARGIN, screen.width)));
+    report.with_notes(
+        diagnostic.notes.iter().map(|note| wording::wrapped(note, NOTE_MARGIN, screen.width)),
+    );
     let fixes = wording::fixes(diagnostic, NOTE_MARGIN, screen.width);
     if !fixes.is_empty() {
         report.set_help(fixes.join("\n"));
@@ -73,7 +79,8 @@ impl<'a> Sources<'a> {
         });
         let column = (at.column - 1).min(source.slice(line).chars().count());
         let start = source.drawable().line(at.line - 1)?.offset() + column;
-        let length = source.slice(Span::new(span.start(), span.end().min(line.end()))).chars().count();
+        let length =
+            source.slice(Span::new(span.start(), span.end().min(line.end()))).chars().count();
         Some((index, start..start + length.max(1)))
     }
 }
@@ -98,5 +105,7 @@ pub(crate) fn drawable(text: &str) -> ariadne::Source<String> {
         _ => drawn(c).unwrap_or(ZERO_WIDTH_SPACE),
     };
     // The last line needs an end too, for a mark there to have a place.
-    ariadne::Source::from(text.replace("\r\n", "\n").chars().map(harmless).chain(['\n']).collect::<String>())
+    ariadne::Source::from(
+        text.replace("\r\n", "\n").chars().map(harmless).chain(['\n']).collect::<String>(),
+    )
 }

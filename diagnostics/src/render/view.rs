@@ -51,27 +51,39 @@ struct Spot<'a> {
 impl View {
     pub fn of(diagnostic: &Diagnostic, width: Option<usize>) -> View {
         let mut places = vec![Spot::new(&diagnostic.source, diagnostic.span, &diagnostic.label)];
-        places.extend(diagnostic.labels.iter().map(|label| Spot::new(&label.source, label.span, &label.message)));
+        places.extend(
+            diagnostic
+                .labels
+                .iter()
+                .map(|label| Spot::new(&label.source, label.span, &label.message)),
+        );
         let last_line = places.iter().map(|place| place.line).max().unwrap_or(1);
         let taken = last_line.to_string().len().max(2) + GUTTER;
         let room = Room::beside(taken, width);
 
         let mut groups: Vec<Vec<Spot>> = Vec::new();
         for place in places {
-            match groups.iter_mut().find(|group| group.iter().all(|other| other.is_near(&place, room))) {
+            match groups
+                .iter_mut()
+                .find(|group| group.iter().all(|other| other.is_near(&place, room)))
+            {
                 Some(group) => group.push(place),
                 None => groups.push(vec![place]),
             }
         }
-        let mut excerpts: Vec<Excerpt> = groups.iter().map(|group| Excerpt::of(group, room)).collect();
+        let mut excerpts: Vec<Excerpt> =
+            groups.iter().map(|group| Excerpt::of(group, room)).collect();
         excerpts[0].marks[0].is_primary = true;
 
         let mut notes = Vec::new();
         if width.is_some() {
-            excerpts.iter_mut().for_each(|excerpt| notes.extend(excerpt.take_overlong_labels(room)));
+            excerpts
+                .iter_mut()
+                .for_each(|excerpt| notes.extend(excerpt.take_overlong_labels(room)));
         }
         notes.extend(diagnostic.notes.iter().cloned());
-        let notes = notes.iter().map(|note| wording::wrapped(&format!("note: {note}"), taken, width));
+        let notes =
+            notes.iter().map(|note| wording::wrapped(&format!("note: {note}"), taken, width));
         View {
             severity: diagnostic.severity,
             code: diagnostic.code,
@@ -143,7 +155,9 @@ impl Excerpt {
         let mut taken = Vec::new();
         for mark in &mut self.marks {
             let up_to_mark = self.text[..mark.range.end].rsplit('\n').next().unwrap_or("");
-            if !mark.message.is_empty() && up_to_mark.width() + 1 + mark.message.width() > room.columns() {
+            if !mark.message.is_empty()
+                && up_to_mark.width() + 1 + mark.message.width() > room.columns()
+            {
                 taken.push(std::mem::take(&mut mark.message));
             }
         }

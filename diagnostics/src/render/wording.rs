@@ -31,7 +31,10 @@ impl Offer {
 }
 
 pub(super) fn offers(diagnostic: &Diagnostic) -> impl Iterator<Item = (Offer, &Fix)> {
-    let first = diagnostic.fix.iter().map(|fix| (if fix.is_certain { Offer::Certain } else { Offer::Suggestion }, fix));
+    let first = diagnostic
+        .fix
+        .iter()
+        .map(|fix| (if fix.is_certain { Offer::Certain } else { Offer::Suggestion }, fix));
     first.chain(diagnostic.other_fixes.iter().map(|fix| (Offer::OtherReading, fix)))
 }
 
@@ -86,11 +89,17 @@ pub(super) fn corrected_lines(source: &Source, fix: &Fix, room: Room) -> Vec<Str
         }
         let focus = edits[0].span.to(edits[edits.len() - 1].span);
         let whole = line_at(focus.start()).to(line_at(focus.end())).to(focus);
-        let uncut = Room::AMPLE.holds(source.slice(whole)).then(|| splice(source.text(), whole, edits.iter()));
-        let corrected =
-            uncut.filter(|text| text.split(['\r', '\n']).all(|line| room.holds(line))).unwrap_or_else(|| {
+        let uncut = Room::AMPLE
+            .holds(source.slice(whole))
+            .then(|| splice(source.text(), whole, edits.iter()));
+        let corrected = uncut
+            .filter(|text| text.split(['\r', '\n']).all(|line| room.holds(line)))
+            .unwrap_or_else(|| {
                 let window = room.window(source, whole, focus);
-                let (before, after) = (ellipsis(window.start() > whole.start()), ellipsis(window.end() < whole.end()));
+                let (before, after) = (
+                    ellipsis(window.start() > whole.start()),
+                    ellipsis(window.end() < whole.end()),
+                );
                 [before, &splice(source.text(), window, edits.iter()), after].concat()
             });
         let filled = corrected.split(['\r', '\n']).filter(|line| !line.trim().is_empty());

@@ -11,7 +11,8 @@ use super::{Alternative, Item, Marking, Notation, Repetition, Report, Word, Writ
 /// Groups are read and lowered by recursion, which this keeps shallow.
 const MAX_GROUP_DEPTH: usize = 64;
 
-const OR_BNF: &str = "`--notation bnf` makes it a terminal; `--notation ebnf` confirms this reading";
+const OR_BNF: &str =
+    "`--notation bnf` makes it a terminal; `--notation ebnf` confirms this reading";
 
 fn is_opener(piece: &Piece) -> bool {
     piece.is("(") || piece.is("[") || piece.is("{")
@@ -22,17 +23,25 @@ fn is_closer(piece: &Piece) -> bool {
 }
 
 fn suffix(piece: &Piece) -> Option<Repetition> {
-    let suffixes = [("?", Repetition::Optional), ("*", Repetition::Many), ("+", Repetition::AtLeastOnce)];
+    let suffixes =
+        [("?", Repetition::Optional), ("*", Repetition::Many), ("+", Repetition::AtLeastOnce)];
     suffixes.into_iter().find(|(sign, _)| piece.is(sign)).map(|(_, repetition)| repetition)
 }
 
 /// EBNF, if signs that are terminals stand in quotes and others do not, or a bracket spans a `|`.
 pub(super) fn detect_notation(rules: &[RawRule], report: &mut Report) -> Notation {
     let pieces = || rules.iter().flat_map(|rule| &rule.right);
-    let is_meta = |piece: &Piece| is_opener(piece) || is_closer(piece) || suffix(piece).is_some() || piece.is("@");
+    let is_meta = |piece: &Piece| {
+        is_opener(piece) || is_closer(piece) || suffix(piece).is_some() || piece.is("@")
+    };
     let has_quotes = pieces().any(|piece| piece.kind == Kind::Quoted && !piece.text.is_empty());
-    let bare_sign = pieces()
-        .any(|piece| piece.kind == Kind::Sign && !is_meta(piece) && !piece.is("|") && !piece.is(",") && !piece.is("_"));
+    let bare_sign = pieces().any(|piece| {
+        piece.kind == Kind::Sign
+            && !is_meta(piece)
+            && !piece.is("|")
+            && !piece.is(",")
+            && !piece.is("_")
+    });
     let spans_bar = |rule: &RawRule| {
         let (mut depth, mut spans) = (0, false);
         for piece in &rule.right {
@@ -41,24 +50,28 @@ pub(super) fn detect_notation(rules: &[RawRule], report: &mut Report) -> Notatio
         }
         spans
             && depth == 0
-            && !rule
-                .right
-                .windows(2)
-                .any(|pair| is_opener(&pair[0]) && pair[1].is("|") || pair[0].is("|") && is_closer(&pair[1]))
+            && !rule.right.windows(2).any(|pair| {
+                is_opener(&pair[0]) && pair[1].is("|") || pair[0].is("|") && is_closer(&pair[1])
+            })
     };
     let Some(meta) = pieces().find(|piece| is_meta(piece)) else { return Notation::Bnf };
-    let begins_with_suffix =
-        |rule: &RawRule| rule.right.split(|piece| piece.is("|")).any(|body| body.first().and_then(suffix).is_some());
+    let begins_with_suffix = |rule: &RawRule| {
+        rule.right.split(|piece| piece.is("|")).any(|body| body.first().and_then(suffix).is_some())
+    };
     if has_quotes && !bare_sign && !rules.iter().any(begins_with_suffix) {
-        let quotes_a_sign =
-            pieces().any(|piece| piece.kind == Kind::Quoted && !piece.text.starts_with(char::is_alphanumeric));
+        let quotes_a_sign = pieces().any(|piece| {
+            piece.kind == Kind::Quoted && !piece.text.starts_with(char::is_alphanumeric)
+        });
         if !quotes_a_sign {
             report.reading(meta.span, format!("{} is read as EBNF", quote(&meta.text)), OR_BNF);
         }
         return Notation::Ebnf;
     }
     if rules.iter().any(spans_bar) {
-        let message = format!("{} is read as EBNF, since a bracket of this grammar spans a `|`", quote(&meta.text));
+        let message = format!(
+            "{} is read as EBNF, since a bracket of this grammar spans a `|`",
+            quote(&meta.text)
+        );
         report.reading(meta.span, message, OR_BNF);
         return Notation::Ebnf;
     }
@@ -67,7 +80,10 @@ pub(super) fn detect_notation(rules: &[RawRule], report: &mut Report) -> Notatio
             at > 0
                 && suffix(&rule.right[at]).is_some()
                 && rule.right[at - 1].touches(&rule.right[at])
-                && rule.right.get(at + 1).is_none_or(|next| next.is("|") || !rule.right[at].touches(next))
+                && rule
+                    .right
+                    .get(at + 1)
+                    .is_none_or(|next| next.is("|") || !rule.right[at].touches(next))
         };
         (0..rule.right.len())
             .find(|&at| rule.right[at].is("{") || rule.right[at].is("[") || is_suffix(at))
@@ -148,7 +164,9 @@ impl<'p> Reader<'p, '_, '_> {
     fn alternative(&mut self, depth: usize) -> Alternative {
         let is_ebnf = self.notation == Notation::Ebnf;
         let (mut items, mut action, mut start) = (Vec::new(), None, None);
-        while let Some(piece) = self.next_if(|piece| !(piece.is("|") || is_ebnf && is_closer(piece))) {
+        while let Some(piece) =
+            self.next_if(|piece| !(piece.is("|") || is_ebnf && is_closer(piece)))
+        {
             start.get_or_insert(piece.span);
             if action.is_some() {
                 self.report.error(piece.span, "an action goes at the end of its alternative");
@@ -160,8 +178,10 @@ impl<'p> Reader<'p, '_, '_> {
                     action = self.next_if(|next| next.is_symbol()).map(|name| name.text.to_string())
                 }
                 None if is_epsilon(piece) => {}
-                None if piece.is("%") && self.next_if(|next| piece.touches(next) && next.text == "empty").is_some() => {
-                }
+                None if piece.is("%")
+                    && self
+                        .next_if(|next| piece.touches(next) && next.text == "empty")
+                        .is_some() => {}
                 None => items.push(Item::Word(word(piece))),
             }
         }
@@ -172,7 +192,10 @@ impl<'p> Reader<'p, '_, '_> {
         match items.pop() {
             None => self.report.error(
                 sign.span,
-                format!("this {} follows nothing; as a terminal it goes in quotes", quote(&sign.text)),
+                format!(
+                    "this {} follows nothing; as a terminal it goes in quotes",
+                    quote(&sign.text)
+                ),
             ),
             Some(Item::Word(word)) => {
                 let span = word.span.to(sign.span);
@@ -183,8 +206,11 @@ impl<'p> Reader<'p, '_, '_> {
                 ));
             }
             Some(Item::Group(alternatives, inner, span)) => {
-                let combined =
-                    if inner == Repetition::Once || inner == repetition { repetition } else { Repetition::Many };
+                let combined = if inner == Repetition::Once || inner == repetition {
+                    repetition
+                } else {
+                    Repetition::Many
+                };
                 items.push(Item::Group(alternatives, combined, span.to(sign.span)));
             }
         }
@@ -192,7 +218,8 @@ impl<'p> Reader<'p, '_, '_> {
 
     fn group(&mut self, opener: &Piece, depth: usize) -> Option<Item> {
         if depth > MAX_GROUP_DEPTH {
-            self.report.error(opener.span, format!("groups are nested more than {MAX_GROUP_DEPTH} deep"));
+            self.report
+                .error(opener.span, format!("groups are nested more than {MAX_GROUP_DEPTH} deep"));
             self.rest = &[];
             return None;
         }
@@ -206,7 +233,10 @@ impl<'p> Reader<'p, '_, '_> {
         if self.next().is_none_or(|piece| !piece.is(closer)) && self.report.found.len() == errors {
             self.report.error(
                 opener.span,
-                format!("this {} is never closed by `{closer}`; as a terminal it goes in quotes", quote(&opener.text)),
+                format!(
+                    "this {} is never closed by `{closer}`; as a terminal it goes in quotes",
+                    quote(&opener.text)
+                ),
             );
         }
         Some(Item::Group(alternatives, repetition, opener.span.to(self.last)))
@@ -219,7 +249,9 @@ impl Alternative {
         for item in &self.items {
             match item {
                 Item::Word(word) => visit(word),
-                Item::Group(alternatives, ..) => alternatives.iter().for_each(|inner| inner.for_each_word(visit)),
+                Item::Group(alternatives, ..) => {
+                    alternatives.iter().for_each(|inner| inner.for_each_word(visit))
+                }
             }
         }
     }
@@ -232,9 +264,9 @@ pub(super) fn drop_end_markers(rules: &mut [WrittenRule], report: &mut Report) {
     let Some(start) = rules.first().map(|rule| rule.left[0].name.clone()) else { return };
     for rule in rules {
         for alternative in &mut rule.alternatives {
-            alternative
-                .items
-                .pop_if(|item| rule.left[0].name == start && matches!(item, Item::Word(word) if is_marker(word)));
+            alternative.items.pop_if(|item| {
+                rule.left[0].name == start && matches!(item, Item::Word(word) if is_marker(word))
+            });
             alternative.for_each_word(&mut |word| {
                 if is_marker(word) {
                     report.error(
@@ -248,12 +280,24 @@ pub(super) fn drop_end_markers(rules: &mut [WrittenRule], report: &mut Report) {
 }
 
 /// Reports symbols that look like non-terminals but have no rule.
-pub(super) fn check_undefined(rules: &[WrittenRule], directives: &[Vec<Piece>], report: &mut Report) {
-    let mut known: HashSet<&str> = rules.iter().flat_map(|rule| &rule.left).map(|word| &*word.name).collect();
-    known.extend(directives.iter().filter(|pieces| pieces[0].text == "token").flatten().map(|piece| &*piece.text));
+pub(super) fn check_undefined(
+    rules: &[WrittenRule],
+    directives: &[Vec<Piece>],
+    report: &mut Report,
+) {
+    let mut known: HashSet<&str> =
+        rules.iter().flat_map(|rule| &rule.left).map(|word| &*word.name).collect();
+    known.extend(
+        directives
+            .iter()
+            .filter(|pieces| pieces[0].text == "token")
+            .flatten()
+            .map(|piece| &*piece.text),
+    );
     let is_capitalised = |name: &str| {
         name.starts_with(char::is_uppercase)
-            && (name.contains(char::is_lowercase) || name.trim_end_matches('\'').chars().count() == 1)
+            && (name.contains(char::is_lowercase)
+                || name.trim_end_matches('\'').chars().count() == 1)
     };
     let heads_are_capitalised = rules.iter().all(|rule| is_capitalised(&rule.left[0].name));
     let mut words = Vec::new();
@@ -261,8 +305,9 @@ pub(super) fn check_undefined(rules: &[WrittenRule], directives: &[Vec<Piece>], 
         .iter()
         .flat_map(|rule| &rule.alternatives)
         .for_each(|alternative| alternative.for_each_word(&mut |word| words.push(word)));
-    let quotes_keywords =
-        words.iter().any(|word| word.marking == Marking::Quoted && word.name.starts_with(char::is_alphabetic));
+    let quotes_keywords = words
+        .iter()
+        .any(|word| word.marking == Marking::Quoted && word.name.starts_with(char::is_alphabetic));
     for word in words {
         let looks_like_head = if heads_are_capitalised {
             is_capitalised(&word.name)
@@ -274,8 +319,13 @@ pub(super) fn check_undefined(rules: &[WrittenRule], directives: &[Vec<Piece>], 
                 report.error(word.span, format!("no rule defines {}", quote(&word.name)))
             }
             Marking::Bare if looks_like_head && known.insert(&word.name) => {
-                let message = format!("no rule defines {}, so it is read as a terminal", quote(&word.name));
-                report.reading(word.span, message, "give it a rule, or put it in quotes to confirm this reading");
+                let message =
+                    format!("no rule defines {}, so it is read as a terminal", quote(&word.name));
+                report.reading(
+                    word.span,
+                    message,
+                    "give it a rule, or put it in quotes to confirm this reading",
+                );
             }
             _ => {}
         }

@@ -6,7 +6,10 @@ use ellone_diagnostics::words::quote;
 use super::patterns::{error_production, remedy};
 use super::scan::{Kind, Piece};
 use super::{Notation, Options, Report, Spelling};
-use crate::{Associativity, Class, Grammar, LineBreaks, NonTerminal, Precedence, Resolution, Symbol, Terminal};
+use crate::{
+    Associativity, Class, Grammar, LineBreaks, NonTerminal, Precedence, Resolution, Symbol,
+    Terminal,
+};
 
 pub(super) type Outcome<T = ()> = Result<T, (Span, String)>;
 
@@ -14,13 +17,20 @@ pub(super) type Outcome<T = ()> = Result<T, (Span, String)>;
 pub(super) fn options(directives: &[Vec<Piece>], report: &mut Report) -> Options {
     let mut options = Options::default();
     for pieces in directives {
-        match (&*pieces[0].text, pieces.get(1).filter(|_| pieces.len() == 2).map(|value| &*value.text)) {
+        match (
+            &*pieces[0].text,
+            pieces.get(1).filter(|_| pieces.len() == 2).map(|value| &*value.text),
+        ) {
             ("notation", Some("bnf")) => options.notation = Some(Notation::Bnf),
             ("notation", Some("ebnf")) => options.notation = Some(Notation::Ebnf),
-            ("notation", _) => report.error(pieces[0].span, "write `%notation bnf` or `%notation ebnf`"),
+            ("notation", _) => {
+                report.error(pieces[0].span, "write `%notation bnf` or `%notation ebnf`")
+            }
             ("symbols", Some("words")) => options.spelling = Some(Spelling::Words),
             ("symbols", Some("letters")) => options.spelling = Some(Spelling::Letters),
-            ("symbols", _) => report.error(pieces[0].span, "write `%symbols words` or `%symbols letters`"),
+            ("symbols", _) => {
+                report.error(pieces[0].span, "write `%symbols words` or `%symbols letters`")
+            }
             _ => {}
         }
     }
@@ -28,7 +38,8 @@ pub(super) fn options(directives: &[Vec<Piece>], report: &mut Report) -> Options
 }
 
 pub(super) fn declare(directives: &[Vec<Piece>], grammar: &mut Grammar, report: &mut Report) {
-    let (tokens, others): (Vec<_>, Vec<_>) = directives.iter().partition(|pieces| pieces[0].text == "token");
+    let (tokens, others): (Vec<_>, Vec<_>) =
+        directives.iter().partition(|pieces| pieces[0].text == "token");
     for pieces in tokens.into_iter().chain(others) {
         let outcome = match &pieces[1..] {
             [message, patterns @ ..]
@@ -59,8 +70,9 @@ fn joined<'a>(pieces: &[Piece<'a>]) -> Vec<Piece<'a>> {
 }
 
 fn directive(grammar: &mut Grammar, name: &Piece, arguments: &[Piece]) -> Outcome {
-    let span =
-        arguments.iter().fold(Span::new(name.span.start() - 1, name.span.end()), |span, piece| span.to(piece.span));
+    let span = arguments
+        .iter()
+        .fold(Span::new(name.span.start() - 1, name.span.end()), |span, piece| span.to(piece.span));
     let terminals = |grammar: &Grammar, pieces: &[Piece]| {
         pieces.iter().map(|piece| terminal(grammar, piece)).collect::<Outcome<Vec<_>>>()
     };
@@ -69,8 +81,11 @@ fn directive(grammar: &mut Grammar, name: &Piece, arguments: &[Piece]) -> Outcom
         ("token", _) => arguments.iter().for_each(|piece| _ = grammar.add_terminal(&piece.text)),
         ("start", [head]) => grammar.start = rule(grammar, head)?,
         ("resolve", [head, token]) => {
-            let resolution =
-                Resolution { nonterminal: rule(grammar, head)?, terminal: terminal(grammar, token)?, span };
+            let resolution = Resolution {
+                nonterminal: rule(grammar, head)?,
+                terminal: terminal(grammar, token)?,
+                span,
+            };
             grammar.declarations.resolutions.push(resolution);
         }
         ("describe", [words, described @ ..]) if words.kind == Kind::Quoted => {
@@ -80,14 +95,19 @@ fn directive(grammar: &mut Grammar, name: &Piece, arguments: &[Piece]) -> Outcom
             }
         }
         ("class", [words, members @ ..]) if words.kind == Kind::Quoted => {
-            let class = Class { description: words.text.to_string(), members: terminals(grammar, members)? };
+            let class = Class {
+                description: words.text.to_string(),
+                members: terminals(grammar, members)?,
+            };
             grammar.declarations.classes.push(class);
         }
         ("open", _) => grammar.declarations.open = terminals(grammar, arguments)?,
         ("name", [token]) => grammar.declarations.name = Some(terminal(grammar, token)?),
         ("line_break", [token, head]) => {
-            grammar.declarations.line_breaks =
-                Some(LineBreaks { terminal: terminal(grammar, token)?, statement: rule(grammar, head)? });
+            grammar.declarations.line_breaks = Some(LineBreaks {
+                terminal: terminal(grammar, token)?,
+                statement: rule(grammar, head)?,
+            });
         }
         (word @ ("left" | "right" | "nonassoc"), [_, ..]) => {
             let associativity = match word {
@@ -95,8 +115,13 @@ fn directive(grammar: &mut Grammar, name: &Piece, arguments: &[Piece]) -> Outcom
                 "right" => Associativity::Right,
                 _ => Associativity::None,
             };
-            let operator =
-                |piece: &Piece| if piece.text == "JUXTAPOSE" { Ok(None) } else { terminal(grammar, piece).map(Some) };
+            let operator = |piece: &Piece| {
+                if piece.text == "JUXTAPOSE" {
+                    Ok(None)
+                } else {
+                    terminal(grammar, piece).map(Some)
+                }
+            };
             let operators = arguments.iter().map(operator).collect::<Outcome<_>>()?;
             grammar.declarations.precedence.push(Precedence { associativity, operators });
         }

@@ -51,7 +51,10 @@ pub(super) fn lower(file: &GrammarFile) -> Result<Grammar, Vec<Diagnostic>> {
             alternatives => lowering.define(head, alternatives, None, None),
         }
         lowering.pending.sort_by_key(|production| production.head);
-        lowering.pending.drain(..).for_each(|production| lowering.grammar.add_production(production));
+        lowering
+            .pending
+            .drain(..)
+            .for_each(|production| lowering.grammar.add_production(production));
         if lowering.grammar.is_too_large() {
             return Err(vec![too_large(file.source)]);
         }
@@ -78,12 +81,26 @@ impl Lowering<'_> {
         empty: Option<Span>,
     ) {
         for alternative in alternatives {
-            let mut body: Vec<Symbol> =
-                alternative.items.iter().flat_map(|item| self.symbols(head, item)).flatten().collect();
+            let mut body: Vec<Symbol> = alternative
+                .items
+                .iter()
+                .flat_map(|item| self.symbols(head, item))
+                .flatten()
+                .collect();
             body.extend(tail.map(Symbol::from));
-            self.pending.push(Production { head, body, span: alternative.span, action: alternative.action.clone() });
+            self.pending.push(Production {
+                head,
+                body,
+                span: alternative.span,
+                action: alternative.action.clone(),
+            });
         }
-        self.pending.extend(empty.map(|span| Production { head, body: Vec::new(), span, action: None }));
+        self.pending.extend(empty.map(|span| Production {
+            head,
+            body: Vec::new(),
+            span,
+            action: None,
+        }));
     }
 
     fn symbols(&mut self, user: NonTerminal, item: &Item) -> [Option<Symbol>; 2] {
@@ -98,7 +115,12 @@ impl Lowering<'_> {
             self.define(helper, alternatives, Some(helper), Some(span));
             return [Some(helper.into()), None];
         }
-        self.define(helper, alternatives, None, Some(span).filter(|_| repetition == Repetition::Optional));
+        self.define(
+            helper,
+            alternatives,
+            None,
+            Some(span).filter(|_| repetition == Repetition::Optional),
+        );
         if matches!(repetition, Repetition::Once | Repetition::Optional) {
             return [Some(helper.into()), None];
         }

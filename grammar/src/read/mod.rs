@@ -138,9 +138,14 @@ pub fn read(source: &Source, options: Options) -> Result<GrammarFile<'_>, Vec<Di
         report.error(Span::at(0), "this grammar has no rules; a rule looks like `S -> a S | b`");
     }
     let declared = directives::options(&directives, &mut report);
-    let notation = options.notation.or(declared.notation).unwrap_or_else(|| body::detect_notation(&rules, &mut report));
-    let spelling = symbols::regroup(&mut rules, notation, options.spelling.or(declared.spelling), &mut report);
-    let mut rules: Vec<WrittenRule> = rules.iter().map(|rule| body::rule(rule, notation, &mut report)).collect();
+    let notation = options
+        .notation
+        .or(declared.notation)
+        .unwrap_or_else(|| body::detect_notation(&rules, &mut report));
+    let spelling =
+        symbols::regroup(&mut rules, notation, options.spelling.or(declared.spelling), &mut report);
+    let mut rules: Vec<WrittenRule> =
+        rules.iter().map(|rule| body::rule(rule, notation, &mut report)).collect();
     body::drop_end_markers(&mut rules, &mut report);
     body::check_undefined(&rules, &directives, &mut report);
     let warnings = report.finish()?;
@@ -161,13 +166,14 @@ impl GrammarFile<'_> {
 }
 
 fn too_large(source: &Source) -> Diagnostic {
-    Diagnostic::error(Code::GrammarTooLarge, source, Span::at(0), "this grammar is too large").with_note(format!(
-        "the limits are {} MiB of text, {} productions, {} non-terminals and {} terminals",
-        MAX_FILE_SIZE >> 20,
-        Grammar::MAX_PRODUCTIONS,
-        Grammar::MAX_NONTERMINALS,
-        Grammar::MAX_TERMINALS,
-    ))
+    Diagnostic::error(Code::GrammarTooLarge, source, Span::at(0), "this grammar is too large")
+        .with_note(format!(
+            "the limits are {} MiB of text, {} productions, {} non-terminals and {} terminals",
+            MAX_FILE_SIZE >> 20,
+            Grammar::MAX_PRODUCTIONS,
+            Grammar::MAX_NONTERMINALS,
+            Grammar::MAX_TERMINALS,
+        ))
 }
 
 struct Report<'a> {
@@ -182,7 +188,10 @@ impl Report<'_> {
 
     /// Says how something was read, and how to get the other reading.
     fn reading(&mut self, span: Span, message: impl Into<String>, otherwise: &str) {
-        self.found.push(Diagnostic::warning(Code::GrammarReading, self.source, span, message).with_note(otherwise));
+        self.found.push(
+            Diagnostic::warning(Code::GrammarReading, self.source, span, message)
+                .with_note(otherwise),
+        );
     }
 
     fn finish(mut self) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {

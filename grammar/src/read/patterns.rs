@@ -29,7 +29,8 @@ pub(super) fn error_production(
     let mut patterns = Vec::new();
     for pattern in pieces.split(|piece| piece.is("|")) {
         if pattern.is_empty() || pattern.len() > MAX_PATTERN_LENGTH {
-            let complaint = format!("an error production needs a pattern of 1 to {MAX_PATTERN_LENGTH} pieces");
+            let complaint =
+                format!("an error production needs a pattern of 1 to {MAX_PATTERN_LENGTH} pieces");
             return Err((message.span, complaint));
         }
         patterns.push(parts(grammar, pattern)?);
@@ -50,7 +51,8 @@ fn parts(grammar: &Grammar, mut rest: &[Piece]) -> Outcome<Vec<PatternPart>> {
             [_, text, close, after @ ..]
                 if first.kind == Kind::Arrow && close.is("]") && open_rewrite.take().is_some() =>
             {
-                let rewrite = if text.kind == Kind::Quoted { Rewrite::Text } else { Rewrite::Function };
+                let rewrite =
+                    if text.kind == Kind::Quoted { Rewrite::Text } else { Rewrite::Function };
                 (PatternPart::End(rewrite(text.text.to_string())), after)
             }
             [_, second, third, after @ ..] if first.is(".") && second.is(".") && third.is(".") => {
@@ -60,10 +62,15 @@ fn parts(grammar: &Grammar, mut rest: &[Piece]) -> Outcome<Vec<PatternPart>> {
         };
         parts.push(part);
     }
-    open_rewrite.map_or(Ok(parts), |span| Err((span, "a rewrite looks like `[\"old\" -> \"new\"]`".to_owned())))
+    open_rewrite.map_or(Ok(parts), |span| {
+        Err((span, "a rewrite looks like `[\"old\" -> \"new\"]`".to_owned()))
+    })
 }
 
-fn choice<'p, 'a>(grammar: &Grammar, pieces: &'p [Piece<'a>]) -> Outcome<(PatternPart, &'p [Piece<'a>])> {
+fn choice<'p, 'a>(
+    grammar: &Grammar,
+    pieces: &'p [Piece<'a>],
+) -> Outcome<(PatternPart, &'p [Piece<'a>])> {
     let (first, mut rest) = element(grammar, pieces)?;
     if !rest.first().is_some_and(|next| next.is("/") || next.is("?")) {
         return Ok((PatternPart::Match(first), rest));
@@ -79,13 +86,18 @@ fn choice<'p, 'a>(grammar: &Grammar, pieces: &'p [Piece<'a>]) -> Outcome<(Patter
 }
 
 /// `pieces` are not empty.
-fn element<'p, 'a>(grammar: &Grammar, pieces: &'p [Piece<'a>]) -> Outcome<(Element, &'p [Piece<'a>])> {
+fn element<'p, 'a>(
+    grammar: &Grammar,
+    pieces: &'p [Piece<'a>],
+) -> Outcome<(Element, &'p [Piece<'a>])> {
     match pieces {
         [sign, _, ..] if sign.is("!") && symbol(grammar, sign).is_none() => {
             let (inner, rest) = element(grammar, &pieces[1..])?;
             Ok((Element::Not(Box::new(inner)), rest))
         }
-        [sign, name, rest @ ..] if sign.is("@") && sign.touches(name) && symbol(grammar, sign).is_none() => {
+        [sign, name, rest @ ..]
+            if sign.is("@") && sign.touches(name) && symbol(grammar, sign).is_none() =>
+        {
             Ok((Element::Condition(name.text.to_string()), rest))
         }
         _ => Ok((single(grammar, &pieces[0])?, &pieces[1..])),

@@ -62,11 +62,13 @@ pub(super) fn scan<'a>(report: &mut Report<'a>) -> Vec<Piece<'a>> {
         .into_iter()
         .flat_map(|opener| text.match_indices(opener))
         .any(|(at, _)| begins_line(at) && angled(&text[at..]).is_some());
-    let mut scanner = Scanner { text, at: 0, starts_line: true, has_angles, line_end: 0, unclosed: Vec::new() };
+    let mut scanner =
+        Scanner { text, at: 0, starts_line: true, has_angles, line_end: 0, unclosed: Vec::new() };
     let mut pieces: Vec<Piece> = Vec::with_capacity(text.len() / 4);
     while let Some(c) = text[scanner.at..].chars().next() {
         if c == ' ' {
-            scanner.at += text.as_bytes()[scanner.at..].iter().take_while(|&&byte| byte == b' ').count();
+            scanner.at +=
+                text.as_bytes()[scanner.at..].iter().take_while(|&&byte| byte == b' ').count();
         } else if c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}') {
             scanner.starts_line |= c == '\n' || c == '\r';
             scanner.at += c.len_utf8();
@@ -76,7 +78,12 @@ pub(super) fn scan<'a>(report: &mut Report<'a>) -> Vec<Piece<'a>> {
         } else {
             let (kind, name, length) = scanner.piece(c, report);
             let span = Span::new(scanner.at, scanner.at + length);
-            pieces.push(Piece { kind, text: name, span, starts_line: std::mem::take(&mut scanner.starts_line) });
+            pieces.push(Piece {
+                kind,
+                text: name,
+                span,
+                starts_line: std::mem::take(&mut scanner.starts_line),
+            });
             scanner.at += length;
         }
     }
@@ -98,8 +105,11 @@ impl<'a> Scanner<'a> {
     fn rest_of_line(&mut self) -> &'a str {
         if self.line_end <= self.at {
             let rest = &self.text.as_bytes()[self.at..];
-            self.line_end =
-                self.at + rest.iter().position(|&byte| byte == b'\n' || byte == b'\r').unwrap_or(rest.len());
+            self.line_end = self.at
+                + rest
+                    .iter()
+                    .position(|&byte| byte == b'\n' || byte == b'\r')
+                    .unwrap_or(rest.len());
         }
         &self.text[self.at..self.line_end]
     }
@@ -119,7 +129,10 @@ impl<'a> Scanner<'a> {
                 match self.text[self.at + 2..].find(closer) {
                     Some(end) => {
                         if !self.starts_line && !has_prose(&self.text[self.at + 2..][..end]) {
-                            let message = format!("`{}` is read as the start of a comment", opener.trim_end());
+                            let message = format!(
+                                "`{}` is read as the start of a comment",
+                                opener.trim_end()
+                            );
                             report.reading(Span::new(self.at, self.at + 2), message, IN_QUOTES);
                         }
                         return Some(2 + end + closer.len());
@@ -133,11 +146,16 @@ impl<'a> Scanner<'a> {
             return Some(line.len());
         }
         let remark = &line[marker.len()..line.ceil_char_boundary(200)];
-        let is_set_off = self.text[..self.at].ends_with("  ") || self.text[..self.at].ends_with('\t');
+        let is_set_off =
+            self.text[..self.at].ends_with("  ") || self.text[..self.at].ends_with('\t');
         let span = Span::new(self.at, self.at + marker.len());
         if has_prose(remark) || is_set_off {
             if !is_set_off && remark.contains('|') {
-                report.reading(span, format!("`{marker}` is read as the start of a comment"), IN_QUOTES);
+                report.reading(
+                    span,
+                    format!("`{marker}` is read as the start of a comment"),
+                    IN_QUOTES,
+                );
             }
             return Some(line.len());
         }
@@ -154,10 +172,14 @@ impl<'a> Scanner<'a> {
     fn piece(&mut self, first: char, report: &mut Report) -> (Kind, Cow<'a, str>, usize) {
         let line = self.rest_of_line();
         if is_word_part(first) {
-            let length = line.find(|c| !is_word_part(c) && (c == ' ' || !PRIMES.contains(&c))).unwrap_or(line.len());
+            let length = line
+                .find(|c| !is_word_part(c) && (c == ' ' || !PRIMES.contains(&c)))
+                .unwrap_or(line.len());
             return (Kind::Word, with_plain_primes(&line[..length]), length);
         }
-        if matches!(first, '|' | '/' | '[' | ']' | '(' | ')' | '{' | '}' | '%' | '@' | '.') && !line.starts_with("||") {
+        if matches!(first, '|' | '/' | '[' | ']' | '(' | ')' | '{' | '}' | '%' | '@' | '.')
+            && !line.starts_with("||")
+        {
             return (Kind::Sign, line[..1].into(), 1);
         }
         if let Some(arrow) = ARROWS.iter().find(|arrow| first != '"' && line.starts_with(**arrow)) {
@@ -165,7 +187,8 @@ impl<'a> Scanner<'a> {
         }
         if let Some((name, length)) = angled(line).filter(|_| self.has_angles) {
             let primes = line[length..].len() - line[length..].trim_start_matches(PRIMES).len();
-            let name = with_plain_primes(&[name, &line[length..length + primes]].concat()).into_owned();
+            let name =
+                with_plain_primes(&[name, &line[length..length + primes]].concat()).into_owned();
             return (Kind::Angled, name.into(), length + primes);
         }
         let closers: &[char] = match first {
@@ -178,14 +201,19 @@ impl<'a> Scanner<'a> {
             }
         };
         quoted(line, first, closers).unwrap_or_else(|| {
-            report.error(Span::new(self.at, self.at + line.trim_end().len()), "this quote is never closed on its line");
+            report.error(
+                Span::new(self.at, self.at + line.trim_end().len()),
+                "this quote is never closed on its line",
+            );
             (Kind::Quoted, line.into(), line.len())
         })
     }
 }
 
 fn has_prose(remark: &str) -> bool {
-    remark.split(|c: char| !c.is_alphabetic()).any(|word| word.chars().filter(|c| c.is_lowercase()).count() > 2)
+    remark
+        .split(|c: char| !c.is_alphabetic())
+        .any(|word| word.chars().filter(|c| c.is_lowercase()).count() > 2)
 }
 
 fn is_word_part(c: char) -> bool {
@@ -203,14 +231,20 @@ fn with_plain_primes(name: &str) -> Cow<'_, str> {
 /// The name in `<a name>` at the start of `text`, and the length with the brackets.
 fn angled(text: &str) -> Option<(&str, usize)> {
     let inside = text.strip_prefix(['<', '⟨'])?;
-    let length = inside.find(|c| !is_word_part(c) && !PRIMES.contains(&c) && c != ' ' && c != '-')?;
+    let length =
+        inside.find(|c| !is_word_part(c) && !PRIMES.contains(&c) && c != ' ' && c != '-')?;
     let after = inside[length..].strip_prefix(['>', '⟩'])?;
     let name = &inside[..length];
-    (name.starts_with(char::is_alphabetic) && !name.ends_with([' ', '-'])).then_some((name, text.len() - after.len()))
+    (name.starts_with(char::is_alphabetic) && !name.ends_with([' ', '-']))
+        .then_some((name, text.len() - after.len()))
 }
 
 /// Only double quotes have escapes, so that `'\'` is a backslash.
-fn quoted<'a>(line: &'a str, opener: char, closers: &[char]) -> Option<(Kind, Cow<'a, str>, usize)> {
+fn quoted<'a>(
+    line: &'a str,
+    opener: char,
+    closers: &[char],
+) -> Option<(Kind, Cow<'a, str>, usize)> {
     let start = opener.len_utf8();
     let mut escaped = false;
     let (end, closer) = line.char_indices().skip(1).find(|&(_, c)| {

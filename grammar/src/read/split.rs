@@ -39,7 +39,8 @@ pub(super) fn split<'a>(pieces: Vec<Piece<'a>>, report: &mut Report) -> Parts<'a
         let indent = report.source.indent_width(whole[0].span.start());
         let line = without_number(whole);
         let is_inside = matches!(open, Continued::WrittenRule { indent: outer } | Continued::Directive { indent: outer } if indent > outer);
-        let arrow = if line[0].is("|") { None } else { find_arrow(line, !has_arrows || !is_inside) };
+        let arrow =
+            if line[0].is("|") { None } else { find_arrow(line, !has_arrows || !is_inside) };
         match (open, arrow, parts.rules.last_mut()) {
             _ if line[0].is("%") && line.get(1).is_some_and(|next| line[0].touches(next)) => {
                 parts.directives.push(line[1..].to_vec());
@@ -56,10 +57,18 @@ pub(super) fn split<'a>(pieces: Vec<Piece<'a>>, report: &mut Report) -> Parts<'a
                     ([], head, _) | (head, ..) => head.to_vec(),
                 };
                 open = Continued::WrittenRule { indent: if start == 0 { 0 } else { indent } };
-                add_rules(&mut parts.rules, left, line[start].span.to(line[end - 1].span), &line[end..], report);
+                add_rules(
+                    &mut parts.rules,
+                    left,
+                    line[start].span.to(line[end - 1].span),
+                    &line[end..],
+                    report,
+                );
             }
             _ if is_one_symbol(line)
-                && lines.peek().is_some_and(|next| matches!(find_arrow(next, true), Some((0, _)))) =>
+                && lines
+                    .peek()
+                    .is_some_and(|next| matches!(find_arrow(next, true), Some((0, _)))) =>
             {
                 (lone_head, open) = (line, Continued::Nothing);
             }
@@ -75,8 +84,10 @@ pub(super) fn split<'a>(pieces: Vec<Piece<'a>>, report: &mut Report) -> Parts<'a
                 }
                 rule.right.extend_from_slice(line);
             }
-            _ => report
-                .error(span_of(line), "this line is not a rule: it needs a head and an arrow, as in `S -> a S | b`"),
+            _ => report.error(
+                span_of(line),
+                "this line is not a rule: it needs a head and an arrow, as in `S -> a S | b`",
+            ),
         }
     }
     drop_terminators(&mut parts.rules, report);
@@ -98,23 +109,33 @@ fn awaits_more(rule: &RawRule) -> bool {
 fn is_one_symbol(pieces: &[Piece]) -> bool {
     pieces.first().is_some_and(Piece::is_symbol)
         && pieces.last().is_some_and(Piece::is_symbol)
-        && pieces.windows(2).all(|pair| pair[0].touches(&pair[1]) && (pair[0].is("-") || pair[1].is("-")))
+        && pieces
+            .windows(2)
+            .all(|pair| pair[0].touches(&pair[1]) && (pair[0].is("-") || pair[1].is("-")))
 }
 
 /// Drops `1.`, `1)`, `1:`, `(1)`, `[1]` or `1` from before a rule.
 fn without_number<'l, 'a>(line: &'l [Piece<'a>]) -> &'l [Piece<'a>] {
-    let is_number = |piece: &Piece| piece.kind == Kind::Word && piece.text.bytes().all(|byte| byte.is_ascii_digit());
+    let is_number = |piece: &Piece| {
+        piece.kind == Kind::Word && piece.text.bytes().all(|byte| byte.is_ascii_digit())
+    };
     let rest = match line {
         [open, number, close, rest @ ..]
-            if (open.is("(") && close.is(")") || open.is("[") && close.is("]")) && is_number(number) =>
+            if (open.is("(") && close.is(")") || open.is("[") && close.is("]"))
+                && is_number(number) =>
         {
             rest
         }
-        [number, mark, rest @ ..] if is_number(number) && [".", ")", ":"].iter().any(|sign| mark.is(sign)) => rest,
+        [number, mark, rest @ ..]
+            if is_number(number) && [".", ")", ":"].iter().any(|sign| mark.is(sign)) =>
+        {
+            rest
+        }
         [number, rest @ ..] if is_number(number) => rest,
         _ => return line,
     };
-    let is_rule = rest.first().is_some_and(|first| first.is("|")) || find_arrow(rest, true).is_some();
+    let is_rule =
+        rest.first().is_some_and(|first| first.is("|")) || find_arrow(rest, true).is_some();
     if is_rule { rest } else { line }
 }
 
@@ -125,10 +146,11 @@ fn find_arrow(line: &[Piece], allow_signs: bool) -> Option<(usize, usize)> {
         return Some((at, at + 1));
     }
     let at = line.iter().position(|piece| piece.is(":") || piece.is("="))?;
-    let is_double = line
-        .get(at + 1)
-        .is_some_and(|next| line[at].touches(next) && if line[at].is(":") { next.is("=") } else { next.is(">") });
-    let after_head = if at == 0 { line[0].is(":") } else { allow_signs && is_one_symbol(&line[..at]) };
+    let is_double = line.get(at + 1).is_some_and(|next| {
+        line[at].touches(next) && if line[at].is(":") { next.is("=") } else { next.is(">") }
+    });
+    let after_head =
+        if at == 0 { line[0].is(":") } else { allow_signs && is_one_symbol(&line[..at]) };
     after_head.then_some((at, at + 1 + usize::from(is_double)))
 }
 
@@ -147,12 +169,14 @@ fn add_rules<'a>(
     let is_arrow = |piece: &Piece| piece.kind == Kind::Arrow || piece.is(&arrow_text);
     let mut searched = 0;
     while let Some(at) = right[searched..].iter().position(is_arrow).map(|at| searched + at) {
-        let separator =
-            right[searched..at].iter().rposition(|piece| piece.is(";") || piece.is(",")).map(|end| searched + end);
+        let separator = right[searched..at]
+            .iter()
+            .rposition(|piece| piece.is(";") || piece.is(","))
+            .map(|end| searched + end);
         let is_sign = right[at].kind == Kind::Sign;
-        match separator
-            .filter(|&end| end + 1 < at && (!is_sign || right[end].is(";") && is_one_symbol(&right[end + 1..at])))
-        {
+        match separator.filter(|&end| {
+            end + 1 < at && (!is_sign || right[end].is(";") && is_one_symbol(&right[end + 1..at]))
+        }) {
             Some(end) => {
                 let next_left = right[end + 1..at].to_vec();
                 rules.push(RawRule {
@@ -166,7 +190,10 @@ fn add_rules<'a>(
                 if !is_sign && right[at].text == arrow_text {
                     report.error(
                         right[at].span,
-                        format!("a second {} in one rule: start a new line, or put it in quotes", quote(&arrow_text)),
+                        format!(
+                            "a second {} in one rule: start a new line, or put it in quotes",
+                            quote(&arrow_text)
+                        ),
                     );
                 }
                 searched = at + 1;
@@ -181,8 +208,8 @@ fn drop_terminators(rules: &mut [RawRule], report: &mut Report) {
     for sign in [";", "."] {
         let is_ended = |rule: &RawRule| rule.right.last().is_some_and(|last| last.is(sign));
         let ends_line = |pair: &[RawRule]| pair[1].left[0].starts_line;
-        let all_ended =
-            rules.last().is_some_and(is_ended) && rules.windows(2).all(|pair| is_ended(&pair[0]) || !ends_line(pair));
+        let all_ended = rules.last().is_some_and(is_ended)
+            && rules.windows(2).all(|pair| is_ended(&pair[0]) || !ends_line(pair));
         if !all_ended {
             continue;
         }

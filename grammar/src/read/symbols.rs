@@ -10,8 +10,8 @@ use super::{Notation, Report, Spelling};
 
 /// Words that textbooks leave whole even where every other letter is a symbol.
 const WHOLE_WORDS: [&str; 16] = [
-    "epsilon", "lambda", "eps", "id", "num", "int", "if", "then", "else", "while", "true", "false", "and", "not",
-    "digit", "other",
+    "epsilon", "lambda", "eps", "id", "num", "int", "if", "then", "else", "while", "true", "false",
+    "and", "not", "digit", "other",
 ];
 /// Likewise for signs.
 const WHOLE_SIGNS: [&str; 9] = [":=", "==", "<=", ">=", "!=", "<>", "&&", "**", ".."];
@@ -23,15 +23,22 @@ pub(super) fn regroup(
     report: &mut Report,
 ) -> Spelling {
     let heads = |rules: &[RawRule]| -> HashSet<String> {
-        rules.iter().filter(|rule| rule.left.len() == 1).map(|rule| rule.left[0].text.to_string()).collect()
+        rules
+            .iter()
+            .filter(|rule| rule.left.len() == 1)
+            .map(|rule| rule.left[0].text.to_string())
+            .collect()
     };
     rules.iter_mut().for_each(|rule| join_hyphens(&mut rule.left, |_| true));
     let known = heads(rules);
     let spelling = asked.unwrap_or_else(|| detect_spelling(rules, &known, report));
     for rule in rules.iter_mut() {
         join_hyphens(&mut rule.right, |name| {
-            let is_own_word = |part: &str| part.len() > 1 && !known.contains(part) && !WHOLE_WORDS.contains(&part);
-            known.contains(name) || (spelling == Spelling::Words && name.split('-').all(is_own_word))
+            let is_own_word = |part: &str| {
+                part.len() > 1 && !known.contains(part) && !WHOLE_WORDS.contains(&part)
+            };
+            known.contains(name)
+                || (spelling == Spelling::Words && name.split('-').all(is_own_word))
         });
         for side in [&mut rule.left, &mut rule.right] {
             join_signs(side, notation, spelling);
@@ -45,8 +52,9 @@ pub(super) fn regroup(
 
 /// Letters, if the heads are capital letters and one of them is inside a longer word.
 fn detect_spelling(rules: &[RawRule], heads: &HashSet<String>, report: &mut Report) -> Spelling {
-    let is_letter =
-        |name: &str| name.starts_with(char::is_uppercase) && name.chars().skip(1).all(|c| !c.is_alphabetic());
+    let is_letter = |name: &str| {
+        name.starts_with(char::is_uppercase) && name.chars().skip(1).all(|c| !c.is_alphabetic())
+    };
     let pieces = || rules.iter().flat_map(|rule| rule.left.iter().chain(&rule.right));
     if !is_letter(&rules.first().map_or("".into(), |rule| rule.left[0].text.clone()))
         || pieces().any(|piece| piece.kind == Kind::Angled)
@@ -58,24 +66,30 @@ fn detect_spelling(rules: &[RawRule], heads: &HashSet<String>, report: &mut Repo
     let hides_head = |piece: &Piece| {
         let parts = letters(piece, &single);
         let is_defined = |part: &Piece| single.contains(&*part.text);
-        let is_accounted_for = |part: &Piece| is_defined(part) || !part.text.starts_with(char::is_uppercase);
+        let is_accounted_for =
+            |part: &Piece| is_defined(part) || !part.text.starts_with(char::is_uppercase);
         // Beside a rule such as `aB -> ab`, a capital need not have a rule of its own.
         let has_long_head = single.len() < heads.len() && !heads.contains(&*piece.text);
-        parts.len() > 1 && parts.iter().any(is_defined) && (parts.iter().all(is_accounted_for) || has_long_head)
+        parts.len() > 1
+            && parts.iter().any(is_defined)
+            && (parts.iter().all(is_accounted_for) || has_long_head)
     };
     // `Stmt` beside `S` is a name; `CB -> BC` and `bB -> bb` are letters.
-    let is_capitalised =
-        |name: &str| name.starts_with(char::is_uppercase) && name.chars().filter(|c| c.is_lowercase()).count() > 1;
-    let has_named_head = heads
-        .iter()
-        .any(|head| is_capitalised(head) || head.contains(['_', '-']) || !head.contains(char::is_uppercase));
+    let is_capitalised = |name: &str| {
+        name.starts_with(char::is_uppercase)
+            && name.chars().filter(|c| c.is_lowercase()).count() > 1
+    };
+    let has_named_head = heads.iter().any(|head| {
+        is_capitalised(head) || head.contains(['_', '-']) || !head.contains(char::is_uppercase)
+    });
     let is_spaced = rules.iter().any(|rule| {
         let is_symbol = |piece: &Piece| matches!(piece.kind, Kind::Word | Kind::Quoted);
-        rule.right
-            .windows(2)
-            .any(|pair| pair.iter().all(is_symbol) && !pair[0].touches(&pair[1]) && !pair[1].starts_line)
+        rule.right.windows(2).any(|pair| {
+            pair.iter().all(is_symbol) && !pair[0].touches(&pair[1]) && !pair[1].starts_line
+        })
     });
-    let evidence = words().find(|piece| hides_head(piece) && !(is_spaced && heads.contains(&*piece.text)));
+    let evidence =
+        words().find(|piece| hides_head(piece) && !(is_spaced && heads.contains(&*piece.text)));
     match evidence.filter(|_| !has_named_head) {
         Some(piece) => {
             let is_long_run = |piece: &&Piece| {
@@ -83,8 +97,10 @@ fn detect_spelling(rules: &[RawRule], heads: &HashSet<String>, report: &mut Repo
                     .windows(2)
                     .any(|pair| pair.iter().all(|part| part.text.starts_with(char::is_lowercase)))
             };
-            if let Some(doubtful) = words().find(is_long_run).or(Some(piece).filter(|_| is_spaced)) {
-                let parts: Vec<_> = letters(doubtful, &single).into_iter().map(|part| part.text).collect();
+            if let Some(doubtful) = words().find(is_long_run).or(Some(piece).filter(|_| is_spaced))
+            {
+                let parts: Vec<_> =
+                    letters(doubtful, &single).into_iter().map(|part| part.text).collect();
                 let message = format!(
                     "{} is read as {}, a symbol for each letter",
                     quote(&doubtful.text),
@@ -99,8 +115,10 @@ fn detect_spelling(rules: &[RawRule], heads: &HashSet<String>, report: &mut Repo
             Spelling::Letters
         }
         None => {
-            let is_doubtful = |piece: &&Piece| !heads.contains(&*piece.text) && letters(piece, &single).len() > 1;
-            if let Some(piece) = words().find(is_doubtful).filter(|_| !is_spaced && !has_named_head) {
+            let is_doubtful =
+                |piece: &&Piece| !heads.contains(&*piece.text) && letters(piece, &single).len() > 1;
+            if let Some(piece) = words().find(is_doubtful).filter(|_| !is_spaced && !has_named_head)
+            {
                 let message = format!("{} is read as one terminal", quote(&piece.text));
                 report.reading(
                     piece.span,
@@ -126,9 +144,14 @@ fn letters<'a>(piece: &Piece<'a>, heads: &HashSet<String>) -> Vec<Piece<'a>> {
             .take(8)
             .find(|(_, c)| !c.is_lowercase())
             .map_or(rest.floor_char_boundary(8), |(at, _)| at)];
-        let begins_run = parts.last().is_none_or(|last: &Piece| !last.text.starts_with(char::is_lowercase));
-        let subscripted = rest.char_indices().skip(1).take(4).take_while(|(_, c)| c.is_numeric() || *c == '_');
-        let head = subscripted.map(|(at, c)| at + c.len_utf8()).filter(|&end| heads.contains(&rest[..end])).last();
+        let begins_run =
+            parts.last().is_none_or(|last: &Piece| !last.text.starts_with(char::is_lowercase));
+        let subscripted =
+            rest.char_indices().skip(1).take(4).take_while(|(_, c)| c.is_numeric() || *c == '_');
+        let head = subscripted
+            .map(|(at, c)| at + c.len_utf8())
+            .filter(|&end| heads.contains(&rest[..end]))
+            .last();
         let length = if begins_run && WHOLE_WORDS.contains(&lowercase_run) {
             lowercase_run.len()
         } else {
@@ -153,8 +176,9 @@ fn join_hyphens(pieces: &mut Vec<Piece>, is_name: impl Fn(&str) -> bool) {
     if !pieces.iter().any(|piece| piece.is("-")) {
         return;
     }
-    let is_link =
-        |a: &Piece, b: &Piece| a.touches(b) && (a.kind == Kind::Word && b.is("-") || a.is("-") && b.kind == Kind::Word);
+    let is_link = |a: &Piece, b: &Piece| {
+        a.touches(b) && (a.kind == Kind::Word && b.is("-") || a.is("-") && b.kind == Kind::Word)
+    };
     let mut result = Vec::new();
     for run in pieces.chunk_by(is_link) {
         let mut joined = run[0].clone();
@@ -178,7 +202,8 @@ fn join_signs(pieces: &mut Vec<Piece>, notation: Notation, spelling: Spelling) {
         let joins = last.touches(next)
             && can_join(last)
             && can_join(next)
-            && (spelling == Spelling::Words || WHOLE_SIGNS.contains(&&*format!("{}{}", last.text, next.text)));
+            && (spelling == Spelling::Words
+                || WHOLE_SIGNS.contains(&&*format!("{}{}", last.text, next.text)));
         if joins {
             last.append(next);
         }

@@ -35,7 +35,8 @@ pub struct Accepted {
 impl Accepted {
     pub fn lower(&self, host: &Host) -> Program {
         let meaning = |&(name, _): &(_, Signature)| {
-            host.predefined(self.resolved.ast.name(name)).expect("the checker had its signature from this host")
+            host.predefined(self.resolved.ast.name(name))
+                .expect("the checker had its signature from this host")
         };
         let predefined: Vec<Predefined> = self.resolved.predefined.iter().map(meaning).collect();
         lower(&self.resolved, &predefined, host.tuning)
@@ -47,9 +48,15 @@ impl Context<'_> {
         let limits = &self.host.limits;
         let limit = limits.max_source_size.min(LARGEST_SOURCE);
         if source.text().len() > limit {
-            let message = format!("this script has {} bytes, and the limit is {limit}", source.text().len());
+            let message =
+                format!("this script has {} bytes, and the limit is {limit}", source.text().len());
             let nameplate = source.with_text(String::new());
-            return Err(Error::new(vec![Diagnostic::error(Code::SourceTooLarge, &nameplate, Span::at(0), message)]));
+            return Err(Error::new(vec![Diagnostic::error(
+                Code::SourceTooLarge,
+                &nameplate,
+                Span::at(0),
+                message,
+            )]));
         }
         let options = Options { max_nesting: limits.max_nesting, ..Options::default() };
         let checked = ellone_checker::check(source, self, options);
@@ -98,7 +105,9 @@ impl Surroundings for Context<'_> {
                 let arity = Arity::exactly(function.parameters.len());
                 signature(function.signature(), Origin::Host, arity, Behaviour::Acts)
             }
-            Predefined::Constant(_) => signature(name.to_owned(), Origin::Host, Arity::exactly(0), Behaviour::Constant),
+            Predefined::Constant(_) => {
+                signature(name.to_owned(), Origin::Host, Arity::exactly(0), Behaviour::Constant)
+            }
         })
     }
 

@@ -123,7 +123,10 @@ impl<T: IntoValue, E: Display + 'static> IntoValue for Result<T, E> {
     }
 }
 
-fn list<T: IntoValue>(items: impl ExactSizeIterator<Item = T>, transfer: &mut Transfer) -> Result<Raw, Fault> {
+fn list<T: IntoValue>(
+    items: impl ExactSizeIterator<Item = T>,
+    transfer: &mut Transfer,
+) -> Result<Raw, Fault> {
     let mut list = List::with_capacity(transfer.budget, items.len())?;
     transfer.budget.spend(items.len())?;
     for item in items {
@@ -156,7 +159,10 @@ impl IntoValue for Json {
         let place = |fault: Fault, offset| fault.at(Span::at(offset)).within(&self.0);
         let parsed = parse_json(transfer.budget, self.0.text()).map_err(|fault| place(fault, 0))?;
         parsed.map_err(|(offset, complaint)| {
-            place(Fault::new(Code::BadInput, format!("this is not valid JSON: {complaint}")), offset)
+            place(
+                Fault::new(Code::BadInput, format!("this is not valid JSON: {complaint}")),
+                offset,
+            )
         })
     }
 }
@@ -209,8 +215,8 @@ fn entries<K: FromValue, V: FromValue, C: FromIterator<(K, V)>>(
     let Raw::Map(map) = value else { return Err(mismatch("a map", value)) };
     transfer.copy_out(map.len() * (size_of::<(K, V)>() + size_of::<usize>()))?;
     let convert = |(key, value): (&Raw, &Raw)| {
-        let entry =
-            K::from_value(key.clone(), transfer).and_then(|key| Ok((key, V::from_value(value.clone(), transfer)?)));
+        let entry = K::from_value(key.clone(), transfer)
+            .and_then(|key| Ok((key, V::from_value(value.clone(), transfer)?)));
         entry.map_err(|fault| fault.concerning(|| format!("key {}", brief(key))))
     };
     map.iter().map(convert).collect()

@@ -41,15 +41,25 @@ impl Engine {
     /// assert_eq!(engine.eval::<u16>("parse_port(\"80\")").unwrap(), 80);
     /// assert!(engine.eval::<u16>("parse_port(\"eighty\")").is_err());
     /// ```
-    pub fn register<Signature>(&mut self, name: &str, function: impl HostFn<Signature>) -> &mut Engine {
+    pub fn register<Signature>(
+        &mut self,
+        name: &str,
+        function: impl HostFn<Signature>,
+    ) -> &mut Engine {
         self.define(name, Predefined::Function(Arc::new(host_function(name, function))))
     }
 
     /// Gives scripts a named value that they cannot change.
-    pub fn constant(&mut self, name: &str, value: impl IntoValue + Clone + Send + Sync + 'static) -> &mut Engine {
+    pub fn constant(
+        &mut self,
+        name: &str,
+        value: impl IntoValue + Clone + Send + Sync + 'static,
+    ) -> &mut Engine {
         self.define(
             name,
-            Predefined::Constant(Arc::new(move |budget| value.clone().into_value(&mut Transfer::new(budget)))),
+            Predefined::Constant(Arc::new(move |budget| {
+                value.clone().into_value(&mut Transfer::new(budget))
+            })),
         )
     }
 
@@ -85,7 +95,11 @@ impl Engine {
     }
 
     /// Checks a script that may use the named inputs. Any other unknown name is an error now.
-    pub fn compile_with(&self, source: impl Into<Source>, inputs: &[&str]) -> Result<Script, Error> {
+    pub fn compile_with(
+        &self,
+        source: impl Into<Source>,
+        inputs: &[&str],
+    ) -> Result<Script, Error> {
         Script::new(self.host.clone(), &source.into(), inputs)
     }
 
@@ -101,13 +115,22 @@ impl Engine {
 
     /// As [`fix`](Engine::fix), but an error with no certain fix gets its first suggestion. The
     /// result may not be what the writer meant, so show it before you run it.
-    pub fn fix_suggested(&self, source: impl Into<Source>, inputs: &[&str]) -> (Source, Vec<Diagnostic>) {
+    pub fn fix_suggested(
+        &self,
+        source: impl Into<Source>,
+        inputs: &[&str],
+    ) -> (Source, Vec<Diagnostic>) {
         self.mend(source.into(), inputs, &[|fix| fix.is_certain, |_| true])
     }
 
     /// Each round applies the first of the `choices` that changes anything, since a certain fix
     /// may make a suggestion needless.
-    fn mend(&self, mut source: Source, inputs: &[&str], choices: &[fn(&&Fix) -> bool]) -> (Source, Vec<Diagnostic>) {
+    fn mend(
+        &self,
+        mut source: Source,
+        inputs: &[&str],
+        choices: &[fn(&&Fix) -> bool],
+    ) -> (Source, Vec<Diagnostic>) {
         let diagnose = |source: &Source| match self.compile_with(source.clone(), inputs) {
             Ok(script) => script.warnings().to_vec(),
             Err(error) => error.diagnostics().to_vec(),
@@ -115,7 +138,9 @@ impl Engine {
         let mut found = diagnose(&source);
         for _ in 0..FIX_ROUNDS {
             let fixes = || found.iter().filter(|it| it.is_error()).filter_map(|it| it.fix.as_ref());
-            let mut texts = choices.iter().map(|is_chosen| Fix::apply_all(source.text(), fixes().filter(is_chosen)));
+            let mut texts = choices
+                .iter()
+                .map(|is_chosen| Fix::apply_all(source.text(), fixes().filter(is_chosen)));
             let Some(fixed) = texts.find(|text| text != source.text()) else { break };
             source = source.with_text(fixed);
             found = diagnose(&source);

@@ -20,7 +20,8 @@ fn hint_for_field(name: &str) -> Option<String> {
     if builtins::find(name).is_some() {
         return Some(format!("to call the built-in, write `.{name}()`"));
     }
-    let means_length = ["length", "size", "count"].iter().any(|word| word.eq_ignore_ascii_case(name));
+    let means_length =
+        ["length", "size", "count"].iter().any(|word| word.eq_ignore_ascii_case(name));
     means_length.then(|| "the length of a list or string is `len(x)`".to_owned())
 }
 
@@ -35,7 +36,10 @@ impl Error {
         if let Some(hint) = fault.field().and_then(hint_for_field) {
             fault = fault.with_note(hint);
         }
-        Error { fault: Some(fault.at_origin(source)), diagnostics: Box::new([fault.into_diagnostic(source)]) }
+        Error {
+            fault: Some(fault.at_origin(source)),
+            diagnostics: Box::new([fault.into_diagnostic(source)]),
+        }
     }
 
     /// The fault with which a script stops when a host function passes this on.
@@ -54,7 +58,10 @@ impl Error {
     }
 
     fn first(&self) -> &Diagnostic {
-        self.diagnostics.iter().find(|diagnostic| diagnostic.is_error()).unwrap_or(&self.diagnostics[0])
+        self.diagnostics
+            .iter()
+            .find(|diagnostic| diagnostic.is_error())
+            .unwrap_or(&self.diagnostics[0])
     }
 
     /// The code of the first error.

@@ -49,13 +49,20 @@ pub struct Caller<'a>(pub(super) &'a mut Machine);
 
 impl Caller<'_> {
     /// Calls `function`, under the limits of the run.
-    pub fn call<T: FromValue>(&mut self, function: &Value, arguments: impl Arguments) -> Result<T, Error> {
+    pub fn call<T: FromValue>(
+        &mut self,
+        function: &Value,
+        arguments: impl Arguments,
+    ) -> Result<T, Error> {
         let mut values = vec![Raw::Nil; arguments.count()];
         let written = arguments.write(&mut Transfer::new(&mut self.0.budget), &mut values);
-        written.map_err(|(index, fault)| Error::of_host(fault.concerning(|| format!("argument {}", index + 1))))?;
+        written.map_err(|(index, fault)| {
+            Error::of_host(fault.concerning(|| format!("argument {}", index + 1)))
+        })?;
         let result = self.0.call_with(&function.0, values.into_iter()).map_err(Error::of_host)?;
-        T::from_value(result, &mut Transfer::new(&mut self.0.budget))
-            .map_err(|fault| Error::of_host(fault.concerning(|| "the function's result".to_owned())))
+        T::from_value(result, &mut Transfer::new(&mut self.0.budget)).map_err(|fault| {
+            Error::of_host(fault.concerning(|| "the function's result".to_owned()))
+        })
     }
 }
 
@@ -72,15 +79,28 @@ pub trait HostFn<Signature>: Send + Sync + 'static {
     const PARAMETERS: &'static [&'static str];
 
     #[doc(hidden)]
-    fn invoke(&self, machine: &mut Machine, name: &str, arguments: &mut [Raw]) -> Result<Raw, Fault>;
+    fn invoke(
+        &self,
+        machine: &mut Machine,
+        name: &str,
+        arguments: &mut [Raw],
+    ) -> Result<Raw, Fault>;
 }
 
 /// Marks the signature of a closure that takes a [`Caller`].
 pub struct WithCaller;
 
 #[inline]
-fn argument<T: FromValue>(machine: &mut Machine, name: &str, arguments: &mut [Raw], index: usize) -> Result<T, Fault> {
-    let converted = T::from_value(std::mem::take(&mut arguments[index]), &mut Transfer::new(&mut machine.budget));
+fn argument<T: FromValue>(
+    machine: &mut Machine,
+    name: &str,
+    arguments: &mut [Raw],
+    index: usize,
+) -> Result<T, Fault> {
+    let converted = T::from_value(
+        std::mem::take(&mut arguments[index]),
+        &mut Transfer::new(&mut machine.budget),
+    );
     converted.map_err(|fault| fault.concerning(|| format!("argument {} of `{name}`", index + 1)))
 }
 

@@ -54,12 +54,15 @@ impl Page {
             return self.put(&text);
         }
         let entries: Box<dyn Iterator<Item = (Option<&Value>, &Value)>> = match value {
-            Value::List(list) if indent < self.width / 2 => Box::new(list.iter().map(|item| (None, item))),
+            Value::List(list) if indent < self.width / 2 => {
+                Box::new(list.iter().map(|item| (None, item)))
+            }
             Value::Map(map) if indent < self.width / 2 && map.len() > 0 => {
                 Box::new(map.iter().map(|(key, item)| (Some(key), item)))
             }
             _ => {
-                let start = abridged(value, self.width * if indent == 0 { MAX_LINES } else { ITEM_LINES });
+                let start =
+                    abridged(value, self.width * if indent == 0 { MAX_LINES } else { ITEM_LINES });
                 self.is_cut |= start.is_cut;
                 return self.put(&start.text);
             }
@@ -68,7 +71,10 @@ impl Page {
         let mut may_share_line = false;
         for (key, item) in entries {
             let is_simple = key.is_none() && !item.holds_values();
-            if may_share_line && is_simple && self.fitting(item).is_some_and(|text| self.fitting_after_space(&text)) {
+            if may_share_line
+                && is_simple
+                && self.fitting(item).is_some_and(|text| self.fitting_after_space(&text))
+            {
                 self.put(" ");
             } else {
                 self.new_line(indent + INDENT);

@@ -33,11 +33,19 @@ impl Script {
     pub(super) fn new(host: Arc<Host>, source: &Source, inputs: &[&str]) -> Result<Script, Error> {
         let inputs: Vec<Box<str>> = inputs.iter().map(|name| normalize(name).into()).collect();
         let globals = slots_of(&inputs);
-        if let Some((_, name)) = inputs.iter().enumerate().find(|&(slot, name)| globals[name] != slot) {
+        if let Some((_, name)) =
+            inputs.iter().enumerate().find(|&(slot, name)| globals[name] != slot)
+        {
             let message = format!("the input {} is named twice", quote(name));
-            return Err(Error::new(vec![Diagnostic::error(Code::RepeatedName, source, Span::at(0), message)]));
+            return Err(Error::new(vec![Diagnostic::error(
+                Code::RepeatedName,
+                source,
+                Span::at(0),
+                message,
+            )]));
         }
-        let context = Context { host: &host, globals: &globals, values: None, allows_later_names: false };
+        let context =
+            Context { host: &host, globals: &globals, values: None, allows_later_names: false };
         let accepted = context.check(source)?;
         Ok(Script(Arc::new(Shared { host, accepted, program: OnceLock::new(), inputs })))
     }
@@ -49,7 +57,13 @@ impl Script {
 
     /// The inputs that the script reads, in the order in which they were named.
     pub fn used_inputs(&self) -> Vec<&str> {
-        let read = self.0.accepted.resolved.variables.iter().filter(|variable| variable.last_read.is_some());
+        let read = self
+            .0
+            .accepted
+            .resolved
+            .variables
+            .iter()
+            .filter(|variable| variable.last_read.is_some());
         let slot = |home| if let Home::Global { slot } = home { Some(slot) } else { None };
         let mut slots: Vec<usize> = read.filter_map(|variable| slot(variable.home)).collect();
         slots.sort_unstable();
@@ -70,7 +84,8 @@ impl Script {
     pub fn start(&self, inputs: impl Arguments) -> Result<Session, Error> {
         let mut machine = self.0.host.machine();
         self.0.load(&mut machine, inputs).map_err(|fault| self.0.error(fault))?;
-        let mut session = Session::with_globals(self.0.host.clone(), machine, slots_of(&self.0.inputs));
+        let mut session =
+            Session::with_globals(self.0.host.clone(), machine, slots_of(&self.0.inputs));
         session.run::<()>(self.0.program())?;
         Ok(session)
     }
@@ -97,8 +112,13 @@ impl Shared {
         }
         machine.begin(self.global_count())?;
         machine.reserve(self.global_count())?;
-        let written = inputs.write(&mut Transfer::new(&mut machine.budget), &mut machine.stack[..self.inputs.len()]);
-        written.map_err(|(index, fault)| fault.concerning(|| format!("the input {}", quote(&self.inputs[index]))))
+        let written = inputs.write(
+            &mut Transfer::new(&mut machine.budget),
+            &mut machine.stack[..self.inputs.len()],
+        );
+        written.map_err(|(index, fault)| {
+            fault.concerning(|| format!("the input {}", quote(&self.inputs[index])))
+        })
     }
 
     #[cold]
@@ -108,7 +128,11 @@ impl Shared {
             Code::WrongArguments,
             format!("this script takes {}, but got {given}", count(names.len(), "input")),
         );
-        if names.is_empty() { fault } else { fault.with_note(format!("it takes {}", list(&names, "and"))) }
+        if names.is_empty() {
+            fault
+        } else {
+            fault.with_note(format!("it takes {}", list(&names, "and")))
+        }
     }
 
     fn error(&self, fault: Fault) -> Error {
@@ -160,14 +184,21 @@ impl Instance {
 
 /// `span` is the statement that gave the value.
 #[inline]
-pub(super) fn convert_result<T: FromValue>(machine: &mut Machine, value: Value, span: Span) -> Result<T, Fault> {
+pub(super) fn convert_result<T: FromValue>(
+    machine: &mut Machine,
+    value: Value,
+    span: Span,
+) -> Result<T, Fault> {
     T::from_value(value, &mut Transfer::new(&mut machine.budget))
         .map_err(|fault| fault.concerning(|| "the script's result".to_owned()).at(span))
 }
 
 impl std::fmt::Debug for Script {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.debug_struct("Script").field("source", self.0.source()).field("inputs", &self.0.inputs).finish()
+        f.debug_struct("Script")
+            .field("source", self.0.source())
+            .field("inputs", &self.0.inputs)
+            .finish()
     }
 }
 

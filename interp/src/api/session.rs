@@ -83,7 +83,13 @@ impl Session {
     }
 
     pub(super) fn with_globals(host: Arc<Host>, machine: Machine, globals: Globals) -> Session {
-        Session { host, machine, globals, echo: Echo::Off, after_failure: AfterFailure::GlobalsKept }
+        Session {
+            host,
+            machine,
+            globals,
+            echo: Echo::Off,
+            after_failure: AfterFailure::GlobalsKept,
+        }
     }
 
     /// Chooses what happens to the values of top-level statements; at first, nothing.
@@ -107,7 +113,12 @@ impl Session {
             self.set(LAST_RESULT, ())?;
         }
         let values = Some(self.machine.stack.as_slice());
-        let context = Context { host: &self.host, globals: &self.globals, values, allows_later_names: is_prompt };
+        let context = Context {
+            host: &self.host,
+            globals: &self.globals,
+            values,
+            allows_later_names: is_prompt,
+        };
         let accepted = context.check(&source.into())?;
         Ok(Entry { session: self, accepted })
     }
@@ -172,7 +183,8 @@ impl Session {
         let value = self
             .begin(self.globals.len().max(slot + 1))
             .and_then(|()| value.into_value(&mut Transfer::new(&mut self.machine.budget)));
-        self.machine.stack[slot] = value.map_err(|fault| Error::of_host(fault.concerning(|| quote(&name))))?;
+        self.machine.stack[slot] =
+            value.map_err(|fault| Error::of_host(fault.concerning(|| quote(&name))))?;
         self.globals.insert(name.into(), slot);
         Ok(())
     }
@@ -186,7 +198,11 @@ impl Session {
     }
 
     /// Calls one of the script's functions.
-    pub fn call<T: FromValue>(&mut self, name: &str, arguments: impl Arguments) -> Result<T, Error> {
+    pub fn call<T: FromValue>(
+        &mut self,
+        name: &str,
+        arguments: impl Arguments,
+    ) -> Result<T, Error> {
         let function = self.find(name)?;
         self.begin(self.globals.len()).map_err(Error::of_host)?;
         let result = Caller(&mut self.machine).call(&function, arguments);
@@ -215,9 +231,11 @@ impl Session {
 
     /// The variables and functions that have a value, oldest first.
     pub fn variables(&self) -> Vec<(&str, Value)> {
-        let mut slots: Vec<(usize, &str)> = self.globals.iter().map(|(name, &slot)| (slot, &**name)).collect();
+        let mut slots: Vec<(usize, &str)> =
+            self.globals.iter().map(|(name, &slot)| (slot, &**name)).collect();
         slots.sort_unstable();
-        let values = slots.into_iter().map(|(slot, name)| (name, Value(self.machine.stack[slot].clone())));
+        let values =
+            slots.into_iter().map(|(slot, name)| (name, Value(self.machine.stack[slot].clone())));
         values.filter(|(_, value)| !matches!(value.0, Raw::Unset)).collect()
     }
 

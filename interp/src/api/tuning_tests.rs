@@ -50,8 +50,16 @@ const NUMBERS: &[&str] = &[
     "a + 1 + a + 1 + a + 1 + a + 1 + a + 1 + a + 1 + a + 1 + N + N",
 ];
 const INDICES: &[&str] = &["0", "1", "-1", "bump()", "len(xs) % 2"];
-const LISTS: &[&str] =
-    &["xs", "own", "[N, N]", "L + L", "grown(L, N)", "(L).map(fn(x) = x * a)", "reversed(L)", "m.rows[I]"];
+const LISTS: &[&str] = &[
+    "xs",
+    "own",
+    "[N, N]",
+    "L + L",
+    "grown(L, N)",
+    "(L).map(fn(x) = x * a)",
+    "reversed(L)",
+    "m.rows[I]",
+];
 const TEXTS: &[&str] = &["s", "\"x\"", "T + T", "str(N)", "s[I]"];
 const CONDITIONS: &[&str] = &[
     "N < N",
@@ -108,7 +116,14 @@ const STATEMENTS: &[&str] = &[
 fn expand(rng: &mut Rng, template: &str, depth: usize) -> String {
     let mut text = String::new();
     for c in template.chars() {
-        let tables = [('N', NUMBERS), ('I', INDICES), ('L', LISTS), ('T', TEXTS), ('C', CONDITIONS), ('S', STATEMENTS)];
+        let tables = [
+            ('N', NUMBERS),
+            ('I', INDICES),
+            ('L', LISTS),
+            ('T', TEXTS),
+            ('C', CONDITIONS),
+            ('S', STATEMENTS),
+        ];
         match tables.iter().find(|(hole, _)| *hole == c) {
             Some((_, table)) => {
                 let choice = table[rng.usize(..if depth < 3 { table.len() } else { 2 })];
@@ -126,7 +141,11 @@ fn outcome(tuning: Tuning, text: &str) -> (Vec<String>, Result<String, String>) 
     engine.on_print(move |line| sink.lock().unwrap().push(line.to_owned()));
     Arc::make_mut(&mut engine.host).tuning = tuning;
     let script = engine.compile(text).unwrap();
-    let result = script.instance().run::<Value>(()).map(|value| value.to_string()).map_err(|error| error.to_string());
+    let result = script
+        .instance()
+        .run::<Value>(())
+        .map(|value| value.to_string())
+        .map_err(|error| error.to_string());
     (std::mem::take(&mut *lines.lock().unwrap()), result)
 }
 

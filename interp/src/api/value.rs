@@ -38,9 +38,9 @@ impl Value {
     /// The keys that are strings, in their order, if this is a map.
     pub fn keys(&self) -> impl Iterator<Item = &str> {
         let map = if let value::Value::Map(map) = &self.0 { Some(map) } else { None };
-        map.into_iter()
-            .flat_map(|map| map.iter())
-            .filter_map(|(key, _)| if let value::Value::Text(key) = key { Some(key.as_str()) } else { None })
+        map.into_iter().flat_map(|map| map.iter()).filter_map(|(key, _)| {
+            if let value::Value::Text(key) = key { Some(key.as_str()) } else { None }
+        })
     }
 }
 

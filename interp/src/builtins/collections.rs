@@ -104,7 +104,8 @@ fn get(budget: &mut Budget, args: Passed) -> Outcome {
     if !matches!(args[0], Value::Map(_) | Value::List(_) | Value::Range(_) | Value::Text(_)) {
         return Err(args.mismatch("a map or a list", &args[0]));
     }
-    Ok(access::find(budget, &args[0], &args[1])?.unwrap_or_else(|| args.values.get(2).map_or(Value::Nil, Value::copy)))
+    Ok(access::find(budget, &args[0], &args[1])?
+        .unwrap_or_else(|| args.values.get(2).map_or(Value::Nil, Value::copy)))
 }
 
 fn sorted(machine: &mut Machine, args: Passed) -> Outcome {
@@ -133,7 +134,10 @@ fn sorted_order(budget: &mut Budget, keys: &[Value]) -> Result<Vec<usize>, Fault
                     (Value::Int(a), Value::Int(b)) => a.cmp(b),
                     (a, b) => compare::order(budget, "sorted", a, b)?,
                 };
-                merged.extend(if ordering == Ordering::Greater { &mut right } else { &mut left }.split_off_first());
+                merged.extend(
+                    if ordering == Ordering::Greater { &mut right } else { &mut left }
+                        .split_off_first(),
+                );
             }
             merged.extend_from_slice(left);
             merged.extend_from_slice(right);

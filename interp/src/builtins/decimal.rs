@@ -21,7 +21,9 @@ impl Decimal {
         };
         let magnitude = text.trim_start_matches('-');
         let (digits, point) = match magnitude.split_once('e') {
-            Some((mantissa, exponent)) => (mantissa.replace('.', ""), exponent.parse::<i64>().unwrap_or(0) + 1),
+            Some((mantissa, exponent)) => {
+                (mantissa.replace('.', ""), exponent.parse::<i64>().unwrap_or(0) + 1)
+            }
             None => (magnitude.to_owned(), magnitude.len() as i64),
         };
         Ok(Decimal { is_negative: text.starts_with('-'), digits, point })
@@ -30,7 +32,9 @@ impl Decimal {
     /// With at most `places` digits after the point; halves go away from zero.
     pub fn rounded(mut self, places: i64) -> Decimal {
         let kept = usize::try_from(self.point.saturating_add(places)).ok();
-        let rounds_up = kept.and_then(|kept| self.digits.as_bytes().get(kept)).is_some_and(|&digit| digit >= b'5');
+        let rounds_up = kept
+            .and_then(|kept| self.digits.as_bytes().get(kept))
+            .is_some_and(|&digit| digit >= b'5');
         self.digits.truncate(kept.unwrap_or(0));
         if rounds_up {
             self.digits.truncate(self.digits.trim_end_matches('9').len());
@@ -50,12 +54,20 @@ impl Decimal {
     pub fn parts(&self) -> (String, String) {
         let point = usize::try_from(self.point).unwrap_or(0);
         let (whole, fraction) = self.digits.split_at(point.min(self.digits.len()));
-        let whole = if point == 0 { "0".to_owned() } else { whole.to_owned() + &"0".repeat(point - whole.len()) };
-        (whole, "0".repeat(usize::try_from(-self.point).unwrap_or(0)) + fraction.trim_end_matches('0'))
+        let whole = if point == 0 {
+            "0".to_owned()
+        } else {
+            whole.to_owned() + &"0".repeat(point - whole.len())
+        };
+        (
+            whole,
+            "0".repeat(usize::try_from(-self.point).unwrap_or(0)) + fraction.trim_end_matches('0'),
+        )
     }
 
     pub fn to_float(&self) -> f64 {
-        let magnitude: f64 = format!("0.{}0e{}", self.digits, self.point).parse().unwrap_or(f64::NAN);
+        let magnitude: f64 =
+            format!("0.{}0e{}", self.digits, self.point).parse().unwrap_or(f64::NAN);
         if self.is_negative { -magnitude } else { magnitude }
     }
 

@@ -52,8 +52,11 @@ pub(super) fn format(budget: &mut Budget, args: Passed) -> Outcome {
         rest = after;
     }
     if placeholders + 1 != args.values.len() {
-        let complaint =
-            format!("got {} for {}", count(args.values.len() - 1, "value"), count(placeholders, "placeholder"));
+        let complaint = format!(
+            "got {} for {}",
+            count(args.values.len() - 1, "value"),
+            count(placeholders, "placeholder")
+        );
         return Err(args.refusal(Code::BadValue, &complaint));
     }
     out.push(budget, rest)?;
@@ -76,7 +79,8 @@ impl Spec {
         let inside = placeholder.strip_prefix('{')?.strip_suffix('}')?;
         let rest = &mut if inside.is_empty() { inside } else { inside.strip_prefix(':')? };
         let aligns = [('<', Align::Left), ('^', Align::Centre), ('>', Align::Right)];
-        if rest.chars().nth(1).is_some_and(|second| aligns.iter().any(|&(sign, _)| sign == second)) {
+        if rest.chars().nth(1).is_some_and(|second| aligns.iter().any(|&(sign, _)| sign == second))
+        {
             spec.fill = rest.chars().next().filter(|&fill| eat(rest, fill));
         }
         spec.align = aligns.into_iter().find(|&(sign, _)| eat(rest, sign)).map(|(_, align)| align);
@@ -90,8 +94,17 @@ impl Spec {
         rest.is_empty().then_some(spec)
     }
 
-    fn write(&self, budget: &mut Budget, args: Passed, value: &Value, out: &mut Text) -> Result<(), Fault> {
-        let is_numeric = self.precision.is_some() || self.groups_thousands || self.shows_plus || self.pads_with_zeros;
+    fn write(
+        &self,
+        budget: &mut Budget,
+        args: Passed,
+        value: &Value,
+        out: &mut Text,
+    ) -> Result<(), Fault> {
+        let is_numeric = self.precision.is_some()
+            || self.groups_thousands
+            || self.shows_plus
+            || self.pads_with_zeros;
         if is_numeric && !value.is_number() {
             return Err(args.mismatch("a number for this placeholder", value));
         }
@@ -121,18 +134,27 @@ impl Spec {
         out.push_repeated(budget, &fill, padding - before - zeros)
     }
 
-    fn write_digits(&self, budget: &mut Budget, number: &Value, out: &mut Text) -> Result<(), Fault> {
-        let decimal = Decimal::of(budget, number)?
-            .rounded(self.precision.and_then(|places| i64::try_from(places).ok()).unwrap_or(i64::MAX));
+    fn write_digits(
+        &self,
+        budget: &mut Budget,
+        number: &Value,
+        out: &mut Text,
+    ) -> Result<(), Fault> {
+        let decimal = Decimal::of(budget, number)?.rounded(
+            self.precision.and_then(|places| i64::try_from(places).ok()).unwrap_or(i64::MAX),
+        );
         let (whole, fraction) = decimal.parts();
         out.push(budget, if decimal.is_negative { "-" } else { "" })?;
-        let first_group = if self.groups_thousands { (whole.len() - 1) % 3 + 1 } else { whole.len() };
+        let first_group =
+            if self.groups_thousands { (whole.len() - 1) % 3 + 1 } else { whole.len() };
         out.push(budget, &whole[..first_group])?;
         for start in (first_group..whole.len()).step_by(3) {
             out.push(budget, ",")?;
             out.push(budget, &whole[start..start + 3])?;
         }
-        let places = self.precision.unwrap_or(fraction.len().max(usize::from(matches!(number, Value::Float(_)))));
+        let places = self
+            .precision
+            .unwrap_or(fraction.len().max(usize::from(matches!(number, Value::Float(_)))));
         out.push(budget, if places > 0 { "." } else { "" })?;
         out.push(budget, &fraction)?;
         out.push_repeated(budget, "0", places - fraction.len())

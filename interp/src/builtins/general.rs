@@ -24,7 +24,12 @@ pub(super) const TABLE: &[Builtin] = &[
         "The text that `print` would write.",
         Pure(|budget, args| shown(budget, &args[0], Style::Bare)),
     ),
-    builtin("int(x)", Type::Number, "A number without its fraction, or the int that a string spells.", Pure(int)),
+    builtin(
+        "int(x)",
+        Type::Number,
+        "A number without its fraction, or the int that a string spells.",
+        Pure(int),
+    ),
     builtin(
         "float(x)",
         Type::Number,
@@ -104,13 +109,20 @@ pub(super) fn read_number(budget: &mut Budget, text: &str) -> Result<Option<Valu
             big::from_digits(budget, &digits, radix).and_then(|big| Value::integer(budget, big))?
         }
     };
-    if text.starts_with(['-', '−']) { arithmetic::negate(budget, &value).map(Some) } else { Ok(Some(value)) }
+    if text.starts_with(['-', '−']) {
+        arithmetic::negate(budget, &value).map(Some)
+    } else {
+        Ok(Some(value))
+    }
 }
 
 fn int(budget: &mut Budget, args: Passed) -> Outcome {
     match &args[0] {
-        Value::Text(text) => (read_number(budget, text.as_str())?.filter(|number| !matches!(number, Value::Float(_))))
-            .ok_or_else(|| args.refusal(Code::BadValue, &format!("cannot read {} as an int", brief(&args[0])))),
+        Value::Text(text) => (read_number(budget, text.as_str())?
+            .filter(|number| !matches!(number, Value::Float(_))))
+        .ok_or_else(|| {
+            args.refusal(Code::BadValue, &format!("cannot read {} as an int", brief(&args[0])))
+        }),
         number if number.is_number() => whole(budget, args, f64::trunc),
         other => Err(args.mismatch("a number or a string", other)),
     }
@@ -118,8 +130,9 @@ fn int(budget: &mut Budget, args: Passed) -> Outcome {
 
 fn float(budget: &mut Budget, args: Passed) -> Outcome {
     let number = match &args[0] {
-        Value::Text(text) => read_number(budget, text.as_str())?
-            .ok_or_else(|| args.refusal(Code::BadValue, &format!("cannot read {} as a float", brief(&args[0]))))?,
+        Value::Text(text) => read_number(budget, text.as_str())?.ok_or_else(|| {
+            args.refusal(Code::BadValue, &format!("cannot read {} as a float", brief(&args[0])))
+        })?,
         number if number.is_number() => number.clone(),
         other => return Err(args.mismatch("a number or a string", other)),
     };
@@ -128,17 +141,22 @@ fn float(budget: &mut Budget, args: Passed) -> Outcome {
 
 fn len(budget: &mut Budget, args: Passed) -> Outcome {
     match &args[0] {
-        Value::Range(range) => budget.spend(range.cost()).and_then(|()| Value::integer(budget, range.len())),
-        other => {
-            other.length().map(Value::count).ok_or_else(|| args.mismatch("a string, a list, a map or a range", other))
+        Value::Range(range) => {
+            budget.spend(range.cost()).and_then(|()| Value::integer(budget, range.len()))
         }
+        other => other
+            .length()
+            .map(Value::count)
+            .ok_or_else(|| args.mismatch("a string, a list, a map or a range", other)),
     }
 }
 
 fn assert(machine: &mut Machine, args: Passed) -> Outcome {
     match (args[0].as_bool(), args.values.get(1)) {
         (Some(true), _) => Ok(Value::Nil),
-        (Some(false), Some(message)) => raise(machine, Code::AssertionFailed, "assertion failed: ", message),
+        (Some(false), Some(message)) => {
+            raise(machine, Code::AssertionFailed, "assertion failed: ", message)
+        }
         (Some(false), None) => Err(Fault::new(Code::AssertionFailed, "assertion failed")),
         (None, _) => Err(args.mismatch("a bool", &args[0])),
     }

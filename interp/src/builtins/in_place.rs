@@ -34,25 +34,30 @@ fn push(budget: &mut Budget, target: &mut Value, args: Passed) -> Outcome {
 
 fn pop(budget: &mut Budget, target: &mut Value, args: Passed) -> Outcome {
     let Value::List(list) = target else { return Err(args.mismatch("a list", target)) };
-    let last = list
-        .len()
-        .checked_sub(1)
-        .ok_or_else(|| args.refusal(Code::IndexOutOfRange, "needs an item, but this list is empty"))?;
+    let last = list.len().checked_sub(1).ok_or_else(|| {
+        args.refusal(Code::IndexOutOfRange, "needs an item, but this list is empty")
+    })?;
     List::unshared(list, budget)?.remove(budget, last)
 }
 
 fn insert(budget: &mut Budget, target: &mut Value, args: Passed) -> Outcome {
     let Value::List(list) = target else { return Err(args.mismatch("a list", target)) };
     let at_end = (*args.integer(0)? == list.len().into()).then_some(list.len());
-    let Some(at) = at_end.or(resolve(&args[0], list.len())) else { return Err(absent(target, &args[0])) };
+    let Some(at) = at_end.or(resolve(&args[0], list.len())) else {
+        return Err(absent(target, &args[0]));
+    };
     List::unshared(list, budget)?.insert(budget, at, args[1].copy())?;
     Ok(Value::Nil)
 }
 
 fn remove(budget: &mut Budget, target: &mut Value, args: Passed) -> Outcome {
     match target {
-        Value::Map(map) if let Some(at) = map.position(budget, &args[0])? => Ok(Map::unshared(map, budget)?.remove(at)),
-        Value::List(list) if let Some(at) = args.integer(0).map(|_| resolve(&args[0], list.len()))? => {
+        Value::Map(map) if let Some(at) = map.position(budget, &args[0])? => {
+            Ok(Map::unshared(map, budget)?.remove(at))
+        }
+        Value::List(list)
+            if let Some(at) = args.integer(0).map(|_| resolve(&args[0], list.len()))? =>
+        {
             List::unshared(list, budget)?.remove(budget, at)
         }
         Value::Map(_) | Value::List(_) => Err(absent(target, &args[0])),

@@ -13,7 +13,10 @@ pub(super) fn from_json(budget: &mut Budget, args: Passed) -> Outcome {
     let text = args.text(0)?;
     parse_json(budget, text)?.map_err(|(offset, complaint)| {
         let at = Source::from(&text[..offset]).position(offset);
-        args.refusal(Code::BadValue, &format!("got bad JSON at line {}, column {}: {complaint}", at.line, at.column))
+        args.refusal(
+            Code::BadValue,
+            &format!("got bad JSON at line {}, column {}: {complaint}", at.line, at.column),
+        )
     })
 }
 
@@ -22,7 +25,9 @@ type Malformed = (usize, &'static str);
 
 /// The outer error is the budget's, the inner one the text's.
 pub fn parse_json(budget: &mut Budget, text: &str) -> Result<Result<Value, Malformed>, Fault> {
-    match (JsonReader { budget, text, at: text.len() - text.trim_start_matches('\u{FEFF}').len() }).document() {
+    match (JsonReader { budget, text, at: text.len() - text.trim_start_matches('\u{FEFF}').len() })
+        .document()
+    {
         Ok(value) => Ok(Ok(value)),
         Err(Problem::Text(malformed)) => Ok(Err(malformed)),
         Err(Problem::Budget(fault)) => Err(fault),
@@ -81,9 +86,9 @@ impl JsonReader<'_> {
                     Some(Unclosed::Array(list)) => {
                         list.push(self.budget, value).map(|()| ("]", "expected `,` or `]`"))?
                     }
-                    Some(Unclosed::Object(map, key)) => {
-                        map.insert(self.budget, key, value).map(|()| ("}", "expected `,` or `}`"))?
-                    }
+                    Some(Unclosed::Object(map, key)) => map
+                        .insert(self.budget, key, value)
+                        .map(|()| ("}", "expected `,` or `}`"))?,
                 };
                 if self.eat(",") {
                     if let Some(Unclosed::Object(_, key)) = open.last_mut() {
@@ -118,8 +123,11 @@ impl JsonReader<'_> {
     }
 
     fn key(&mut self) -> Result<Value, Problem> {
-        let key =
-            if self.rest().starts_with('"') { self.string()? } else { self.fail("expected a key in double quotes")? };
+        let key = if self.rest().starts_with('"') {
+            self.string()?
+        } else {
+            self.fail("expected a key in double quotes")?
+        };
         if self.eat(":") { Ok(key) } else { self.fail("expected `:`") }
     }
 
@@ -135,9 +143,12 @@ impl JsonReader<'_> {
     }
 
     fn string(&mut self) -> Result<Value, Problem> {
-        let mut strings = serde_json::Deserializer::from_str(&self.text[self.at..]).into_iter::<String>();
+        let mut strings =
+            serde_json::Deserializer::from_str(&self.text[self.at..]).into_iter::<String>();
         let Some(Ok(string)) = strings.next() else {
-            return self.fail("this string is never closed, or has a bad escape or a raw control character");
+            return self.fail(
+                "this string is never closed, or has a bad escape or a raw control character",
+            );
         };
         self.at += strings.byte_offset();
         Ok(Value::text(self.budget, &string)?)
@@ -145,8 +156,10 @@ impl JsonReader<'_> {
 
     fn number(&mut self) -> Result<Value, Problem> {
         let rest = &self.text[self.at..];
-        let literal = &rest
-            [..rest.bytes().take_while(|byte| matches!(byte, b'0'..=b'9' | b'-' | b'+' | b'.' | b'e' | b'E')).count()];
+        let literal = &rest[..rest
+            .bytes()
+            .take_while(|byte| matches!(byte, b'0'..=b'9' | b'-' | b'+' | b'.' | b'e' | b'E'))
+            .count()];
         let is_json = matches!(
             literal.strip_prefix('-').unwrap_or(literal).as_bytes(),
             [b'0'] | [b'0', b'.' | b'e' | b'E', ..] | [b'1'..=b'9', ..]

@@ -16,7 +16,12 @@ use crate::runtime::value::Value;
 use crate::runtime::{Builtin, Outcome, Passed, Quick, builtin};
 
 pub(super) const TABLE: &[Builtin] = &[
-    builtin("pi", Type::Number, "The ratio of a circle's circumference to its diameter.", Constant(consts::PI)),
+    builtin(
+        "pi",
+        Type::Number,
+        "The ratio of a circle's circumference to its diameter.",
+        Constant(consts::PI),
+    ),
     builtin("e", Type::Number, "The base of the natural logarithm.", Constant(consts::E)),
     builtin("abs(x)", Type::Number, "A number without its sign.", Pure(abs)),
     builtin(
@@ -50,7 +55,8 @@ pub(super) const TABLE: &[Builtin] = &[
         "The nearest int, or x with that many digits after the point. Halves go away from zero, on the number as it prints.",
         Pure(round),
     ),
-    builtin("sqrt(x)", Type::Number, "The square root.", Pure(sqrt)).with_quick(Quick::OfFloat(f64::sqrt)),
+    builtin("sqrt(x)", Type::Number, "The square root.", Pure(sqrt))
+        .with_quick(Quick::OfFloat(f64::sqrt)),
     builtin("exp(x)", Type::Number, "e to the power of x.", Real(f64::exp)),
     builtin(
         "ln(x)",
@@ -135,8 +141,7 @@ fn log(_: &mut Budget, args: Passed) -> Outcome {
         return Err(args.refusal(Code::OutOfDomain, "is not defined for base 1"));
     }
     // The quotient of two logarithms misses an exact power, such as log(125, 5), by a hair.
-    let is_exact =
-        matches!((to_float(&args[0]), to_float(&args[1])), (Ok(x), Ok(base)) if base.powf(result.round()) == x);
+    let is_exact = matches!((to_float(&args[0]), to_float(&args[1])), (Ok(x), Ok(base)) if base.powf(result.round()) == x);
     Ok(Value::float(if is_exact { result.round() + 0.0 } else { result }))
 }
 
@@ -152,7 +157,8 @@ fn abs(budget: &mut Budget, args: Passed) -> Outcome {
 fn extreme(budget: &mut Budget, args: Passed, wanted: Ordering) -> Outcome {
     let better = |budget: &mut Budget, best: Value, next: Value| {
         let ordering = compare::numbers(&next, &best).filter(|_| !matches!(next, Value::Big(_)));
-        let ordering = ordering.map_or_else(|| compare::order(budget, args.name(), &next, &best), Ok)?;
+        let ordering =
+            ordering.map_or_else(|| compare::order(budget, args.name(), &next, &best), Ok)?;
         Ok(if ordering == wanted { next } else { best })
     };
     if let [first, rest @ ..] = args.values
@@ -161,7 +167,9 @@ fn extreme(budget: &mut Budget, args: Passed, wanted: Ordering) -> Outcome {
         return rest.iter().try_fold(first.copy(), |best, next| better(budget, best, next.copy()));
     }
     let mut items = args.items(0)?;
-    let mut best = items.next(budget)?.ok_or_else(|| args.refusal(Code::BadValue, "needs at least one item"))?;
+    let mut best = items
+        .next(budget)?
+        .ok_or_else(|| args.refusal(Code::BadValue, "needs at least one item"))?;
     while let Some(next) = items.next(budget)? {
         best = better(budget, best, next)?;
     }
@@ -174,7 +182,9 @@ fn sum(budget: &mut Budget, args: Passed) -> Outcome {
     while let Some(item) = items.next(budget)? {
         match arithmetic::quick(Arithmetic::Add, &total, &item) {
             Some(next) => total.set(next),
-            None if item.is_number() => arithmetic::update(budget, Arithmetic::Add, &mut total, &item)?,
+            None if item.is_number() => {
+                arithmetic::update(budget, Arithmetic::Add, &mut total, &item)?
+            }
             None => return Err(args.mismatch("numbers", &item)),
         }
         item.discard();
@@ -198,7 +208,11 @@ fn round(budget: &mut Budget, args: Passed) -> Outcome {
         return whole(budget, args, f64::round);
     }
     let (number, digits) = (args.number(0)?, args.integer(1)?);
-    let digits = i32::try_from(&*digits).unwrap_or(if digits.sign() == Sign::Negative { i32::MIN } else { i32::MAX });
+    let digits = i32::try_from(&*digits).unwrap_or(if digits.sign() == Sign::Negative {
+        i32::MIN
+    } else {
+        i32::MAX
+    });
     let is_float = matches!(number, Value::Float(_));
     if !is_float && digits >= 0 {
         return Ok(number.clone());
@@ -215,5 +229,8 @@ fn factorial(budget: &mut Budget, args: Passed) -> Outcome {
 fn in_radix(budget: &mut Budget, args: Passed, radix: u8, prefix: &str) -> Outcome {
     let number = args.integer(0)?;
     let digits = big::to_digits(budget, &(&*number).unsigned_abs().into(), radix)?;
-    Value::text(budget, &[if number.sign() == Sign::Negative { "-" } else { "" }, prefix, &digits].concat())
+    Value::text(
+        budget,
+        &[if number.sign() == Sign::Negative { "-" } else { "" }, prefix, &digits].concat(),
+    )
 }

@@ -25,8 +25,15 @@ impl Maker<'_> {
         })
     }
 
-    pub(super) fn map(&mut self, entries: &[(Key, ExpressionId)], is_record: bool, span: Span) -> Eval<Value> {
-        let entry = |&(key, value): &(Key, ExpressionId)| (self.operand(key.value), key.span, self.operand(value));
+    pub(super) fn map(
+        &mut self,
+        entries: &[(Key, ExpressionId)],
+        is_record: bool,
+        span: Span,
+    ) -> Eval<Value> {
+        let entry = |&(key, value): &(Key, ExpressionId)| {
+            (self.operand(key.value), key.span, self.operand(value))
+        };
         let entries: Box<[_]> = entries.iter().map(entry).collect();
         Box::new(move |machine| {
             let map = Map::with_capacity(&mut machine.budget, entries.len());
@@ -70,7 +77,9 @@ impl Maker<'_> {
 impl<K: Keys> Path<K> {
     #[inline(always)]
     fn read(&self, machine: &mut Machine) -> Result<Value, Stop> {
-        let held = self.keys.hold(machine, |machine, keys, stop| self.earlier_fault(machine, keys, stop))?;
+        let held = self
+            .keys
+            .hold(machine, |machine, keys, stop| self.earlier_fault(machine, keys, stop))?;
         match self.quick(&held, machine) {
             Some(part) => Ok(part.copy()),
             None => self.read_any(held, machine),
@@ -79,7 +88,9 @@ impl<K: Keys> Path<K> {
 
     #[inline(never)]
     fn read_any(&self, held: K::Held, machine: &mut Machine) -> Result<Value, Stop> {
-        let keys = self.keys.take(held, machine, |machine, keys, stop| self.earlier_fault(machine, keys, stop))?;
+        let keys = self
+            .keys
+            .take(held, machine, |machine, keys, stop| self.earlier_fault(machine, keys, stop))?;
         self.follow(machine, keys.as_ref())
     }
 
@@ -95,7 +106,8 @@ impl<K: Keys> Path<K> {
         self.root.check(machine)?;
         let mut part = None;
         for (key, at) in keys.iter().zip(&self.spans) {
-            let container = part.as_ref().unwrap_or(&machine.stack[self.root.address(machine.base)]);
+            let container =
+                part.as_ref().unwrap_or(&machine.stack[self.root.address(machine.base)]);
             let next = access::get(&mut machine.budget, container, key);
             part = Some(machine.locate(next, *at)?);
         }

@@ -28,20 +28,25 @@ impl Maker<'_> {
             source: self.program.source.clone(),
             owner: self.owner,
             needs_itself: closure.needs_itself,
-            passed_slots: closure.parameters.len() + closure.captures.len() + usize::from(closure.needs_itself),
+            passed_slots: closure.parameters.len()
+                + closure.captures.len()
+                + usize::from(closure.needs_itself),
             frame_size: closure.frame_size,
             steps: closure.steps,
         });
         if closure.is_top_level {
-            let function = Function::new(&mut self.literals, Callable::Script(routine), Box::default());
+            let function =
+                Function::new(&mut self.literals, Callable::Script(routine), Box::default());
             return Operand::Constant(function.map(Value::from).unwrap_or_default()).into_code();
         }
-        let sources: Box<[StackSlot]> = closure.captures.iter().map(|&slot| StackSlot::new(slot, span)).collect();
+        let sources: Box<[StackSlot]> =
+            closure.captures.iter().map(|&slot| StackSlot::new(slot, span)).collect();
         Box::new(move |machine| {
             let paid = machine.budget.spend_few(sources.len() / CAPTURES_PER_STEP);
             machine.locate(paid, span)?;
             let captures = sources.iter().map(|source| source.get(machine).copy()).collect();
-            let function = Function::new(&mut machine.budget, Callable::Script(routine.clone()), captures);
+            let function =
+                Function::new(&mut machine.budget, Callable::Script(routine.clone()), captures);
             machine.locate(function, span).map(Value::from)
         })
     }
@@ -54,22 +59,31 @@ impl Maker<'_> {
                 let function = function.clone();
                 self.call_native(call, move |machine, values| function.call(machine, values))
             }
-            Callee::InPlace(builtin, place) => self.call_in_place(builtin, place, &call.arguments, call.span),
+            Callee::InPlace(builtin, place) => {
+                self.call_in_place(builtin, place, &call.arguments, call.span)
+            }
         }
     }
 
     fn call_value(&mut self, function: ExpressionId, dying: &[Slot], call: &Call) -> Eval<Value> {
         let (callee, first, span) = (self.operand(function), call.free_slot, call.span);
-        let operands: Vec<Operand> = call.arguments.iter().map(|&argument| self.operand(argument)).collect();
+        let operands: Vec<Operand> =
+            call.arguments.iter().map(|&argument| self.operand(argument)).collect();
         let dying = dying.iter().filter(|&&slot| self.may_empty(slot));
         let dying: Box<[StackSlot]> = dying.map(|&slot| StackSlot::new(slot, span)).collect();
         if !dying.is_empty() {
-            return Box::new(move |machine| call_with(machine, &callee, &operands, &dying, first, span));
+            return Box::new(move |machine| {
+                call_with(machine, &callee, &operands, &dying, first, span)
+            });
         }
         match <[Operand; 1]>::try_from(operands).map_err(<[Operand; 2]>::try_from) {
             Ok(one) => Box::new(move |machine| call_with(machine, &callee, &one, &[], first, span)),
-            Err(Ok(two)) => Box::new(move |machine| call_with(machine, &callee, &two, &[], first, span)),
-            Err(Err(any)) => Box::new(move |machine| call_with(machine, &callee, &any, &[], first, span)),
+            Err(Ok(two)) => {
+                Box::new(move |machine| call_with(machine, &callee, &two, &[], first, span))
+            }
+            Err(Err(any)) => {
+                Box::new(move |machine| call_with(machine, &callee, &any, &[], first, span))
+            }
         }
     }
 
@@ -96,7 +110,9 @@ impl Maker<'_> {
                     other => general(machine, other),
                 })
             }
-            (Some(Quick::Length), &[argument]) if let Expression::Variable { slot, .. } = self.program[argument] => {
+            (Some(Quick::Length), &[argument])
+                if let Expression::Variable { slot, .. } = self.program[argument] =>
+            {
                 let variable = StackSlot::new(slot, self.program.span(argument));
                 Box::new(move |machine| match variable.get(machine).length() {
                     Some(length) => Ok(Value::count(length)),
@@ -104,9 +120,11 @@ impl Maker<'_> {
                 })
             }
             // It may call back, so it needs room on the native stack.
-            _ if let Work::Effect(_) = builtin.work => self.call_native(call, move |machine, values| {
-                machine.with_stack(|machine| builtin.call(machine, values))?
-            }),
+            _ if let Work::Effect(_) = builtin.work => {
+                self.call_native(call, move |machine, values| {
+                    machine.with_stack(|machine| builtin.call(machine, values))?
+                })
+            }
             _ => self.call_native(call, move |machine, values| builtin.call(machine, values)),
         }
     }
@@ -118,7 +136,8 @@ impl Maker<'_> {
         run: impl Fn(&mut Machine, &mut [Value]) -> Result<Value, Fault> + 'static,
     ) -> Eval<Value> {
         const FEW: usize = 3;
-        let operands: Box<[Operand]> = call.arguments.iter().map(|&argument| self.operand(argument)).collect();
+        let operands: Box<[Operand]> =
+            call.arguments.iter().map(|&argument| self.operand(argument)).collect();
         let (free, span) = (call.free_slot, call.span);
         let finish = move |machine: &mut Machine, values: &mut [Value]| {
             machine.top = machine.base + free;
@@ -127,8 +146,10 @@ impl Maker<'_> {
         };
         if operands.len() > FEW {
             return Box::new(move |machine| {
-                let mut values =
-                    operands.iter().map(|operand| operand.fetch(machine)).collect::<Result<Vec<_>, _>>()?;
+                let mut values = operands
+                    .iter()
+                    .map(|operand| operand.fetch(machine))
+                    .collect::<Result<Vec<_>, _>>()?;
                 finish(machine, &mut values)
             });
         }
@@ -155,7 +176,9 @@ fn call_with(
     span: Span,
 ) -> Result<Value, Stop> {
     let callee = match callee {
-        Operand::Variable(slot) if let Value::Function(function) = slot.get(machine) => function.clone(),
+        Operand::Variable(slot) if let Value::Function(function) = slot.get(machine) => {
+            function.clone()
+        }
         _ => match callee.fetch(machine)? {
             Value::Function(function) => function,
             other => return Err(machine.fail(not_callable(&other), span)),

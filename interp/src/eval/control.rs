@@ -89,7 +89,8 @@ impl Maker<'_> {
     }
 
     fn body(&mut self, body: &Body) -> RunnableBody {
-        let statements = body.statements.iter().map(|&statement| self.statement(statement)).collect();
+        let statements =
+            body.statements.iter().map(|&statement| self.statement(statement)).collect();
         RunnableBody { statements, locals: body.locals.clone() }
     }
 
@@ -104,7 +105,8 @@ impl Maker<'_> {
     }
 
     fn branch(&mut self, arms: &[(Condition, Body)], otherwise: Option<&Body>) -> Eval<Flow> {
-        let arms: Vec<_> = arms.iter().map(|(test, body)| (self.condition(*test), self.block(body))).collect();
+        let arms: Vec<_> =
+            arms.iter().map(|(test, body)| (self.condition(*test), self.block(body))).collect();
         let otherwise = otherwise.map(|body| self.block(body));
         match (<[_; 1]>::try_from(arms), otherwise) {
             (Ok([(test, body)]), None) => {
@@ -141,10 +143,16 @@ impl Maker<'_> {
     }
 
     fn for_loop(&mut self, slot: usize, sequence: ExpressionId, round: &Round) -> Eval<Flow> {
-        let source = if let Expression::Range(Bounds { start, end, is_inclusive, at }) = self.program[sequence]
+        let source = if let Expression::Range(Bounds { start, end, is_inclusive, at }) =
+            self.program[sequence]
             && self.program.tuning == Tuning::Specialised
         {
-            Sequence::Bounds { start: self.operand(start), end: self.operand(end), is_inclusive, at }
+            Sequence::Bounds {
+                start: self.operand(start),
+                end: self.operand(end),
+                is_inclusive,
+                at,
+            }
         } else {
             Sequence::Value(self.operand(sequence), self.program.span(sequence))
         };
@@ -182,7 +190,11 @@ impl Maker<'_> {
     pub(super) fn statement_value(&mut self, id: StatementId) -> Eval<Value> {
         let (statement, ends_script) = (self.statement(id), !self.is_in_function);
         Box::new(move |machine| {
-            Ok(if statement(machine)? == Flow::Return { take_returned(machine, ends_script) } else { Value::Nil })
+            Ok(if statement(machine)? == Flow::Return {
+                take_returned(machine, ends_script)
+            } else {
+                Value::Nil
+            })
         })
     }
 
@@ -191,13 +203,18 @@ impl Maker<'_> {
         Box::new(move |machine| value.fetch(machine).inspect(|_| machine.has_returned = true))
     }
 
-    pub(super) fn choice(&mut self, arms: &[(Condition, ExpressionId)], otherwise: ExpressionId) -> Eval<Value> {
-        let arms: Vec<_> = arms.iter().map(|&(test, value)| (self.condition(test), self.operand(value))).collect();
+    pub(super) fn choice(
+        &mut self,
+        arms: &[(Condition, ExpressionId)],
+        otherwise: ExpressionId,
+    ) -> Eval<Value> {
+        let arms: Vec<_> =
+            arms.iter().map(|&(test, value)| (self.condition(test), self.operand(value))).collect();
         let otherwise = self.operand(otherwise);
         match <[_; 1]>::try_from(arms) {
-            Ok([(test, value)]) => {
-                Box::new(move |machine| if test(machine)? { value.fetch(machine) } else { otherwise.fetch(machine) })
-            }
+            Ok([(test, value)]) => Box::new(move |machine| {
+                if test(machine)? { value.fetch(machine) } else { otherwise.fetch(machine) }
+            }),
             Err(arms) => Box::new(move |machine| {
                 for (test, value) in &arms {
                     if test(machine)? {
@@ -211,15 +228,20 @@ impl Maker<'_> {
 
     pub(super) fn block_value(&mut self, block: &Block) -> Eval<Value> {
         let leads: Box<[RunnableLead]> = block.leads.iter().map(|lead| self.lead(lead)).collect();
-        let (last, locals, ends_script) = (self.operand(block.last), block.locals.clone(), !self.is_in_function);
+        let (last, locals, ends_script) =
+            (self.operand(block.last), block.locals.clone(), !self.is_in_function);
         Box::new(move |machine| {
             let value = 'block: {
                 for lead in &leads {
                     match lead {
-                        RunnableLead::Statement(statement) if statement(machine)? == Flow::Return => {
+                        RunnableLead::Statement(statement)
+                            if statement(machine)? == Flow::Return =>
+                        {
                             break 'block take_returned(machine, ends_script);
                         }
-                        RunnableLead::Exit(test, value) if test(machine)? => break 'block value.fetch(machine)?,
+                        RunnableLead::Exit(test, value) if test(machine)? => {
+                            break 'block value.fetch(machine)?;
+                        }
                         RunnableLead::Statement(_) | RunnableLead::Exit(..) => {}
                     }
                 }
@@ -233,7 +255,9 @@ impl Maker<'_> {
     fn lead(&mut self, lead: &Lead) -> RunnableLead {
         match *lead {
             Lead::Statement(statement) => RunnableLead::Statement(self.statement(statement)),
-            Lead::Exit(test, value) => RunnableLead::Exit(self.condition(test), self.operand(value)),
+            Lead::Exit(test, value) => {
+                RunnableLead::Exit(self.condition(test), self.operand(value))
+            }
         }
     }
 }
@@ -257,15 +281,23 @@ impl Sequence {
             Items::of(&value).ok_or_else(|| {
                 let fault = Fault::new(
                     Code::WrongType,
-                    format!("`for` walks a list, a range, a string or a map, but got {}", value.a_type()),
+                    format!(
+                        "`for` walks a list, a range, a string or a map, but got {}",
+                        value.a_type()
+                    ),
                 );
-                let fault =
-                    if value.is_number() { fault.with_note("to count, write a range such as `0..n`") } else { fault };
+                let fault = if value.is_number() {
+                    fault.with_note("to count, write a range such as `0..n`")
+                } else {
+                    fault
+                };
                 machine.fail(fault.with_label(format!("this is {}", brief(&value))), span)
             })
         };
         match *self {
-            Sequence::Value(ref value, span) => value.fetch(machine).and_then(|value| walk(machine, value, span)),
+            Sequence::Value(ref value, span) => {
+                value.fetch(machine).and_then(|value| walk(machine, value, span))
+            }
             Sequence::Bounds { ref start, ref end, is_inclusive, at } => {
                 let (start, end) = (start.fetch(machine)?, end.fetch(machine)?);
                 if let (Value::Int(start), Value::Int(end)) = (&start, &end)

@@ -52,10 +52,19 @@ impl Unit {
 
 /// The top-level statements. Each is made when it is asked for, so a script that runs once never
 /// holds all its closures.
-pub fn units(program: &Program, owner: MachineId, after_failure: AfterFailure) -> impl Iterator<Item = Unit> {
+pub fn units(
+    program: &Program,
+    owner: MachineId,
+    after_failure: AfterFailure,
+) -> impl Iterator<Item = Unit> {
     let mut literals = Budget::unlimited();
-    let strings = program.strings.iter().map(|text| Value::text(&mut literals, text).unwrap_or_default()).collect();
-    let mut maker = Maker { program, owner, after_failure, literals, strings, is_in_function: false, depth: 0 };
+    let strings = program
+        .strings
+        .iter()
+        .map(|text| Value::text(&mut literals, text).unwrap_or_default())
+        .collect();
+    let mut maker =
+        Maker { program, owner, after_failure, literals, strings, is_in_function: false, depth: 0 };
     program.top_level.iter().map(move |statement| Unit {
         run: maker.value(statement.value),
         frame_size: statement.frame_size,
@@ -92,19 +101,26 @@ impl Maker<'_> {
 
     fn shaped(&mut self, id: ExpressionId) -> Operand {
         let (program, span) = (self.program, self.program.span(id));
-        let mut code = |make: &dyn Fn(&mut Self) -> Eval<Value>| Operand::Code(self.nested(span, make));
+        let mut code =
+            |make: &dyn Fn(&mut Self) -> Eval<Value>| Operand::Code(self.nested(span, make));
         match &program[id] {
             &Expression::Literal(literal) => Operand::Constant(self.literal(literal)),
-            &Expression::Variable { slot, is_last_use } => {
-                Operand::Variable(StackSlot::new(slot, span).moving(is_last_use && self.may_empty(slot)))
-            }
+            &Expression::Variable { slot, is_last_use } => Operand::Variable(
+                StackSlot::new(slot, span).moving(is_last_use && self.may_empty(slot)),
+            ),
             &Expression::Snapshot(variable) => Operand::Code(self.value(variable)),
-            Expression::BigInt { digits, radix } => Operand::Code(big_int(digits.clone(), *radix, span)),
+            Expression::BigInt { digits, radix } => {
+                Operand::Code(big_int(digits.clone(), *radix, span))
+            }
             Expression::Predefined(item) => Operand::Code(predefined(item.clone(), span)),
             Expression::List(items) => code(&|maker| maker.list(items, span)),
-            Expression::Map { entries, is_record } => code(&|maker| maker.map(entries, *is_record, span)),
+            Expression::Map { entries, is_record } => {
+                code(&|maker| maker.map(entries, *is_record, span))
+            }
             &Expression::Negate(operand) => code(&|maker| maker.negation(operand, span)),
-            &Expression::Arithmetic { op, at, left, right } => code(&|maker| maker.arithmetic(op, at, left, right)),
+            &Expression::Arithmetic { op, at, left, right } => {
+                code(&|maker| maker.arithmetic(op, at, left, right))
+            }
             &Expression::Range(bounds) => code(&|maker| maker.range(bounds)),
             Expression::Test(test) => code(&|maker| maker.value_of_test(test)),
             Expression::Path(place) => code(&|maker| maker.read_path(place)),
@@ -136,7 +152,11 @@ impl Maker<'_> {
 
     /// Goes one level deeper, and every so many levels adds a guard of the native stack.
     #[inline]
-    fn nested<T: 'static>(&mut self, span: Span, make: impl FnOnce(&mut Self) -> Eval<T>) -> Eval<T> {
+    fn nested<T: 'static>(
+        &mut self,
+        span: Span,
+        make: impl FnOnce(&mut Self) -> Eval<T>,
+    ) -> Eval<T> {
         /// Dropping closures recurses as running them does.
         struct Guarded<T: 'static>(Option<Eval<T>>);
         impl<T> Drop for Guarded<T> {
@@ -145,14 +165,16 @@ impl Maker<'_> {
             }
         }
         self.depth += 1;
-        let code = if self.depth % LEVELS_PER_CHECK == 1 { with_room(|| make(self)) } else { make(self) };
+        let code =
+            if self.depth % LEVELS_PER_CHECK == 1 { with_room(|| make(self)) } else { make(self) };
         self.depth -= 1;
         if self.depth % GUARD_SPACING != GUARD_SPACING - 1 {
             return code;
         }
         let guarded = Guarded(Some(code));
         Box::new(move |machine| {
-            let result = machine.with_stack(guarded.0.as_ref().expect("it is emptied only when dropped"));
+            let result =
+                machine.with_stack(guarded.0.as_ref().expect("it is emptied only when dropped"));
             machine.locate(result, span)?
         })
     }
@@ -170,7 +192,9 @@ impl Maker<'_> {
 }
 
 fn big_int(digits: Box<str>, radix: u32, span: Span) -> Eval<Value> {
-    made_once(span, move |budget| big::from_digits(budget, &digits, radix).and_then(|big| Value::integer(budget, big)))
+    made_once(span, move |budget| {
+        big::from_digits(budget, &digits, radix).and_then(|big| Value::integer(budget, big))
+    })
 }
 
 fn predefined(item: Predefined, span: Span) -> Eval<Value> {
@@ -179,11 +203,16 @@ fn predefined(item: Predefined, span: Span) -> Eval<Value> {
         Predefined::Function(function) => Callable::Host(function),
         Predefined::Constant(make) => return made_once(span, move |budget| make(budget)),
     };
-    made_once(span, move |budget| Function::new(budget, callable.clone(), Box::default()).map(Value::from))
+    made_once(span, move |budget| {
+        Function::new(budget, callable.clone(), Box::default()).map(Value::from)
+    })
 }
 
 /// A constant that can fail to be made, and so is made when it is first reached.
-fn made_once(span: Span, make: impl Fn(&mut Budget) -> Result<Value, Fault> + 'static) -> Eval<Value> {
+fn made_once(
+    span: Span,
+    make: impl Fn(&mut Budget) -> Result<Value, Fault> + 'static,
+) -> Eval<Value> {
     let made = OnceCell::<Value>::new();
     Box::new(move |machine| {
         if let Some(value) = made.get() {

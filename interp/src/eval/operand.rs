@@ -53,13 +53,21 @@ impl StackSlot {
     /// Fails if the variable is a global that has no value yet.
     #[inline(always)]
     pub fn check(&self, machine: &mut Machine) -> Result<(), Stop> {
-        if matches!(self.get(machine), Value::Unset) { Err(machine.fail(Fault::unset(), self.span)) } else { Ok(()) }
+        if matches!(self.get(machine), Value::Unset) {
+            Err(machine.fail(Fault::unset(), self.span))
+        } else {
+            Ok(())
+        }
     }
 
     #[inline(never)]
     fn take_other(&self, machine: &mut Machine) -> Result<Value, Stop> {
         self.check(machine)?;
-        Ok(if self.moves { std::mem::take(self.get_mut(machine)) } else { self.get(machine).clone() })
+        Ok(if self.moves {
+            std::mem::take(self.get_mut(machine))
+        } else {
+            self.get(machine).clone()
+        })
     }
 }
 
@@ -236,7 +244,12 @@ impl<L: Shape, R: Shape, Op> Pair<L, R, Op> {
     }
 
     #[inline(always)]
-    pub fn take(&self, machine: &mut Machine, a: L::Held, b: R::Held) -> Result<(Value, Value), Stop> {
+    pub fn take(
+        &self,
+        machine: &mut Machine,
+        a: L::Held,
+        b: R::Held,
+    ) -> Result<(Value, Value), Stop> {
         match self.left.take(a, machine) {
             Ok(left) => Ok((left, self.right.take(b, machine)?)),
             Err(stop) => {

@@ -91,19 +91,30 @@ impl Maker<'_> {
             Operand::Variable(variable) => {
                 return Box::new(move |machine| match variable.get(machine).as_bool() {
                     Some(truth) => Ok(truth),
-                    None => variable.fetch(machine).and_then(|other| not_a_bool(machine, other, asker, span)),
+                    None => variable
+                        .fetch(machine)
+                        .and_then(|other| not_a_bool(machine, other, asker, span)),
                 });
             }
-            Operand::Constant(value) if let Some(truth) = value.as_bool() => return Box::new(move |_| Ok(truth)),
+            Operand::Constant(value) if let Some(truth) = value.as_bool() => {
+                return Box::new(move |_| Ok(truth));
+            }
             other @ (Operand::Constant(_) | Operand::Code(_)) => other.into_code(),
         };
         Box::new(move |machine| {
             let value = ManuallyDrop::new(value(machine)?);
-            value.as_bool().map_or_else(|| not_a_bool(machine, ManuallyDrop::into_inner(value), asker, span), Ok)
+            value.as_bool().map_or_else(
+                || not_a_bool(machine, ManuallyDrop::into_inner(value), asker, span),
+                Ok,
+            )
         })
     }
 
-    fn single_comparison(&mut self, left: ExpressionId, Link { op, at, right }: Link) -> Eval<bool> {
+    fn single_comparison(
+        &mut self,
+        left: ExpressionId,
+        Link { op, at, right }: Link,
+    ) -> Eval<bool> {
         let (left, right) = (self.operand(left), self.operand(right));
         with_shape!(left, left => with_shape!(right, right => {
             let pair = Pair { left, right, op, at };
@@ -115,7 +126,8 @@ impl Maker<'_> {
 
     fn chained_comparison(&mut self, first: ExpressionId, links: &[Link]) -> Eval<bool> {
         let first = self.operand(first);
-        let rest: Box<[(Link, Operand)]> = links.iter().map(|&link| (link, self.operand(link.right))).collect();
+        let rest: Box<[(Link, Operand)]> =
+            links.iter().map(|&link| (link, self.operand(link.right))).collect();
         Box::new(move |machine| {
             let mut left = first.fetch(machine)?;
             for (Link { op, at, .. }, operand) in &rest {
@@ -151,13 +163,17 @@ fn test<L: Shape, R: Shape>(
     a: L::Held,
     b: R::Held,
 ) -> Result<bool, Stop> {
-    let (left, right) =
-        (pair.left.peek(&a, &machine.stack, machine.base), pair.right.peek(&b, &machine.stack, machine.base));
+    let (left, right) = (
+        pair.left.peek(&a, &machine.stack, machine.base),
+        pair.right.peek(&b, &machine.stack, machine.base),
+    );
     if matches!(left, Value::Unset) || matches!(right, Value::Unset) {
         return pair.take(machine, a, b).map(|_| false);
     }
     let result = match (pair.op, right) {
-        (Comparison::In, Value::Map(map)) => map.position(&mut machine.budget, left).map(|at| at.is_some()),
+        (Comparison::In, Value::Map(map)) => {
+            map.position(&mut machine.budget, left).map(|at| at.is_some())
+        }
         _ => compare::apply(&mut machine.budget, pair.op, left, right),
     };
     L::abandon(a);
@@ -174,8 +190,15 @@ fn not_a_bool(machine: &mut Machine, value: Value, asker: Asker, span: Span) -> 
         Asker::And => "and",
         Asker::Or => "or",
     };
-    let fault = Fault::new(Code::WrongType, format!("`{keyword}` needs a bool, but got {}", value.a_type()))
-        .with_label(format!("this is {}", brief(&value)));
-    Err(machine
-        .fail(fault.with_note("nothing else counts as true or false; compare it, as in `n != 0` or `x != nil`"), span))
+    let fault = Fault::new(
+        Code::WrongType,
+        format!("`{keyword}` needs a bool, but got {}", value.a_type()),
+    )
+    .with_label(format!("this is {}", brief(&value)));
+    Err(machine.fail(
+        fault.with_note(
+            "nothing else counts as true or false; compare it, as in `n != 0` or `x != nil`",
+        ),
+        span,
+    ))
 }

@@ -29,7 +29,12 @@ pub(super) trait Keys: 'static {
 
     fn abandon(held: Self::Held);
 
-    fn take(&self, held: Self::Held, machine: &mut Machine, on_failure: impl OnFailure) -> Result<Self::Taken, Stop>;
+    fn take(
+        &self,
+        held: Self::Held,
+        machine: &mut Machine,
+        on_failure: impl OnFailure,
+    ) -> Result<Self::Taken, Stop>;
 
     /// The keys in their quick form, if each is an index or a fixed name; they then own nothing.
     fn quick_keys(
@@ -64,7 +69,11 @@ impl Keys for () {
     }
 
     #[inline(always)]
-    fn quick_keys(&self, (): &(), _: &Machine) -> Option<impl IntoIterator<Item = QuickKey<'_>> + use<'_>> {
+    fn quick_keys(
+        &self,
+        (): &(),
+        _: &Machine,
+    ) -> Option<impl IntoIterator<Item = QuickKey<'_>> + use<'_>> {
         Some([])
     }
 }
@@ -84,7 +93,12 @@ impl<A: Shape> Keys for (A,) {
     }
 
     #[inline(always)]
-    fn take(&self, held: Self::Held, machine: &mut Machine, on_failure: impl OnFailure) -> Result<Self::Taken, Stop> {
+    fn take(
+        &self,
+        held: Self::Held,
+        machine: &mut Machine,
+        on_failure: impl OnFailure,
+    ) -> Result<Self::Taken, Stop> {
         Ok([self.0.take(held, machine).map_err(|stop| on_failure(machine, &[], stop))?])
     }
 
@@ -127,7 +141,10 @@ impl<A: Shape, B: Shape> Keys for (A, B) {
         on_failure: impl OnFailure,
     ) -> Result<Self::Taken, Stop> {
         match self.1.take(second, machine) {
-            Ok(second) => Ok([self.0.take(first, machine).map_err(|stop| on_failure(machine, &[], stop))?, second]),
+            Ok(second) => Ok([
+                self.0.take(first, machine).map_err(|stop| on_failure(machine, &[], stop))?,
+                second,
+            ]),
             Err(stop) => Err(second_key_failed(&self.0, first, machine, stop, on_failure)),
         }
     }
@@ -175,11 +192,20 @@ impl Keys for Vec<Operand> {
 
     fn abandon(_: Self::Held) {}
 
-    fn take(&self, held: Self::Held, _: &mut Machine, _: impl OnFailure) -> Result<Self::Taken, Stop> {
+    fn take(
+        &self,
+        held: Self::Held,
+        _: &mut Machine,
+        _: impl OnFailure,
+    ) -> Result<Self::Taken, Stop> {
         Ok(held)
     }
 
-    fn quick_keys(&self, _: &Self::Held, _: &Machine) -> Option<impl IntoIterator<Item = QuickKey<'_>> + use<'_>> {
+    fn quick_keys(
+        &self,
+        _: &Self::Held,
+        _: &Machine,
+    ) -> Option<impl IntoIterator<Item = QuickKey<'_>> + use<'_>> {
         None::<[QuickKey; 0]>
     }
 }

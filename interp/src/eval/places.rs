@@ -40,7 +40,8 @@ impl Maker<'_> {
 
     pub(super) fn rebuild(&mut self, place: &Place, changes: &[Change]) -> Eval<Flow> {
         let path = self.path(place);
-        let changes: Box<[_]> = changes.iter().map(|&change| (change, self.operand(change.value))).collect();
+        let changes: Box<[_]> =
+            changes.iter().map(|&change| (change, self.operand(change.value))).collect();
         if path.keys.is_empty() {
             let path = Path { root: path.root, keys: (), spans: path.spans };
             return Box::new(move |machine| path.rebuild(machine, &changes));
@@ -57,7 +58,8 @@ impl Maker<'_> {
         at: Span,
     ) -> Eval<Value> {
         let Path { root, keys, spans } = self.path(place);
-        let mut others: Vec<Operand> = others.iter().map(|&argument| self.operand(argument)).collect();
+        let mut others: Vec<Operand> =
+            others.iter().map(|&argument| self.operand(argument)).collect();
         match others.pop_if(|_| matches!(self.quick_way(builtin), Some(Quick::Push))) {
             Some(item) if keys.is_empty() => {
                 let path = Path { root, keys: (), spans };
@@ -70,7 +72,8 @@ impl Maker<'_> {
             None => {
                 let path = Path { root, keys, spans };
                 Box::new(move |machine| {
-                    let (keys, mut values) = (path.keys.hold(machine, key_fault)?, [Value::Nil, Value::Nil]);
+                    let (keys, mut values) =
+                        (path.keys.hold(machine, key_fault)?, [Value::Nil, Value::Nil]);
                     for (operand, value) in others.iter().zip(&mut values) {
                         value.set(operand.fetch(machine)?);
                     }
@@ -99,8 +102,12 @@ fn update_variable(slot: StackSlot, op: Arithmetic, at: Span, value: Operand) ->
     ) -> Result<Flow, Stop> {
         let value = value.take(held, machine)?;
         slot.check(machine)?;
-        let updated =
-            arithmetic::update(&mut machine.budget, *op, &mut machine.stack[slot.address(machine.base)], &value);
+        let updated = arithmetic::update(
+            &mut machine.budget,
+            *op,
+            &mut machine.stack[slot.address(machine.base)],
+            &value,
+        );
         machine.locate(updated, *at).map(|()| Flow::Next)
     }
     with_shape!(value, value => {
@@ -119,7 +126,13 @@ fn update_variable(slot: StackSlot, op: Arithmetic, at: Span, value: Operand) ->
     })
 }
 
-fn calculate(machine: &mut Machine, op: Arithmetic, at: Span, left: Value, right: &Value) -> Result<Value, Stop> {
+fn calculate(
+    machine: &mut Machine,
+    op: Arithmetic,
+    at: Span,
+    left: Value,
+    right: &Value,
+) -> Result<Value, Stop> {
     let result = arithmetic::apply(&mut machine.budget, op, left, right);
     machine.locate(result, at)
 }
@@ -159,7 +172,12 @@ impl<K: Keys> Path<K> {
 
     /// `place op= value`, where the value cannot change the place.
     #[inline(always)]
-    fn update(&self, machine: &mut Machine, (op, at): (Arithmetic, Span), value: &Operand) -> Result<Flow, Stop> {
+    fn update(
+        &self,
+        machine: &mut Machine,
+        (op, at): (Arithmetic, Span),
+        value: &Operand,
+    ) -> Result<Flow, Stop> {
         let held = self.keys.hold(machine, key_fault)?;
         let value = match value.fetch(machine) {
             Ok(value) => ManuallyDrop::new(value),
@@ -170,7 +188,10 @@ impl<K: Keys> Path<K> {
                 Arithmetic::Add => arithmetic::quick(Arithmetic::Add, part, &value),
                 Arithmetic::Subtract => arithmetic::quick(Arithmetic::Subtract, part, &value),
                 Arithmetic::Multiply => arithmetic::quick(Arithmetic::Multiply, part, &value),
-                Arithmetic::Divide | Arithmetic::FloorDivide | Arithmetic::Remainder | Arithmetic::Power => None,
+                Arithmetic::Divide
+                | Arithmetic::FloorDivide
+                | Arithmetic::Remainder
+                | Arithmetic::Power => None,
             }
         {
             std::mem::forget(std::mem::replace(part, result));
@@ -188,15 +209,19 @@ impl<K: Keys> Path<K> {
         value: Value,
     ) -> Result<Flow, Stop> {
         let keys = self.keys.take(held, machine, key_fault)?;
-        self.change(machine, keys.as_ref(), at, |budget, part| arithmetic::update(budget, op, part, &value))
-            .map(|()| Flow::Next)
+        self.change(machine, keys.as_ref(), at, |budget, part| {
+            arithmetic::update(budget, op, part, &value)
+        })
+        .map(|()| Flow::Next)
     }
 
     /// The part was to be read before the value that has failed, so its own fault comes first.
     #[cold]
     fn first_failure(&self, machine: &mut Machine, held: K::Held, stop: Stop) -> Stop {
         let keys = self.keys.take(held, machine, key_fault);
-        keys.and_then(|keys| self.change(machine, keys.as_ref(), self.root.span, |_, _| Ok(()))).err().unwrap_or(stop)
+        keys.and_then(|keys| self.change(machine, keys.as_ref(), self.root.span, |_, _| Ok(())))
+            .err()
+            .unwrap_or(stop)
     }
 
     /// Reads the old part first, since the values may read or change the place. What is to be
@@ -237,7 +262,13 @@ impl<K: Keys> Path<K> {
     }
 
     #[inline(always)]
-    fn push(&self, machine: &mut Machine, item: &Operand, builtin: &'static Builtin, at: Span) -> Result<Value, Stop> {
+    fn push(
+        &self,
+        machine: &mut Machine,
+        item: &Operand,
+        builtin: &'static Builtin,
+        at: Span,
+    ) -> Result<Value, Stop> {
         let held = self.keys.hold(machine, key_fault)?;
         let item = match item.fetch(machine) {
             Ok(item) => ManuallyDrop::new(item),
@@ -262,7 +293,9 @@ impl<K: Keys> Path<K> {
         at: Span,
     ) -> Result<Value, Stop> {
         let keys = self.keys.take(held, machine, key_fault)?;
-        self.change(machine, keys.as_ref(), at, |budget, target| builtin.change(budget, target, others))
+        self.change(machine, keys.as_ref(), at, |budget, target| {
+            builtin.change(budget, target, others)
+        })
     }
 
     /// Runs `change` on the part under `keys`; its own faults are placed `at`.

@@ -13,7 +13,13 @@ use super::{Effects, Lowerer};
 type Operation = (Arithmetic, Span, NodeId);
 
 impl Lowerer<'_> {
-    pub(super) fn assignment(&mut self, op: Option<Arithmetic>, at: Span, target: NodeId, value: NodeId) -> Statement {
+    pub(super) fn assignment(
+        &mut self,
+        op: Option<Arithmetic>,
+        at: Span,
+        target: NodeId,
+        value: NodeId,
+    ) -> Statement {
         let mut place = self.place(target);
         if let Some(op) = op {
             return self.update(place, &[(op, at, value)]);
@@ -33,7 +39,8 @@ impl Lowerer<'_> {
     }
 
     fn update(&mut self, mut place: Place, operations: &[Operation]) -> Statement {
-        let change = |&(op, at, value): &Operation| Change { op, at, value: self.expression(value) };
+        let change =
+            |&(op, at, value): &Operation| Change { op, at, value: self.expression(value) };
         let changes: Box<[Change]> = operations.iter().map(change).collect();
         let effects = self.effects_of_all(changes.iter().map(|change| change.value));
         self.keep_keys_in_order(&mut place, effects);
@@ -44,13 +51,22 @@ impl Lowerer<'_> {
     }
 
     /// If `value` is the target with one operation or several additions: its mention there, and those.
-    fn operations_on(&self, target: NodeId, place: &Place, value: NodeId) -> Option<(NodeId, Vec<Operation>)> {
-        if !self.is_specialised || self.effects_of_all(place.keys.iter().map(|key| key.value)) != Effects::None {
+    fn operations_on(
+        &self,
+        target: NodeId,
+        place: &Place,
+        value: NodeId,
+    ) -> Option<(NodeId, Vec<Operation>)> {
+        if !self.is_specialised
+            || self.effects_of_all(place.keys.iter().map(|key| key.value)) != Effects::None
+        {
             return None;
         }
         let mut operations = Vec::new();
         let mut first = value;
-        while let Node::Binary { op: BinaryOp::Arithmetic(op), at, left, right } = self.ast.node(first) {
+        while let Node::Binary { op: BinaryOp::Arithmetic(op), at, left, right } =
+            self.ast.node(first)
+        {
             operations.push((op, at, right));
             first = left;
         }
@@ -70,7 +86,8 @@ impl Lowerer<'_> {
             let code = tokens(text).filter(|token| token.kind != TokenKind::Comment);
             code.map(move |token| &text[token.span.range()])
         };
-        matches!(self.ast.node(other), Node::Index { .. } | Node::Field { .. }) && words(target).eq(words(other))
+        matches!(self.ast.node(other), Node::Index { .. } | Node::Field { .. })
+            && words(target).eq(words(other))
     }
 
     /// Whether no function could see that a variable is empty while its new value is computed.
@@ -79,7 +96,8 @@ impl Lowerer<'_> {
         match self.slot(variable) {
             Slot::Local(_) => true,
             Slot::Global(slot) => {
-                let is_new = slot as usize + self.resolved.new_globals.len() >= self.resolved.global_count;
+                let is_new =
+                    slot as usize + self.resolved.new_globals.len() >= self.resolved.global_count;
                 is_new && !self.resolved.variables[variable.index()].is_used_in_function
             }
         }

@@ -44,7 +44,8 @@ impl Lowerer<'_> {
                         self.allocate();
                     }
                     stages.push(so_far);
-                    let result = Expression::Variable { slot: Slot::Local(slot as u32), is_last_use: true };
+                    let result =
+                        Expression::Variable { slot: Slot::Local(slot as u32), is_last_use: true };
                     so_far = self.add(result, self.program.span(so_far), Effects::None);
                     length = 1;
                 }
@@ -63,6 +64,8 @@ impl Lowerer<'_> {
     /// A call reads its function before its arguments, but in `g().f()` the `f` comes after `g()`.
     fn may_change_method(&self, receiver: ExpressionId, link: NodeId) -> bool {
         let Node::Method { callee, .. } = self.ast.node(link) else { return false };
-        self.resolved.variable(callee).is_some_and(|function| self.effects(receiver).reach(self.slot(function)))
+        self.resolved
+            .variable(callee)
+            .is_some_and(|function| self.effects(receiver).reach(self.slot(function)))
     }
 }

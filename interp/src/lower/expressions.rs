@@ -4,7 +4,9 @@ use ellone_diagnostics::Span;
 use ellone_lexer::Number;
 use ellone_parser::syntax::ast::{BinaryOp, Node, NodeId, Nodes, UnaryOp};
 
-use super::tree::{Asker, Bounds, Condition, Expression, ExpressionId, Key, Link, Literal, Place, Predefined, Test};
+use super::tree::{
+    Asker, Bounds, Condition, Expression, ExpressionId, Key, Link, Literal, Place, Predefined, Test,
+};
 use super::{Effects, Lowerer};
 use crate::runtime::Work;
 
@@ -39,7 +41,8 @@ impl Lowerer<'_> {
             Node::Name(_) => self.name(id),
             Node::Group(inner) => self.expression(inner),
             Node::List(items) => {
-                let items: Box<[_]> = self.ast.list(items).iter().map(|&item| self.expression(item)).collect();
+                let items: Box<[_]> =
+                    self.ast.list(items).iter().map(|&item| self.expression(item)).collect();
                 let effects = self.effects_of_all(items.iter().copied());
                 self.add(Expression::List(items), span, effects)
             }
@@ -64,7 +67,11 @@ impl Lowerer<'_> {
         let Some(Number::Big { digits, radix }) = Number::parse(self.ast.text(id)) else {
             unreachable!("the parser has read this text as a big int")
         };
-        self.add(Expression::BigInt { digits: digits.into(), radix }, self.ast.span(id), Effects::None)
+        self.add(
+            Expression::BigInt { digits: digits.into(), radix },
+            self.ast.span(id),
+            Effects::None,
+        )
     }
 
     fn name(&mut self, id: NodeId) -> ExpressionId {
@@ -76,7 +83,11 @@ impl Lowerer<'_> {
             Some(item) => self.add(Expression::Predefined(item.clone()), span, Effects::None),
             None => {
                 let slot = self.slot(self.variable(id));
-                let read = self.add(Expression::Variable { slot, is_last_use: false }, span, Effects::None);
+                let read = self.add(
+                    Expression::Variable { slot, is_last_use: false },
+                    span,
+                    Effects::None,
+                );
                 self.note_mention(slot, Some(read));
                 read
             }
@@ -93,9 +104,13 @@ impl Lowerer<'_> {
             Expression::Literal(Literal::String(name)) => Some(name),
             _ => None,
         };
-        let is_new_name = |at: usize| name(at).is_some() && (0..at).all(|other| name(other) != name(at));
-        let is_record = self.is_specialised && entries.len() <= RECORD_LIMIT && (0..entries.len()).all(is_new_name);
-        let effects = self.effects_of_all(entries.iter().flat_map(|&(key, value)| [key.value, value]));
+        let is_new_name =
+            |at: usize| name(at).is_some() && (0..at).all(|other| name(other) != name(at));
+        let is_record = self.is_specialised
+            && entries.len() <= RECORD_LIMIT
+            && (0..entries.len()).all(is_new_name);
+        let effects =
+            self.effects_of_all(entries.iter().flat_map(|&(key, value)| [key.value, value]));
         self.add(Expression::Map { entries, is_record }, span, effects)
     }
 
@@ -128,7 +143,14 @@ impl Lowerer<'_> {
         }
     }
 
-    fn binary(&mut self, id: NodeId, op: BinaryOp, at: Span, left: ExpressionId, right: NodeId) -> ExpressionId {
+    fn binary(
+        &mut self,
+        id: NodeId,
+        op: BinaryOp,
+        at: Span,
+        left: ExpressionId,
+        right: NodeId,
+    ) -> ExpressionId {
         let right = self.expression(right);
         let (span, effects) = (self.ast.span(id), self.effects_of_all([left, right]));
         let both = |asker| (Condition { value: left, asker }, Condition { value: right, asker });
@@ -141,9 +163,10 @@ impl Lowerer<'_> {
             BinaryOp::Comparison(op) if self.continues_comparison(id) => {
                 Expression::Test(self.longer_comparison(left, Link { op, at, right }))
             }
-            BinaryOp::Comparison(op) => {
-                Expression::Test(Test::Compare(self.before(left, self.effects(right)), Link { op, at, right }))
-            }
+            BinaryOp::Comparison(op) => Expression::Test(Test::Compare(
+                self.before(left, self.effects(right)),
+                Link { op, at, right },
+            )),
             BinaryOp::And => {
                 let (left, right) = both(Asker::And);
                 Expression::Test(Test::And(left, right))
@@ -152,15 +175,20 @@ impl Lowerer<'_> {
                 let (left, right) = both(Asker::Or);
                 Expression::Test(Test::Or(left, right))
             }
-            BinaryOp::Range => Expression::Range(Bounds { start: left, end: right, is_inclusive: false, at }),
-            BinaryOp::RangeInclusive => Expression::Range(Bounds { start: left, end: right, is_inclusive: true, at }),
+            BinaryOp::Range => {
+                Expression::Range(Bounds { start: left, end: right, is_inclusive: false, at })
+            }
+            BinaryOp::RangeInclusive => {
+                Expression::Range(Bounds { start: left, end: right, is_inclusive: true, at })
+            }
         };
         self.add(expression, span, effects)
     }
 
     /// Whether a node is the `<=` of `a < b <= c`.
     pub(super) fn continues_comparison(&self, id: NodeId) -> bool {
-        let compares = |id| matches!(self.ast.node(id), Node::Binary { op: BinaryOp::Comparison(_), .. });
+        let compares =
+            |id| matches!(self.ast.node(id), Node::Binary { op: BinaryOp::Comparison(_), .. });
         compares(id) && self.ast.operand(id).is_some_and(compares)
     }
 
@@ -177,8 +205,12 @@ impl Lowerer<'_> {
     /// The key of an index or a field.
     pub(super) fn key(&mut self, part: NodeId) -> Key {
         match self.ast.node(part) {
-            Node::Index { index, .. } => Key { value: self.expression(index), span: self.ast.span(index) },
-            Node::Field { name, at, .. } => Key { value: self.string(self.ast.name(name).into(), at), span: at },
+            Node::Index { index, .. } => {
+                Key { value: self.expression(index), span: self.ast.span(index) }
+            }
+            Node::Field { name, at, .. } => {
+                Key { value: self.string(self.ast.name(name).into(), at), span: at }
+            }
             _ => unreachable!("the checker admits only indices and fields in a place"),
         }
     }
@@ -189,13 +221,23 @@ impl Lowerer<'_> {
         let (key_effects, object_span) = (self.effects(key.value), self.program.span(object));
         let expression = match self.program.expression_mut(object) {
             &mut Expression::Variable { slot, .. } if !key_effects.reach(slot) => {
-                Expression::Path(Box::new(Place { root: slot, root_span: object_span, keys: vec![key] }))
+                Expression::Path(Box::new(Place {
+                    root: slot,
+                    root_span: object_span,
+                    keys: vec![key],
+                }))
             }
             // This key runs before the first part is found, which would show if it had an effect.
-            Expression::Path(path) if key_effects == Effects::None && path.keys.len() < PATH_LIMIT => {
+            Expression::Path(path)
+                if key_effects == Effects::None && path.keys.len() < PATH_LIMIT =>
+            {
                 let mut keys = std::mem::take(&mut path.keys);
                 keys.push(key);
-                Expression::Path(Box::new(Place { root: path.root, root_span: path.root_span, keys }))
+                Expression::Path(Box::new(Place {
+                    root: path.root,
+                    root_span: path.root_span,
+                    keys,
+                }))
             }
             _ => Expression::Part { object, key },
         };

@@ -24,7 +24,8 @@ impl Lowerer<'_> {
             self.note_mention(slot, None);
         }
 
-        let outer_frame = std::mem::replace(&mut self.frame, Frame { is_function: true, ..Frame::default() });
+        let outer_frame =
+            std::mem::replace(&mut self.frame, Frame { is_function: true, ..Frame::default() });
         for &parameter in ast.list(parameters) {
             self.declare(parameter);
         }
@@ -36,10 +37,15 @@ impl Lowerer<'_> {
 
         let closure = Closure {
             name: name.map(|name| ast.text(name).into()),
-            parameters: ast.list(parameters).iter().map(|&parameter| ast.text(parameter).into()).collect(),
+            parameters: ast
+                .list(parameters)
+                .iter()
+                .map(|&parameter| ast.text(parameter).into())
+                .collect(),
             captures,
             needs_itself: itself.is_some(),
-            is_top_level: name.is_some_and(|name| matches!(self.slot(self.variable(name)), Slot::Global(_))),
+            is_top_level: name
+                .is_some_and(|name| matches!(self.slot(self.variable(name)), Slot::Global(_))),
             frame_size: frame.size,
             steps: self.steps(id),
             body,
@@ -50,7 +56,9 @@ impl Lowerer<'_> {
     /// The built-in that a name means, if it changes its first argument.
     pub(super) fn in_place(&self, callee: NodeId) -> Option<&'static Builtin> {
         match self.predefined(callee)? {
-            Predefined::Builtin(builtin) => matches!(builtin.work, Work::InPlace(_)).then_some(builtin),
+            Predefined::Builtin(builtin) => {
+                matches!(builtin.work, Work::InPlace(_)).then_some(builtin)
+            }
             Predefined::Function(_) | Predefined::Constant(_) => None,
         }
     }
@@ -66,21 +74,31 @@ impl Lowerer<'_> {
         arguments: Nodes,
     ) -> ExpressionId {
         let span = Span::new(self.ast.span(callee).start(), self.ast.span(id).end());
-        let mut arguments = receiver.into_iter().chain(self.ast.list(arguments).iter().map(|&node| (node, None)));
+        let mut arguments =
+            receiver.into_iter().chain(self.ast.list(arguments).iter().map(|&node| (node, None)));
         let free_slot = self.frame.next;
         let (mut callee, own_effects) = match self.predefined(callee) {
             Some(Predefined::Builtin(builtin)) if let Work::InPlace(_) = builtin.work => {
-                let (target, _) = arguments.next().expect("the checker counts a built-in's arguments");
+                let (target, _) =
+                    arguments.next().expect("the checker counts a built-in's arguments");
                 (Callee::InPlace(builtin, self.place(target)), Effects::OnAny)
             }
             Some(Predefined::Builtin(builtin)) if self.is_specialised => {
                 let calls_back = matches!(builtin.work, Work::Effect(_));
-                (Callee::Builtin(builtin), if calls_back { Effects::OnGlobals } else { Effects::None })
+                (
+                    Callee::Builtin(builtin),
+                    if calls_back { Effects::OnGlobals } else { Effects::None },
+                )
             }
-            Some(Predefined::Function(host)) if self.is_specialised => (Callee::Host(host.clone()), Effects::OnGlobals),
+            Some(Predefined::Function(host)) if self.is_specialised => {
+                (Callee::Host(host.clone()), Effects::OnGlobals)
+            }
             Some(_) | None => {
                 let function = function.unwrap_or_else(|| self.expression(callee));
-                (Callee::Value { function, dying: Vec::new() }, self.effects(function).max(Effects::OnGlobals))
+                (
+                    Callee::Value { function, dying: Vec::new() },
+                    self.effects(function).max(Effects::OnGlobals),
+                )
             }
         };
         let needs_frame = matches!(callee, Callee::Value { .. });
@@ -98,7 +116,8 @@ impl Lowerer<'_> {
             self.keep_keys_in_order(place, later);
         }
         let call = Call { callee, arguments, free_slot, span };
-        let call = self.add(Expression::Call(Box::new(call)), self.ast.span(id), own_effects.max(later));
+        let call =
+            self.add(Expression::Call(Box::new(call)), self.ast.span(id), own_effects.max(later));
         self.note_arguments(call);
         call
     }

@@ -41,7 +41,11 @@ struct Extent {
 
 impl Lowerer<'_> {
     /// Lowers an expression, and marks the last uses in it.
-    pub(super) fn watching(&mut self, dying: Dying, lower: impl FnOnce(&mut Self) -> ExpressionId) -> ExpressionId {
+    pub(super) fn watching(
+        &mut self,
+        dying: Dying,
+        lower: impl FnOnce(&mut Self) -> ExpressionId,
+    ) -> ExpressionId {
         if !self.is_specialised {
             return lower(self);
         }
@@ -100,7 +104,10 @@ impl Lowerer<'_> {
         }
         for handover in &watch.handovers {
             let Some(slot) = self.variable_of(handover.read) else { continue };
-            let Some(extent) = extents.get(&slot).filter(|extent| extent.first < extent.last) else { continue };
+            let Some(extent) = extents.get(&slot).filter(|extent| extent.first < extent.last)
+            else {
+                continue;
+            };
             // An earlier mention may be an operand that is still waiting to be read.
             let (_, first) = watch.mentions[extent.first];
             let is_covered = match handover.call {

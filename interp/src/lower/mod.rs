@@ -19,7 +19,10 @@ use ellone_parser::syntax::ast::{Ast, Node, NodeId};
 use foldhash::HashMap;
 
 use last_uses::Watch;
-use tree::{Expression, ExpressionId, Literal, Predefined, Program, Slot, Statement, StatementId, StringId, TopLevel};
+use tree::{
+    Expression, ExpressionId, Literal, Predefined, Program, Slot, Statement, StatementId, StringId,
+    TopLevel,
+};
 
 /// A pass over this much of a loop's or function's text costs one more step.
 const BYTES_PER_STEP: usize = 64;
@@ -119,7 +122,11 @@ impl<'a> Lowerer<'a> {
         for id in functions.chain(statements.filter(|&id| !is_function(id))) {
             self.frame = Frame::default();
             let value = self.result(id);
-            self.program.top_level.push(TopLevel { value, frame_size: self.frame.size, span: ast.span(id) });
+            self.program.top_level.push(TopLevel {
+                value,
+                frame_size: self.frame.size,
+                span: ast.span(id),
+            });
         }
         // A script's value is that of its last statement, even if that has been moved up.
         if ast.statements().last().is_some_and(|&last| is_function(last)) {
@@ -131,7 +138,8 @@ impl<'a> Lowerer<'a> {
     #[inline]
     fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         self.depth += 1;
-        let result = if self.depth % LEVELS_PER_CHECK == 1 { with_room(|| work(self)) } else { work(self) };
+        let result =
+            if self.depth % LEVELS_PER_CHECK == 1 { with_room(|| work(self)) } else { work(self) };
         self.depth -= 1;
         result
     }
@@ -192,7 +200,9 @@ impl<'a> Lowerer<'a> {
     fn slot(&self, variable: VariableId) -> Slot {
         match self.resolved.variables[variable.index()].home {
             Home::Global { slot } => Slot::Global(slot as u32),
-            Home::Local { .. } | Home::Copy { .. } => Slot::Local(self.slots[variable.index()] as u32),
+            Home::Local { .. } | Home::Copy { .. } => {
+                Slot::Local(self.slots[variable.index()] as u32)
+            }
         }
     }
 

@@ -6,7 +6,8 @@ use ellone_parser::syntax::ast::{Node, NodeId};
 
 use super::last_uses::Dying;
 use super::tree::{
-    Asker, Block, Body, Condition, Expression, ExpressionId, Lead, Literal, Place, Round, Statement, StatementId,
+    Asker, Block, Body, Condition, Expression, ExpressionId, Lead, Literal, Place, Round,
+    Statement, StatementId,
 };
 use super::{Effects, Lowerer};
 
@@ -32,9 +33,10 @@ impl<'a> Lowerer<'a> {
                 let (arms, otherwise) = self.arms(id, Self::body);
                 Statement::Branch { arms, otherwise }
             }
-            Node::While { condition, body } => {
-                Statement::While { condition: self.condition(condition, Asker::While), round: self.round(id, body) }
-            }
+            Node::While { condition, body } => Statement::While {
+                condition: self.condition(condition, Asker::While),
+                round: self.round(id, body),
+            },
             Node::For { name, sequence, body } => {
                 let sequence = self.expression(sequence);
                 let slot = self.frame.next;
@@ -112,7 +114,8 @@ impl<'a> Lowerer<'a> {
     }
 
     fn declaration(&mut self, name: NodeId, value: ExpressionId) -> Statement {
-        let place = Place { root: self.declare(name), root_span: self.ast.span(name), keys: Vec::new() };
+        let place =
+            Place { root: self.declare(name), root_span: self.ast.span(name), keys: Vec::new() };
         Statement::Store { place, value }
     }
 
@@ -137,18 +140,28 @@ impl<'a> Lowerer<'a> {
 
     fn body(&mut self, id: NodeId) -> Body {
         let first = self.frame.next;
-        let statements = self.statements_of(&id).iter().map(|&statement| self.statement(statement)).collect();
+        let statements =
+            self.statements_of(&id).iter().map(|&statement| self.statement(statement)).collect();
         Body { statements, locals: first..std::mem::replace(&mut self.frame.next, first) }
     }
 
     fn round(&mut self, id: NodeId, body: NodeId) -> Box<Round> {
         let start = self.ast.span(id).start();
-        let header = self.ast.source().slice(Span::new(start, self.ast.span(body).start())).trim_end();
-        Box::new(Round { body: self.body(body), steps: self.steps(id), span: Span::new(start, start + header.len()) })
+        let header =
+            self.ast.source().slice(Span::new(start, self.ast.span(body).start())).trim_end();
+        Box::new(Round {
+            body: self.body(body),
+            steps: self.steps(id),
+            span: Span::new(start, start + header.len()),
+        })
     }
 
     /// The arms of `if … else if …`, and what comes after the last `else`.
-    fn arms<T>(&mut self, mut id: NodeId, lower: fn(&mut Self, NodeId) -> T) -> (Box<[(Condition, T)]>, Option<T>) {
+    fn arms<T>(
+        &mut self,
+        mut id: NodeId,
+        lower: fn(&mut Self, NodeId) -> T,
+    ) -> (Box<[(Condition, T)]>, Option<T>) {
         let mut arms = Vec::new();
         while let Node::If { condition, consequence, alternative } = self.ast.node(id) {
             arms.push((self.condition(condition, Asker::If), lower(self, consequence)));
@@ -159,7 +172,11 @@ impl<'a> Lowerer<'a> {
     }
 
     /// An `if` whose value is wanted.
-    pub(super) fn choice(&mut self, id: NodeId, lower: fn(&mut Self, NodeId) -> ExpressionId) -> ExpressionId {
+    pub(super) fn choice(
+        &mut self,
+        id: NodeId,
+        lower: fn(&mut Self, NodeId) -> ExpressionId,
+    ) -> ExpressionId {
         let span = self.ast.span(id);
         let (arms, otherwise) = self.arms(id, lower);
         let otherwise = otherwise.unwrap_or_else(|| self.literal(Literal::Nil, span));

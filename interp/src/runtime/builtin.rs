@@ -48,7 +48,12 @@ pub struct Builtin {
 }
 
 /// Name and arity are read from the signature, so that they cannot disagree with it.
-pub const fn builtin(signature: &'static str, result: Type, help: &'static str, work: Work) -> Builtin {
+pub const fn builtin(
+    signature: &'static str,
+    result: Type,
+    help: &'static str,
+    work: Work,
+) -> Builtin {
     let bytes = signature.as_bytes();
     let (mut name_length, mut least, mut most) = (0, 0, 0);
     while name_length < bytes.len() && bytes[name_length] != b'(' {
@@ -72,7 +77,17 @@ pub const fn builtin(signature: &'static str, result: Type, help: &'static str, 
         Work::Effect(_) => (Behaviour::Acts, None),
         Work::InPlace(_) => (Behaviour::Changes, None),
     };
-    Builtin { signature, name_length, help, result, behaviour, hint: None, arity: Arity { least, most }, work, quick }
+    Builtin {
+        signature,
+        name_length,
+        help,
+        result,
+        behaviour,
+        hint: None,
+        arity: Arity { least, most },
+        work,
+        quick,
+    }
 }
 
 impl Builtin {
@@ -112,7 +127,14 @@ impl Builtin {
 
     pub(crate) fn for_checker(&self) -> Signature {
         let Builtin { arity, behaviour, result, hint, .. } = *self;
-        Signature { usage: self.signature.into(), origin: Origin::Language, arity, behaviour, result, hint }
+        Signature {
+            usage: self.signature.into(),
+            origin: Origin::Language,
+            arity,
+            behaviour,
+            result,
+            hint,
+        }
     }
 
     /// `values` are as many as the arity allows.
@@ -128,11 +150,18 @@ impl Builtin {
     }
 
     /// A call of one that works in place.
-    pub(crate) fn change(&'static self, budget: &mut Budget, target: &mut Value, others: &[Value]) -> Outcome {
+    pub(crate) fn change(
+        &'static self,
+        budget: &mut Budget,
+        target: &mut Value,
+        others: &[Value],
+    ) -> Outcome {
         let passed = Passed::new(self, others);
         match self.work {
             Work::InPlace(run) => run(budget, target, passed),
-            Work::Constant(_) | Work::Pure(_) | Work::Real(_) | Work::Effect(_) => Err(passed.cannot_be_called()),
+            Work::Constant(_) | Work::Pure(_) | Work::Real(_) | Work::Effect(_) => {
+                Err(passed.cannot_be_called())
+            }
         }
     }
 }

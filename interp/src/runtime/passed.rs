@@ -29,8 +29,11 @@ impl<'a> Passed<'a> {
     /// "`len` needs a list, but got an int".
     #[cold]
     pub fn mismatch(self, wanted: &str, got: &Value) -> Fault {
-        let fault = Fault::new(Code::WrongType, format!("`{}` needs {wanted}, but got {}", self.name(), got.a_type()))
-            .with_label(format!("got {}", brief(got)));
+        let fault = Fault::new(
+            Code::WrongType,
+            format!("`{}` needs {wanted}, but got {}", self.name(), got.a_type()),
+        )
+        .with_label(format!("got {}", brief(got)));
         if self.builtin.arity.most > 1 {
             fault.with_note(format!("it is `{}`", self.builtin.signature()))
         } else {
@@ -103,7 +106,8 @@ impl<'a> Passed<'a> {
 
     /// Whatever `for` would walk.
     pub fn sequence(self, index: usize) -> Result<Items, Fault> {
-        Items::of(&self[index]).ok_or_else(|| self.mismatch("a list, a range, a string or a map", &self[index]))
+        Items::of(&self[index])
+            .ok_or_else(|| self.mismatch("a list, a range, a string or a map", &self[index]))
     }
 }
 

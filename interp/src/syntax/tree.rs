@@ -146,16 +146,24 @@ impl Ast {
             ast::Node::List(only) => Node::List(only),
             ast::Node::Map(only) => Node::Map(only),
             ast::Node::Unary { op, operand } => Node::Unary { op: unary(op), operand },
-            ast::Node::Binary { op, at, left, right } => Node::Binary { op: binary(op), at, left, right },
+            ast::Node::Binary { op, at, left, right } => {
+                Node::Binary { op: binary(op), at, left, right }
+            }
             ast::Node::Call { callee, arguments } => Node::Call { callee, arguments },
-            ast::Node::Method { receiver, callee, arguments } => Node::Method { receiver, callee, arguments },
+            ast::Node::Method { receiver, callee, arguments } => {
+                Node::Method { receiver, callee, arguments }
+            }
             ast::Node::Index { object, index } => Node::Index { object, index },
             ast::Node::Field { object, name, at } => Node::Field { object, name, at },
             ast::Node::Lambda { parameters, body } => Node::Lambda { parameters, body },
-            ast::Node::If { condition, consequence, alternative } => Node::If { condition, consequence, alternative },
+            ast::Node::If { condition, consequence, alternative } => {
+                Node::If { condition, consequence, alternative }
+            }
             ast::Node::Block(only) => Node::Block(only),
             ast::Node::Let { name, value } => Node::Let { name, value },
-            ast::Node::Function { name, parameters, body } => Node::Function { name, parameters, body },
+            ast::Node::Function { name, parameters, body } => {
+                Node::Function { name, parameters, body }
+            }
             ast::Node::Assign { op, at, target, value } => Node::Assign { op, at, target, value },
             ast::Node::While { condition, body } => Node::While { condition, body },
             ast::Node::For { name, sequence, body } => Node::For { name, sequence, body },

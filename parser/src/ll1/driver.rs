@@ -66,11 +66,20 @@ fn bit(terminal: Terminal) -> u64 {
 
 /// For each non-terminal, the terminals on which it derives nothing and runs no action.
 fn vanishing(parser: &Parser) -> Vec<u64> {
-    let is_silent = |id: ProductionId| parser.grammar[id].body.is_empty() && parser.actions[id.index()].is_none();
-    let vanishes =
-        |rule, terminal| matches!(parser.analysis.table.cell(rule, terminal), Cell::Expand(id) if is_silent(id));
-    let mask =
-        |rule| parser.analysis.sets.follow(rule).iter().filter(|&terminal| vanishes(rule, terminal)).map(bit).sum();
+    let is_silent = |id: ProductionId| {
+        parser.grammar[id].body.is_empty() && parser.actions[id.index()].is_none()
+    };
+    let vanishes = |rule, terminal| matches!(parser.analysis.table.cell(rule, terminal), Cell::Expand(id) if is_silent(id));
+    let mask = |rule| {
+        parser
+            .analysis
+            .sets
+            .follow(rule)
+            .iter()
+            .filter(|&terminal| vanishes(rule, terminal))
+            .map(bit)
+            .sum()
+    };
     parser.grammar.nonterminals().map(mask).collect()
 }
 
@@ -109,7 +118,9 @@ impl<'a> Runs<'a> {
         for &goal in [Pending::EndOfRun].iter().chain(goals) {
             let (own, vanishes_on) = match goal {
                 Pending::Match(terminal) => (parser.line_break_verdict(terminal.into()), 0),
-                Pending::Expand(rule) => (parser.line_break_verdict(rule.into()), self.vanishing[rule.index()]),
+                Pending::Expand(rule) => {
+                    (parser.line_break_verdict(rule.into()), self.vanishing[rule.index()])
+                }
                 Pending::Act(_) | Pending::EndOfRun => (None, 0),
             };
             takes_line_break = own.or(takes_line_break);
@@ -122,7 +133,12 @@ impl<'a> Runs<'a> {
 
 /// Leaves in `goals`, last first, what the textbook's driver would have on its stack once it has
 /// expanded `rule` down to `terminal`. Tells whether that has been matched; `None` is an error.
-fn expand(parser: &Parser, rule: NonTerminal, terminal: Terminal, goals: &mut Vec<Pending>) -> Option<bool> {
+fn expand(
+    parser: &Parser,
+    rule: NonTerminal,
+    terminal: Terminal,
+    goals: &mut Vec<Pending>,
+) -> Option<bool> {
     goals.clear();
     let mut top = Some(rule);
     for _ in 0..MAX_RUN {
@@ -164,7 +180,10 @@ impl Parser {
 fn takes_line_break(runs: &Runs, stack: &mut [TableEntry]) -> bool {
     const LONG_LOOK: usize = 32;
     let decide = |(depth, entry): (usize, &TableEntry)| {
-        Some((depth, runs.places[entry.place as usize].takes_line_break.or(entry.takes_line_break)?))
+        Some((
+            depth,
+            runs.places[entry.place as usize].takes_line_break.or(entry.takes_line_break)?,
+        ))
     };
     let (depth, answer) = stack.iter().enumerate().rev().find_map(decide).unwrap_or_default();
     if stack.len() - depth > LONG_LOOK {
@@ -190,7 +209,9 @@ fn advance(
             place += 1;
             match goal {
                 _ if vanishes_on & bit != 0 => {}
-                Pending::Act(action) => builder.act(usize::from(action), top.origin as usize..index),
+                Pending::Act(action) => {
+                    builder.act(usize::from(action), top.origin as usize..index)
+                }
                 Pending::Expand(rule) => break (Some(rule), place),
                 Pending::EndOfRun => break (None, place - 1),
                 Pending::Match(expected) => {
@@ -206,7 +227,9 @@ fn advance(
         }
         let Some(rule) = rule else { continue };
         let known = runs.cells[rule.index() * runs.width + column];
-        let Some(Drive { place, consumes }) = known.or_else(|| runs.work_out(rule, column)) else { return false };
+        let Some(Drive { place, consumes }) = known.or_else(|| runs.work_out(rule, column)) else {
+            return false;
+        };
         stack.push(TableEntry { place, origin: index as u32, takes_line_break: None });
         if consumes {
             return true;

@@ -19,8 +19,11 @@ impl Parser {
     /// out, and so leaves that to those under it.
     pub(super) fn line_break_verdict(&self, symbol: Symbol) -> Option<bool> {
         let sets = &self.analysis.sets;
-        let takes =
-            self.grammar.declarations.line_breaks.is_some_and(|rule| sets.begins_with(&[symbol], rule.terminal));
+        let takes = self
+            .grammar
+            .declarations
+            .line_breaks
+            .is_some_and(|rule| sets.begins_with(&[symbol], rule.terminal));
         (takes || !sets.nullable(symbol)).then_some(takes)
     }
 }

@@ -90,21 +90,30 @@ impl Parser {
     pub fn new(source: &Source, actions: &[&str]) -> Result<Parser, Vec<Diagnostic>> {
         let grammar = Grammar::read(source)?;
         let analysis = Analysis::of(&grammar);
-        let mut errors: Vec<_> = analysis.problems().map(|problem| analysis.explain(&grammar, problem)).collect();
-        let mut mismatch =
-            |span, message| errors.push(Diagnostic::error(Code::StaleDeclaration, source, span, message));
+        let mut errors: Vec<_> =
+            analysis.problems().map(|problem| analysis.explain(&grammar, problem)).collect();
+        let mut mismatch = |span, message| {
+            errors.push(Diagnostic::error(Code::StaleDeclaration, source, span, message))
+        };
         let mut numbers = Vec::new();
         for (_, production) in grammar.productions() {
             let number = actions.iter().position(|name| production.action.as_deref() == Some(name));
             if let (Some(name), None) = (&production.action, number) {
                 mismatch(
                     production.span,
-                    format!("`{}` names the action `@{name}`, which does not exist", grammar.name(production.head)),
+                    format!(
+                        "`{}` names the action `@{name}`, which does not exist",
+                        grammar.name(production.head)
+                    ),
                 );
             }
             numbers.push(number.map(|number| number as u16));
         }
-        for (_, name) in actions.iter().enumerate().filter(|(number, _)| !numbers.contains(&Some(*number as u16))) {
+        for (_, name) in actions
+            .iter()
+            .enumerate()
+            .filter(|(number, _)| !numbers.contains(&Some(*number as u16)))
+        {
             mismatch(Span::at(0), format!("no rule uses the action `@{name}`"));
         }
         if !errors.is_empty() {

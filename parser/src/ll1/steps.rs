@@ -60,7 +60,11 @@ pub struct Step<'a> {
 impl Recovered {
     /// The repaired tokens with the removed ones back in their places, for [`Parser::steps`].
     pub fn edited_input(&self) -> Vec<(Token, Fate)> {
-        let removed = self.repairs.iter().flat_map(|repair| &repair.removed).filter(|token| !token.is_invented);
+        let removed = self
+            .repairs
+            .iter()
+            .flat_map(|repair| &repair.removed)
+            .filter(|token| !token.is_invented);
         let mut removed: Vec<Token> = removed.copied().collect();
         removed.sort_by_key(|token| std::cmp::Reverse(token.span));
         let mut input = Vec::new();
@@ -96,7 +100,8 @@ impl Parser {
                 if token.is_invented {
                     observe(Step { stack: &stack, position, action: Action::Insert })?;
                 }
-                let verdict = || stack.iter().rev().find_map(|&symbol| self.line_break_verdict(symbol));
+                let verdict =
+                    || stack.iter().rev().find_map(|&symbol| self.line_break_verdict(symbol));
                 line_break = self.line_break_before(token).filter(|_| verdict() == Some(true));
             }
             let lookahead = line_break.unwrap_or(ahead);
@@ -111,20 +116,27 @@ impl Parser {
                     Cell::Expand(id) if !is_skipping => Action::Expand(id),
                     _ if next.is_none() => Action::Pop,
                     // Giving up the start symbol would give up the whole input.
-                    Cell::Synch if on_error == OnError::Panic && stack.len() == 2 && position == 0 => Action::Skip,
+                    Cell::Synch
+                        if on_error == OnError::Panic && stack.len() == 2 && position == 0 =>
+                    {
+                        Action::Skip
+                    }
                     _ if sets.follow(rule).contains(lookahead) => Action::Pop,
                     _ => Action::Skip,
                 },
             };
             observe(Step { stack: &stack, position, action })?;
-            is_skipping =
-                on_error == OnError::Follow && action == Action::Skip && !matches!(next, Some((_, Fate::Removed)));
+            is_skipping = on_error == OnError::Follow
+                && action == Action::Skip
+                && !matches!(next, Some((_, Fate::Removed)));
             if action != Action::Skip {
                 stack.pop();
             }
             match action {
                 Action::Expand(id) => stack.extend(self.grammar[id].body.iter().rev()),
-                Action::Match | Action::Skip => (position, is_fresh, line_break) = (position + 1, true, None),
+                Action::Match | Action::Skip => {
+                    (position, is_fresh, line_break) = (position + 1, true, None)
+                }
                 Action::MatchLineBreak => line_break = None,
                 _ => {}
             }

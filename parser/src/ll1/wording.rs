@@ -20,11 +20,17 @@ impl Parser {
 
     /// "an expression or `)`". A rule's words stand for its FIRST set only where all of that is
     /// expected, and a class's only if it does not hold `found`. `wanted` is tried first.
-    pub(super) fn describe_all(&self, expected: &[Terminal], wanted: Option<NonTerminal>, found: Terminal) -> String {
+    pub(super) fn describe_all(
+        &self,
+        expected: &[Terminal],
+        wanted: Option<NonTerminal>,
+        found: Terminal,
+    ) -> String {
         let declarations = &self.grammar.declarations;
         let mut left = expected.to_vec();
         let mut phrases = Vec::new();
-        let described = declarations.descriptions.iter().filter_map(|(symbol, _)| symbol.nonterminal());
+        let described =
+            declarations.descriptions.iter().filter_map(|(symbol, _)| symbol.nonterminal());
         for rule in wanted.into_iter().chain(described) {
             let first = self.analysis.sets.first(rule);
             if let Some(words) = declarations.description(Symbol::from(rule))
@@ -42,8 +48,13 @@ impl Parser {
             }
         }
         // A line break says all that the end of the input would.
-        let line_break = declarations.line_breaks.map(|rule| rule.terminal).filter(|terminal| left.contains(terminal));
-        left.retain(|&terminal| line_break.is_none_or(|own| terminal != own && terminal != Terminal::END));
+        let line_break = declarations
+            .line_breaks
+            .map(|rule| rule.terminal)
+            .filter(|terminal| left.contains(terminal));
+        left.retain(|&terminal| {
+            line_break.is_none_or(|own| terminal != own && terminal != Terminal::END)
+        });
         phrases.extend(left.into_iter().chain(line_break).map(|terminal| self.describe(terminal)));
         if phrases.len() > LIST_LIMIT {
             let others = phrases.split_off(LIST_LIMIT - 2).len();

@@ -284,19 +284,25 @@ impl Ast {
     pub fn children(&self, id: NodeId) -> impl DoubleEndedIterator<Item = NodeId> {
         const NONE: Nodes = Nodes { start: 0, end: 0 };
         let (before, row, after) = match self.node(id) {
-            Node::Group(only) | Node::Unary { operand: only, .. } | Node::Field { object: only, .. } => {
-                ([Some(only), None], NONE, None)
-            }
+            Node::Group(only)
+            | Node::Unary { operand: only, .. }
+            | Node::Field { object: only, .. } => ([Some(only), None], NONE, None),
             Node::List(row) | Node::Map(row) | Node::Block(row) => ([None, None], row, None),
             Node::Binary { left, right, .. }
             | Node::Index { object: left, index: right }
             | Node::Let { name: left, value: right }
             | Node::Assign { target: left, value: right, .. }
-            | Node::While { condition: left, body: right } => ([Some(left), Some(right)], NONE, None),
+            | Node::While { condition: left, body: right } => {
+                ([Some(left), Some(right)], NONE, None)
+            }
             Node::Call { callee, arguments } => ([Some(callee), None], arguments, None),
-            Node::Method { receiver, callee, arguments } => ([Some(receiver), Some(callee)], arguments, None),
+            Node::Method { receiver, callee, arguments } => {
+                ([Some(receiver), Some(callee)], arguments, None)
+            }
             Node::Lambda { parameters, body } => ([None, None], parameters, Some(body)),
-            Node::Function { name, parameters, body } => ([Some(name), None], parameters, Some(body)),
+            Node::Function { name, parameters, body } => {
+                ([Some(name), None], parameters, Some(body))
+            }
             Node::If { condition, consequence, alternative } => {
                 ([Some(condition), Some(consequence)], NONE, alternative)
             }

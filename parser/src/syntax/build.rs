@@ -25,9 +25,14 @@ const ACTIONS: [(&str, Reduction); 20] = [
     ("lambda", |tree, matched| tree.function(matched, false)),
     ("function", |tree, matched| tree.function(matched, true)),
     ("if", |tree, matched| tree.conditional(matched)),
-    ("block", |tree, matched| tree.wrap(matched.clone(), |tree| Node::Block(tree.take_all(matched.start, 1)))),
+    ("block", |tree, matched| {
+        tree.wrap(matched.clone(), |tree| Node::Block(tree.take_all(matched.start, 1)))
+    }),
     ("let", |tree, matched| {
-        tree.wrap(matched.clone(), |tree| Node::Let { value: tree.take(0), name: tree.declared(matched.start + 1) })
+        tree.wrap(matched.clone(), |tree| Node::Let {
+            value: tree.take(0),
+            name: tree.declared(matched.start + 1),
+        })
     }),
     ("assign", |tree, matched| tree.assign(matched)),
     ("while", |tree, matched| {
@@ -86,7 +91,10 @@ pub(super) fn build(
                 Code::NestingTooDeep,
                 source,
                 span,
-                format!("this is nested more than {} deep", ellone_diagnostics::words::count(max_nesting, "level")),
+                format!(
+                    "this is nested more than {} deep",
+                    ellone_diagnostics::words::count(max_nesting, "level")
+                ),
             )
             .with_note("move inner parts into variables or functions"),
         )),
@@ -151,7 +159,8 @@ impl TreeBuilder<'_> {
     /// The last finished node, which lies `levels` of nesting inside the one being made.
     #[inline]
     fn take(&mut self, levels: u32) -> NodeId {
-        let child = self.finished.pop().expect("the grammar's actions leave a node for each operand");
+        let child =
+            self.finished.pop().expect("the grammar's actions leave a node for each operand");
         self.nesting = self.nesting.max(child.nesting + levels);
         child.id
     }
@@ -182,7 +191,8 @@ impl TreeBuilder<'_> {
 
     /// `matched` widened to take in the operand before it.
     fn with_operand(&self, matched: &Range<usize>) -> Range<usize> {
-        let operand = self.finished.iter().rev().find(|child| (child.first_token as usize) < matched.start);
+        let operand =
+            self.finished.iter().rev().find(|child| (child.first_token as usize) < matched.start);
         operand.map_or(matched.start, |operand| operand.first_token as usize)..matched.end
     }
 
@@ -200,7 +210,8 @@ impl TreeBuilder<'_> {
     }
 
     fn declared(&mut self, index: usize) -> NodeId {
-        let node = if self.tokens[index].is_invented { Node::Error } else { Node::Name(self.name(index)) };
+        let node =
+            if self.tokens[index].is_invented { Node::Error } else { Node::Name(self.name(index)) };
         self.add(node, self.tokens[index].span)
     }
 
@@ -281,16 +292,23 @@ impl TreeBuilder<'_> {
 
     fn collection(&mut self, matched: Range<usize>) {
         let count = self.count_from(matched.start);
-        let second = (count > 1).then(|| self.finished[self.finished.len() - count + 1].first_token as usize);
-        let is_map = self.kind(second.map_or(matched.start + 1, |second| second - 1)) == TokenKind::Colon;
-        self.wrap(matched.clone(), |tree| if is_map { Node::Map } else { Node::List }(tree.take_all(matched.start, 1)));
+        let second = (count > 1)
+            .then(|| self.finished[self.finished.len() - count + 1].first_token as usize);
+        let is_map =
+            self.kind(second.map_or(matched.start + 1, |second| second - 1)) == TokenKind::Colon;
+        self.wrap(
+            matched.clone(),
+            |tree| if is_map { Node::Map } else { Node::List }(tree.take_all(matched.start, 1)),
+        );
     }
 
     fn call(&mut self, matched: Range<usize>) {
         self.wrap(self.with_operand(&matched), |tree| {
             let arguments = tree.take_all(matched.start, 1);
             let callee = tree.take(0);
-            let Node::Field { object, .. } = tree.ast.node(callee) else { return Node::Call { callee, arguments } };
+            let Node::Field { object, .. } = tree.ast.node(callee) else {
+                return Node::Call { callee, arguments };
+            };
             // The field's node becomes the function's name.
             tree.declared(matched.start - 1);
             tree.ast.nodes.swap_remove(callee.index());
@@ -299,12 +317,19 @@ impl TreeBuilder<'_> {
     }
 
     fn index(&mut self, matched: Range<usize>) {
-        self.wrap(self.with_operand(&matched), |tree| Node::Index { index: tree.take(1), object: tree.take(0) });
+        self.wrap(self.with_operand(&matched), |tree| Node::Index {
+            index: tree.take(1),
+            object: tree.take(0),
+        });
     }
 
     fn field(&mut self, matched: Range<usize>) {
         let (name, at) = (self.name(matched.start + 1), self.tokens[matched.start + 1].span);
-        self.wrap(self.with_operand(&matched), |tree| Node::Field { object: tree.take(0), name, at });
+        self.wrap(self.with_operand(&matched), |tree| Node::Field {
+            object: tree.take(0),
+            name,
+            at,
+        });
     }
 
     fn function(&mut self, matched: Range<usize>, is_named: bool) {
@@ -332,11 +357,15 @@ impl TreeBuilder<'_> {
 
     fn conditional(&mut self, matched: Range<usize>) {
         let has_else = self.count_from(matched.start) == 3;
-        let else_keyword =
-            self.finished.last().filter(|_| has_else).map(|last| self.tokens[last.first_token as usize - 1].span);
+        let else_keyword = self
+            .finished
+            .last()
+            .filter(|_| has_else)
+            .map(|last| self.tokens[last.first_token as usize - 1].span);
         self.wrap(matched, |tree| Node::If {
-            alternative: has_else
-                .then(|| if matches!(tree.last(), Node::If { .. }) { tree.take(0) } else { tree.take_body() }),
+            alternative: has_else.then(|| {
+                if matches!(tree.last(), Node::If { .. }) { tree.take(0) } else { tree.take_body() }
+            }),
             consequence: tree.take_body(),
             condition: tree.take(1),
         });

@@ -33,7 +33,8 @@ pub struct Doubt {
 /// Settles the fixes that depend on more than their own token.
 pub(super) fn with_context(lexical: Vec<Diagnostic>, mender: &Mender) -> Vec<Diagnostic> {
     // Two open strings may be one that runs over several lines.
-    let has_several_open = lexical.iter().filter(|error| error.code == Code::UnclosedString).count() > 1;
+    let has_several_open =
+        lexical.iter().filter(|error| error.code == Code::UnclosedString).count() > 1;
     let settle = |mut error: Diagnostic| match error.code {
         Code::UnclosedString if has_several_open => {
             error.fix = error.fix.map(|fix| fix.certain_if(false));
@@ -74,14 +75,19 @@ pub(super) fn merge(source: &Source, mut lexical: Vec<Diagnostic>, repairs: Vec<
             Certainty::Likely if is_known => Understanding::Kind,
             Certainty::Likely | Certainty::Guess => Understanding::Poor,
         };
-        parsed.doubts.push(Doubt { span, understanding, removed: removed.iter().map(|token| token.span).collect() });
+        parsed.doubts.push(Doubt {
+            span,
+            understanding,
+            removed: removed.iter().map(|token| token.span).collect(),
+        });
 
-        let first_from = |offset: usize| lexical.partition_point(|error| error.span.start() < offset);
+        let first_from =
+            |offset: usize| lexical.partition_point(|error| error.span.start() < offset);
         let covered = first_from(span.start())..first_from(span.end());
         let line = source.line_span(source.line_of(diagnostic.span.start()));
-        let open_string = first_from(line.end())
-            .checked_sub(1)
-            .filter(|&last| lexical[last].code == Code::UnclosedString && line.contains(lexical[last].span));
+        let open_string = first_from(line.end()).checked_sub(1).filter(|&last| {
+            lexical[last].code == Code::UnclosedString && line.contains(lexical[last].span)
+        });
         if let Some(index) = open_string.filter(|_| !is_known) {
             // With its quotes out of step, the rest of the line means nothing.
             lexical[index].fix = None;
@@ -92,7 +98,9 @@ pub(super) fn merge(source: &Source, mut lexical: Vec<Diagnostic>, repairs: Vec<
                 && error.span.start() == diagnostic.span.start()
                 && diagnostic.code == Code::UnexpectedToken
         }) {
-            diagnostic.notes.insert(0, std::mem::replace(&mut diagnostic.message, error.message.clone()));
+            diagnostic
+                .notes
+                .insert(0, std::mem::replace(&mut diagnostic.message, error.message.clone()));
             diagnostic.code = Code::BadCharacter;
         }
         // `1then` is no error of its own where the keyword has to go.
@@ -115,8 +123,11 @@ pub(super) fn merge(source: &Source, mut lexical: Vec<Diagnostic>, repairs: Vec<
             error.fix = error.fix.map(|fix| fix.certain_if(false));
         }
         let is_certain = error.fix.as_ref().is_some_and(|fix| fix.is_certain);
-        let understanding =
-            if error.code == Code::UnclosedString && !is_certain { Understanding::Poor } else { Understanding::Whole };
+        let understanding = if error.code == Code::UnclosedString && !is_certain {
+            Understanding::Poor
+        } else {
+            Understanding::Whole
+        };
         parsed.doubts.push(Doubt { span: error.span, understanding, removed: Vec::new() });
         parsed.errors.push(error);
     }

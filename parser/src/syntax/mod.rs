@@ -65,12 +65,19 @@ impl Syntax {
     fn check(grammar: &str) -> Result<Syntax, Vec<Diagnostic>> {
         let source = Source::new("ellone.grammar", grammar);
         let parser = Parser::new(&source, &build::action_names())?;
-        let terminals: Vec<Terminal> = TokenKind::ALL.iter().map(|kind| parser.terminal(kind.name())).collect();
+        let terminals: Vec<Terminal> =
+            TokenKind::ALL.iter().map(|kind| parser.terminal(kind.name())).collect();
         let mut kinds = vec![TokenKind::Unknown; parser.unknown().index() + 1];
         for terminal in parser.grammar().terminals().filter(|&terminal| terminal != Terminal::END) {
             let Some(kind) = terminals.iter().position(|&other| other == terminal) else {
-                let message = format!("the lexer has no token `{}`", parser.grammar().name(terminal));
-                return Err(vec![Diagnostic::error(Code::StaleDeclaration, &source, Span::at(0), message)]);
+                let message =
+                    format!("the lexer has no token `{}`", parser.grammar().name(terminal));
+                return Err(vec![Diagnostic::error(
+                    Code::StaleDeclaration,
+                    &source,
+                    Span::at(0),
+                    message,
+                )]);
             };
             kinds[terminal.index()] = TokenKind::ALL[kind];
         }
@@ -78,7 +85,12 @@ impl Syntax {
         let mut parts = productions.iter().flat_map(|production| &production.patterns).flatten();
         if let Some(name) = parts.find_map(undefined_name) {
             let message = format!("an error production names `{name}`, which does not exist");
-            return Err(vec![Diagnostic::error(Code::StaleDeclaration, &source, Span::at(0), message)]);
+            return Err(vec![Diagnostic::error(
+                Code::StaleDeclaration,
+                &source,
+                Span::at(0),
+                message,
+            )]);
         }
         Ok(Syntax { parser, terminals, kinds })
     }
@@ -94,7 +106,11 @@ impl Syntax {
         let mut tokens = Vec::with_capacity(text.len() / 4);
         for token in ellone_lexer::tokens(text).filter(|token| token.kind != TokenKind::Comment) {
             inspect(&token);
-            tokens.push(Token::new(self.terminals[token.kind as usize], token.span, token.starts_line));
+            tokens.push(Token::new(
+                self.terminals[token.kind as usize],
+                token.span,
+                token.starts_line,
+            ));
         }
         tokens
     }
@@ -152,15 +168,19 @@ pub struct Parsed {
 /// Parses a script. `predefined` is for recovery.
 pub fn parse(source: &Source, predefined: Predefined, options: Options) -> Parsed {
     let mut lexical = Vec::new();
-    let tokens = SYNTAX.tokens(source.text(), |token| lexical.extend(token.problem(source).map(|error| *error)));
+    let tokens = SYNTAX
+        .tokens(source.text(), |token| lexical.extend(token.problem(source).map(|error| *error)));
     let mut built = build::build(&SYNTAX, source, &tokens, options.max_nesting);
     let mut parsed = Parsed::default();
     if built.is_none() || !lexical.is_empty() {
         let mender = Mender::new(source, &tokens, predefined);
         let mut repairs = Vec::new();
         if built.is_none() {
-            let recovered = parser().recover_with(source, &tokens, &mender, &mender, options.repairs);
-            built = recovered.tokens.and_then(|tokens| build::build(&SYNTAX, source, &tokens, options.max_nesting));
+            let recovered =
+                parser().recover_with(source, &tokens, &mender, &mender, options.repairs);
+            built = recovered
+                .tokens
+                .and_then(|tokens| build::build(&SYNTAX, source, &tokens, options.max_nesting));
             repairs = recovered.repairs;
         }
         parsed = errors::merge(source, errors::with_context(lexical, &mender), repairs);
@@ -181,8 +201,12 @@ pub fn continuations(text: &str) -> Option<(Vec<TokenKind>, bool)> {
     let source = Source::from(text);
     let mut is_sound = true;
     let tokens = SYNTAX.tokens(text, |token| is_sound &= token.problem(&source).is_none());
-    let starts_line = text[tokens.last().map_or(0, |last| last.span.end())..].contains(['\n', '\r']);
+    let starts_line =
+        text[tokens.last().map_or(0, |last| last.span.end())..].contains(['\n', '\r']);
     let expected = SYNTAX.parser.expected_after(&tokens, starts_line).filter(|_| is_sound)?;
-    let kinds = expected.iter().filter(|&&terminal| terminal != Terminal::END).map(|terminal| SYNTAX.kind(*terminal));
+    let kinds = expected
+        .iter()
+        .filter(|&&terminal| terminal != Terminal::END)
+        .map(|terminal| SYNTAX.kind(*terminal));
     Some((kinds.collect(), expected.contains(&Terminal::END)))
 }

@@ -10,11 +10,17 @@ use super::ast::{Ast, Node, NodeId, UnaryOp};
 /// One line for each node, under its parent.
 impl fmt::Display for Ast {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let mut pending: Vec<(NodeId, usize, bool)> = self.statements().iter().rev().map(|&id| (id, 0, true)).collect();
+        let mut pending: Vec<(NodeId, usize, bool)> =
+            self.statements().iter().rev().map(|&id| (id, 0, true)).collect();
         let mut outline = Outline::default();
         while let Some((id, depth, is_last)) = pending.pop() {
             writeln!(f, "{}{}", outline.margin(depth, is_last), printable(&self.heading(id)))?;
-            pending.extend(self.children(id).rev().enumerate().map(|(count, child)| (child, depth + 1, count == 0)));
+            pending.extend(
+                self.children(id)
+                    .rev()
+                    .enumerate()
+                    .map(|(count, child)| (child, depth + 1, count == 0)),
+            );
         }
         Ok(())
     }

@@ -11,12 +11,19 @@ const REACH: usize = 400;
 pub(super) fn is_after_tighter_operator(source: &Source, offset: usize) -> bool {
     let text = source.text();
     let line_above = source.line_span(source.line_of(offset).saturating_sub(1).max(1));
-    let before = &text[text.ceil_char_boundary(line_above.start().max(offset.saturating_sub(REACH)))..offset];
-    let earlier: Vec<_> =
-        tokens(before).filter(|token| !matches!(token.kind, TokenKind::Comment | TokenKind::Minus)).collect();
+    let before = &text
+        [text.ceil_char_boundary(line_above.start().max(offset.saturating_sub(REACH)))..offset];
+    let earlier: Vec<_> = tokens(before)
+        .filter(|token| !matches!(token.kind, TokenKind::Comment | TokenKind::Minus))
+        .collect();
     earlier.last().is_some_and(|last| {
-        let is_foreign = matches!(&before[last.span.range()], "√" | "mod") || before[..last.span.end()].ends_with("**");
-        is_foreign || matches!(last.kind, TokenKind::Slash | TokenKind::Div | TokenKind::Percent | TokenKind::Caret)
+        let is_foreign = matches!(&before[last.span.range()], "√" | "mod")
+            || before[..last.span.end()].ends_with("**");
+        is_foreign
+            || matches!(
+                last.kind,
+                TokenKind::Slash | TokenKind::Div | TokenKind::Percent | TokenKind::Caret
+            )
     })
 }
 
@@ -30,7 +37,8 @@ pub fn readings(source: &Source, left: Span) -> Vec<Fix> {
         return vec![plain.certain_if(true)];
     }
     let end = end_of_factor(source.text(), left.end());
-    let parentheses = vec![Edit::new(Span::at(left.start()), "("), star.clone(), Edit::new(Span::at(end), ")")];
+    let parentheses =
+        vec![Edit::new(Span::at(left.start()), "("), star.clone(), Edit::new(Span::at(end), ")")];
     vec![Fix::new("multiply first", parentheses), Fix::new("multiply afterwards", vec![star])]
 }
 
@@ -41,7 +49,8 @@ fn end_of_factor(text: &str, start: usize) -> usize {
     let (mut end, mut depth, mut last) = (0, 0, Caret);
     for token in tokens(rest) {
         let awaits_operand = matches!(last, Caret | Dot | Minus);
-        let goes_on = matches!(token.kind, Caret | Dot | OpenParen | OpenBracket) && !token.starts_line;
+        let goes_on =
+            matches!(token.kind, Caret | Dot | OpenParen | OpenBracket) && !token.starts_line;
         if depth == 0 && !awaits_operand && !goes_on {
             break;
         }

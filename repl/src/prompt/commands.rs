@@ -26,11 +26,27 @@ const COMMANDS: &[PromptCommand] = &[
         help: "this page, or what a function does",
         run: |prompt, name| prompt.help(name),
     },
-    PromptCommand { usage: "vars", help: "list the variables and functions", run: |prompt, _| prompt.vars() },
-    PromptCommand { usage: "load FILE", help: "run a script here", run: |prompt, file| prompt.load(file) },
+    PromptCommand {
+        usage: "vars",
+        help: "list the variables and functions",
+        run: |prompt, _| prompt.vars(),
+    },
+    PromptCommand {
+        usage: "load FILE",
+        help: "run a script here",
+        run: |prompt, file| prompt.load(file),
+    },
     PromptCommand { usage: "reset", help: "forget all variables", run: |prompt, _| prompt.reset() },
-    PromptCommand { usage: "tokens TEXT", help: "show how a text is split", run: |prompt, text| prompt.tokens(text) },
-    PromptCommand { usage: "tree TEXT", help: "show its syntax tree", run: |prompt, text| prompt.tree(text) },
+    PromptCommand {
+        usage: "tokens TEXT",
+        help: "show how a text is split",
+        run: |prompt, text| prompt.tokens(text),
+    },
+    PromptCommand {
+        usage: "tree TEXT",
+        help: "show its syntax tree",
+        run: |prompt, text| prompt.tree(text),
+    },
     PromptCommand {
         usage: "trace TEXT",
         help: "show each move of the parser",
@@ -75,7 +91,8 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 pub fn recognize<'a>(entry: &'a str, session: &Session) -> Option<&'a str> {
     let entry = entry.trim();
     let is_free = |word: &str| session.variables().iter().all(|(name, _)| *name != word);
-    match entry.trim_end_matches("()").split_once(' ').unwrap_or((entry.trim_end_matches("()"), "")) {
+    match entry.trim_end_matches("()").split_once(' ').unwrap_or((entry.trim_end_matches("()"), ""))
+    {
         _ if entry.starts_with(':') => Some(&entry[1..]),
         (word @ ("exit" | "quit"), "") if is_free(word) => Some("quit"),
         ("help", topic) if (topic.is_empty() || syntax::is_name(topic)) && is_free("help") => {
@@ -87,8 +104,9 @@ pub fn recognize<'a>(entry: &'a str, session: &Session) -> Option<&'a str> {
 
 impl Prompt<'_> {
     pub(super) fn obey(&self, line: &str) -> Next {
-        let (name, argument) =
-            line.split_once(char::is_whitespace).map_or((line, ""), |(name, rest)| (name, rest.trim()));
+        let (name, argument) = line
+            .split_once(char::is_whitespace)
+            .map_or((line, ""), |(name, rest)| (name, rest.trim()));
         let mut matching = COMMANDS.iter().filter(|command| command.name().starts_with(name));
         match (matching.next(), matching.next()) {
             _ if name == "exit" => return Next::Quit,
@@ -123,8 +141,10 @@ impl Prompt<'_> {
     }
 
     fn overview(&self) -> String {
-        let commands = COMMANDS.iter().map(|command| format!("  :{:<16}{}\n", command.usage, command.help));
-        let builtins = self.wrapped(&Builtin::all().map(Builtin::name).collect::<Vec<_>>().join(" "));
+        let commands =
+            COMMANDS.iter().map(|command| format!("  :{:<16}{}\n", command.usage, command.help));
+        let builtins =
+            self.wrapped(&Builtin::all().map(Builtin::name).collect::<Vec<_>>().join(" "));
         format!("{INTRODUCTION}\n{}Built-ins:\n{builtins}", commands.collect::<String>())
     }
 
@@ -143,7 +163,9 @@ impl Prompt<'_> {
         for (name, value) in &variables {
             let room = self.width().saturating_sub(name.chars().count() + 5).max(20);
             self.output.line(&match session.signature(name) {
-                Some(signature) if signature.starts_with(&format!("{name}(")) => format!("fn {signature}"),
+                Some(signature) if signature.starts_with(&format!("{name}(")) => {
+                    format!("fn {signature}")
+                }
                 Some(signature) => format!("{name} = {signature}"),
                 None => format!("{name} = {value:.room$}"),
             });
@@ -155,8 +177,12 @@ impl Prompt<'_> {
 
     fn load(&self, file: &str) {
         let file = file.trim_matches(['"', '\'']).replace("\\ ", " ");
-        let in_home = file.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
-        match files::read(in_home.as_deref().unwrap_or(Path::new(&file)), self.options.max_source_size) {
+        let in_home =
+            file.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
+        match files::read(
+            in_home.as_deref().unwrap_or(Path::new(&file)),
+            self.options.max_source_size,
+        ) {
             Ok(source) => _ = self.evaluate(source, Output::report),
             Err(unread) => _ = unread.report(self.output),
         }

@@ -9,19 +9,27 @@ use super::{State, commands, lines};
 const INDENT: &str = "    ";
 
 /// Where the text to replace begins, and what could stand there.
-pub(super) fn candidates(state: &State, entry: &str, cursor: usize) -> rustyline::Result<(usize, Vec<Pair>)> {
+pub(super) fn candidates(
+    state: &State,
+    entry: &str,
+    cursor: usize,
+) -> rustyline::Result<(usize, Vec<Pair>)> {
     let typed = &entry[..cursor];
     let before = typed.trim_end_matches(is_name_part);
     let (start, mut words) = match (&state.correction, typed.rsplit_once("[\"")) {
         (Some(correction), _) if entry.is_empty() => (0, vec![lines::marked(&correction.text)]),
-        _ if typed.starts_with(":load ") => return FilenameCompleter::new().complete_path(entry, cursor),
+        _ if typed.starts_with(":load ") => {
+            return FilenameCompleter::new().complete_path(entry, cursor);
+        }
         _ if typed.rsplit_once('\n').is_some_and(|(_, line)| line.trim().is_empty()) => {
             (cursor, vec![INDENT.to_owned()])
         }
         _ if before == ":" => (1, commands::names().map(str::to_owned).collect()),
         _ if before.trim_end() == ":help" => (before.len(), names(&state.session, "")),
         (_, Some((path, key))) if !key.contains('"') => {
-            let closed = |key: &str| format!("{}\"]", printable(&key.replace('\\', "\\\\").replace('"', "\\\"")));
+            let closed = |key: &str| {
+                format!("{}\"]", printable(&key.replace('\\', "\\\\").replace('"', "\\\"")))
+            };
             (cursor - key.len(), value_at(&state.session, path).keys().map(closed).collect())
         }
         _ => (before.len(), words_after(&state.session, before)),
@@ -29,7 +37,10 @@ pub(super) fn candidates(state: &State, entry: &str, cursor: usize) -> rustyline
     words.retain(|word| word.starts_with(&typed[start..]));
     words.sort();
     words.dedup();
-    Ok((start, words.into_iter().map(|word| Pair { display: word.clone(), replacement: word }).collect()))
+    Ok((
+        start,
+        words.into_iter().map(|word| Pair { display: word.clone(), replacement: word }).collect(),
+    ))
 }
 
 fn is_name_part(c: char) -> bool {
@@ -38,36 +49,56 @@ fn is_name_part(c: char) -> bool {
 
 fn words_after(session: &Session, before: &str) -> Vec<String> {
     // The text of `:tree` and the like is a script too.
-    let script = if before.starts_with(':') { before.split_once(' ').map_or("", |(_, text)| text) } else { before };
+    let script = if before.starts_with(':') {
+        before.split_once(' ').map_or("", |(_, text)| text)
+    } else {
+        before
+    };
     let last = syntax::tokens(script).last();
     if last.is_some_and(|last| last.kind == TokenKind::Comment && last.span.end() == script.len()) {
         return Vec::new();
     }
-    if let Some(path) = script.strip_suffix('.').filter(|_| last.is_some_and(|last| last.kind == TokenKind::Dot)) {
-        let mut words: Vec<String> =
-            value_at(session, path).keys().filter(|key| syntax::is_name(key)).map(str::to_owned).collect();
+    if let Some(path) =
+        script.strip_suffix('.').filter(|_| last.is_some_and(|last| last.kind == TokenKind::Dot))
+    {
+        let mut words: Vec<String> = value_at(session, path)
+            .keys()
+            .filter(|key| syntax::is_name(key))
+            .map(str::to_owned)
+            .collect();
         if words.is_empty() {
-            words.extend(names(session, script).into_iter().filter(|name| session.signature(name).is_some()));
+            words.extend(
+                names(session, script).into_iter().filter(|name| session.signature(name).is_some()),
+            );
         }
         return words;
     }
     let next = syntax::prospect(script).map_or(vec![TokenKind::Name], |prospect| prospect.next);
-    let mut words = if next.contains(&TokenKind::Name) { names(session, script) } else { Vec::new() };
+    let mut words =
+        if next.contains(&TokenKind::Name) { names(session, script) } else { Vec::new() };
     words.extend(next.iter().filter(|kind| kind.is_keyword()).map(|kind| kind.name().to_owned()));
     words
 }
 
 /// The session's names, the built-ins, and the names in the entry so far.
 fn names(session: &Session, entry: &str) -> Vec<String> {
-    let typed =
-        syntax::tokens(entry).filter(|token| token.kind == TokenKind::Name).map(|token| &entry[token.span.range()]);
+    let typed = syntax::tokens(entry)
+        .filter(|token| token.kind == TokenKind::Name)
+        .map(|token| &entry[token.span.range()]);
     let variables = session.variables().into_iter().map(|(name, _)| name);
-    variables.chain(Builtin::all().map(|builtin| builtin.name())).chain(typed).map(str::to_owned).collect()
+    variables
+        .chain(Builtin::all().map(|builtin| builtin.name()))
+        .chain(typed)
+        .map(str::to_owned)
+        .collect()
 }
 
 /// The value of the `a.b.c` that `text` ends with, or `nil`. Nothing is evaluated.
 fn value_at(session: &Session, text: &str) -> Value {
     let mut path = text[text.trim_end_matches(|c| is_name_part(c) || c == '.').len()..].split('.');
-    let root = path.next().and_then(|root| session.variables().into_iter().find(|(name, _)| *name == root));
-    root.and_then(|(_, value)| path.try_fold(value, |value, key| value.get(key))).unwrap_or_default()
+    let root = path
+        .next()
+        .and_then(|root| session.variables().into_iter().find(|(name, _)| *name == root));
+    root.and_then(|(_, value)| path.try_fold(value, |value, key| value.get(key)))
+        .unwrap_or_default()
 }

@@ -36,7 +36,12 @@ impl Validator for Helper {
 impl Completer for Helper {
     type Candidate = Pair;
 
-    fn complete(&self, entry: &str, cursor: usize, _: &Context) -> rustyline::Result<(usize, Vec<Pair>)> {
+    fn complete(
+        &self,
+        entry: &str,
+        cursor: usize,
+        _: &Context,
+    ) -> rustyline::Result<(usize, Vec<Pair>)> {
         complete::candidates(&self.state.borrow(), entry, cursor)
     }
 }
@@ -62,7 +67,8 @@ impl Hinter for Helper {
         let words = match entry.strip_suffix(MARKED_BREAK).map(progress) {
             _ if cursor < entry.len() => return None,
             _ if entry.is_empty() => {
-                let kind = if state.correction.as_ref()?.is_certain { "corrected" } else { "suggested" };
+                let kind =
+                    if state.correction.as_ref()?.is_certain { "corrected" } else { "suggested" };
                 format!("(Tab brings up the {kind} entry)")
             }
             Some(Progress::MayTakeElse) => "(`else`, or an empty line to run it)".to_owned(),
@@ -90,7 +96,8 @@ fn open_call(entry: &str) -> Option<&str> {
 
 impl Highlighter for Helper {
     fn highlight<'l>(&self, entry: &'l str, cursor: usize) -> Cow<'l, str> {
-        highlight::painted(entry, Some(cursor).filter(|_| !self.is_entered.get()), self.has_color).into()
+        highlight::painted(entry, Some(cursor).filter(|_| !self.is_entered.get()), self.has_color)
+            .into()
     }
 
     fn highlight_hint<'h>(&self, hint: &'h str) -> Cow<'h, str> {
@@ -99,6 +106,8 @@ impl Highlighter for Helper {
 
     fn highlight_char(&self, entry: &str, _: usize, kind: CmdKind) -> bool {
         self.is_entered.set(kind == CmdKind::ForcedRefresh);
-        self.has_color || entry.contains(MARKED_BREAK) || entry.contains(|c: char| c.is_control() && !c.is_whitespace())
+        self.has_color
+            || entry.contains(MARKED_BREAK)
+            || entry.contains(|c: char| c.is_control() && !c.is_whitespace())
     }
 }

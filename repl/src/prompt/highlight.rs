@@ -35,7 +35,10 @@ pub fn painted(entry: &str, cursor: Option<usize>, has_color: bool) -> String {
         }
     }
     result += &cleaned(&entry[done..]);
-    result.replace(MARKED_BREAK, &if has_color { format!("\n\x1b[2m{MARK}\x1b[0m") } else { format!("\n{MARK}") })
+    result.replace(
+        MARKED_BREAK,
+        &if has_color { format!("\n\x1b[2m{MARK}\x1b[0m") } else { format!("\n{MARK}") },
+    )
 }
 
 fn cleaned(text: &str) -> String {
@@ -56,11 +59,16 @@ fn bracket_pair(tokens: &[Token], cursor: usize) -> Option<[usize; 2]> {
             OpenParen => open.push((index, CloseParen)),
             OpenBracket => open.push((index, CloseBracket)),
             OpenBrace => open.push((index, CloseBrace)),
-            kind => pairs.extend(open.pop_if(|(_, closer)| *closer == kind).map(|(opener, _)| [opener, index])),
+            kind => pairs.extend(
+                open.pop_if(|(_, closer)| *closer == kind).map(|(opener, _)| [opener, index]),
+            ),
         }
     }
     let starting_at = |offset: usize| {
-        pairs.iter().copied().find(|pair| pair.iter().any(|&index| tokens[index].span.start() == offset))
+        pairs
+            .iter()
+            .copied()
+            .find(|pair| pair.iter().any(|&index| tokens[index].span.start() == offset))
     };
     starting_at(cursor).or_else(|| starting_at(cursor.checked_sub(1)?))
 }

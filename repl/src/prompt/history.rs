@@ -48,10 +48,10 @@ impl History {
 fn prepare() -> Option<PathBuf> {
     let places = etcetera::base_strategy::choose_native_strategy().ok()?;
     let folder = places.state_dir().unwrap_or_else(|| places.data_dir()).join("ellone");
-    let has_home =
-        places.home_dir().is_dir() && (cfg!(windows) || std::env::var_os("HOME").is_some_and(|home| !home.is_empty()));
-    let is_named =
-        std::env::var_os("XDG_STATE_HOME").is_some_and(|named| !named.is_empty() && folder.starts_with(named));
+    let has_home = places.home_dir().is_dir()
+        && (cfg!(windows) || std::env::var_os("HOME").is_some_and(|home| !home.is_empty()));
+    let is_named = std::env::var_os("XDG_STATE_HOME")
+        .is_some_and(|named| !named.is_empty() && folder.starts_with(named));
     if !has_home && !is_named {
         return None;
     }
@@ -119,7 +119,8 @@ fn shorten(path: &Path) -> io::Result<()> {
     let mut file = lock(path)?;
     let lines = read_lines(&mut file)?;
     let entries = lines.get(1..).unwrap_or_default();
-    files::replace(path, contents(&entries[entries.len().saturating_sub(LENGTH)..]).as_bytes()).map(drop)
+    files::replace(path, contents(&entries[entries.len().saturating_sub(LENGTH)..]).as_bytes())
+        .map(drop)
 }
 
 fn contents(lines: &[String]) -> String {

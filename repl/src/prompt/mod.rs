@@ -15,7 +15,9 @@ use ellone::syntax::{self, TokenKind, printable};
 use ellone::{Code, Color, Diagnostic, Echo, Engine, Fix, Session, Source, Span};
 use rustyline::error::ReadlineError;
 use rustyline::history::MemHistory;
-use rustyline::{ColorMode, CompletionType, Config, Editor, EventHandler, KeyCode, KeyEvent, Modifiers};
+use rustyline::{
+    ColorMode, CompletionType, Config, Editor, EventHandler, KeyCode, KeyEvent, Modifiers,
+};
 
 use crate::arguments::Options;
 use crate::output::{Output, terminal_width};
@@ -56,7 +58,8 @@ pub fn run(options: &Options, output: &Output) -> Outcome {
     let session = scripts::session(&engine, Vec::new(), options, output)?;
     let state = Rc::new(RefCell::new(State { session, correction: None }));
     let has_color = output.color(&std::io::stdout()) == Color::Always;
-    let trouble = |error: ReadlineError| output.trouble(&format!("cannot use the terminal: {error}"));
+    let trouble =
+        |error: ReadlineError| output.trouble(&format!("cannot use the terminal: {error}"));
     let config = (Config::builder().max_history_size(history::LENGTH).map_err(trouble)?)
         .completion_type(CompletionType::List)
         .completion_show_all_if_ambiguous(true)
@@ -77,7 +80,11 @@ pub fn run(options: &Options, output: &Output) -> Outcome {
     ctrlc::set_handler(move || canceller.cancel())
         .map_err(|error| output.trouble(&format!("cannot catch Ctrl-C: {error}")))?;
 
-    output.aside(concat!("Ellone ", env!("CARGO_PKG_VERSION"), ". Type :help for help, :quit or Ctrl-D to leave.\n"));
+    output.aside(concat!(
+        "Ellone ",
+        env!("CARGO_PKG_VERSION"),
+        ". Type :help for help, :quit or Ctrl-D to leave.\n"
+    ));
     let mut prompt = Prompt { engine, state, options, output, entries: 0 };
     while output.flush() {
         match editor.readline("> ") {
@@ -114,7 +121,8 @@ impl Prompt<'_> {
         if let Some(error) = self.continues_nothing(&source) {
             self.output.report_entry(std::slice::from_ref(&error));
             let text = error.fix.map(|fix| Fix::apply_all(entry, [&fix]));
-            self.state.borrow_mut().correction = text.map(|text| Correction { text, is_certain: true });
+            self.state.borrow_mut().correction =
+                text.map(|text| Correction { text, is_certain: true });
             return Next::Continue;
         }
         self.state.borrow_mut().session.set_echo(Echo::Prompt(self.width()));
@@ -123,12 +131,16 @@ impl Prompt<'_> {
             self.show_reading(respelt.text());
         }
         let source = respelt.unwrap_or(source);
-        let has_fix = |error: ellone::Error| error.diagnostics().iter().any(|it| it.is_error() && it.fix.is_some());
+        let has_fix = |error: ellone::Error| {
+            error.diagnostics().iter().any(|it| it.is_error() && it.fix.is_some())
+        };
         if self.evaluate(source.clone(), Output::report_entry).is_err_and(has_fix) {
             let state = &mut *self.state.borrow_mut();
-            let fixed = |fixes| scripts::fixed(&self.engine, &state.session, source.clone(), fixes).0;
+            let fixed =
+                |fixes| scripts::fixed(&self.engine, &state.session, source.clone(), fixes).0;
             let text = fixed(Fixes::Suggested).text().to_owned();
-            state.correction = Some(Correction { is_certain: text == fixed(Fixes::Certain).text(), text });
+            state.correction =
+                Some(Correction { is_certain: text == fixed(Fixes::Certain).text(), text });
         }
         Next::Continue
     }
@@ -151,21 +163,28 @@ impl Prompt<'_> {
     }
 
     fn show_reading(&self, text: &str) {
-        let line = format!("read as {}", text.lines().map(printable).collect::<Vec<_>>().join("\n"));
+        let line =
+            format!("read as {}", text.lines().map(printable).collect::<Vec<_>>().join("\n"));
         let has_color = self.output.color(&std::io::stderr()) == Color::Always;
         self.output.aside(&if has_color { format!("\x1b[2m{line}\x1b[0m\n") } else { line + "\n" });
     }
 
-    fn evaluate(&self, source: Source, report: fn(&Output, &[Diagnostic]) -> Status) -> Result<(), ellone::Error> {
+    fn evaluate(
+        &self,
+        source: Source,
+        report: fn(&Output, &[Diagnostic]) -> Status,
+    ) -> Result<(), ellone::Error> {
         let session = &mut self.state.borrow_mut().session;
         session.set_echo(Echo::Prompt(self.width()));
-        scripts::evaluate(session, source, |warnings| report(self.output, warnings)).inspect_err(|error| {
-            if error.code() == Code::Cancelled {
-                // The terminal has just echoed `^C`.
-                self.output.aside("\n");
-            }
-            report(self.output, error.diagnostics());
-        })
+        scripts::evaluate(session, source, |warnings| report(self.output, warnings)).inspect_err(
+            |error| {
+                if error.code() == Code::Cancelled {
+                    // The terminal has just echoed `^C`.
+                    self.output.aside("\n");
+                }
+                report(self.output, error.diagnostics());
+            },
+        )
     }
 
     fn width(&self) -> usize {

@@ -21,8 +21,10 @@ pub fn respelt(session: &mut Session, entry: &Source) -> Option<Source> {
 }
 
 fn other_spelling(error: &Diagnostic) -> Option<&Fix> {
-    let is_spelling =
-        matches!(error.code, Code::ForeignSyntax | Code::BadNumber | Code::UnknownName | Code::NotAFunction);
+    let is_spelling = matches!(
+        error.code,
+        Code::ForeignSyntax | Code::BadNumber | Code::UnknownName | Code::NotAFunction
+    );
     error.fix.as_ref().filter(|fix| is_spelling && fix.is_certain)
 }
 
@@ -36,8 +38,14 @@ fn is_expression(tree: &Ast, statement: NodeId) -> bool {
     let mut pending = vec![statement];
     while let Some(id) = pending.pop() {
         match tree.node(id) {
-            Node::If { consequence, alternative: Some(alternative), .. } => pending.extend([consequence, alternative]),
-            Node::If { .. } | Node::Block(_) | Node::While { .. } | Node::For { .. } | Node::Return(_) => return false,
+            Node::If { consequence, alternative: Some(alternative), .. } => {
+                pending.extend([consequence, alternative])
+            }
+            Node::If { .. }
+            | Node::Block(_)
+            | Node::While { .. }
+            | Node::For { .. }
+            | Node::Return(_) => return false,
             Node::Let { .. } | Node::Assign { .. } | Node::Function { .. } => return false,
             _ => {}
         }

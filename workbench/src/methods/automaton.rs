@@ -23,7 +23,11 @@ impl Linearity {
             grammar
                 .productions()
                 .find(|(_, production)| {
-                    linearity.split(&production.body).0.iter().any(|symbol| symbol.nonterminal().is_some())
+                    linearity
+                        .split(&production.body)
+                        .0
+                        .iter()
+                        .any(|symbol| symbol.nonterminal().is_some())
                 })
                 .map(|(id, _)| id)
         };
@@ -38,7 +42,9 @@ impl Linearity {
     fn split(self, body: &[Symbol]) -> (&[Symbol], Option<usize>) {
         match (self, body) {
             (Linearity::Right, [rest @ .., Symbol::NonTerminal(rule)])
-            | (Linearity::Left, [Symbol::NonTerminal(rule), rest @ ..]) => (rest, Some(rule.index())),
+            | (Linearity::Left, [Symbol::NonTerminal(rule), rest @ ..]) => {
+                (rest, Some(rule.index()))
+            }
             _ => (body, None),
         }
     }
@@ -55,12 +61,14 @@ struct Finite {
 
 impl Finite {
     fn of(grammar: &Grammar, linearity: Linearity) -> Finite {
-        let mut names: Vec<String> = grammar.nonterminals().map(|rule| grammar.name(rule).to_owned()).collect();
+        let mut names: Vec<String> =
+            grammar.nonterminals().map(|rule| grammar.name(rule).to_owned()).collect();
         let extra = names.len();
         names.push(if linearity == Linearity::Right { "(end)" } else { "(start)" }.to_owned());
         let mut moves = vec![Vec::new(); names.len()];
-        let oriented =
-            |own: usize, other: usize| if linearity == Linearity::Right { (own, other) } else { (other, own) };
+        let oriented = |own: usize, other: usize| {
+            if linearity == Linearity::Right { (own, other) } else { (other, own) }
+        };
         for (_, production) in grammar.productions() {
             let (terminals, other) = linearity.split(&production.body);
             let (mut from, to) = oriented(production.head.index(), other.unwrap_or(extra));
@@ -118,7 +126,10 @@ fn finite(view: &View, automaton: &Finite) -> Run {
     let mut states = automaton.closure(vec![automaton.start]);
     for position in 0..=view.tokens.len() {
         let next = automaton.closure(
-            states.iter().flat_map(|&state| automaton.targets(state, Some(view.terminal(position)))).collect(),
+            states
+                .iter()
+                .flat_map(|&state| automaton.targets(state, Some(view.terminal(position))))
+                .collect(),
         );
         let is_accepted = position == view.tokens.len() && states.contains(&automaton.accepting);
         let action = if is_accepted {
@@ -129,10 +140,18 @@ fn finite(view: &View, automaton: &Finite) -> Run {
             format!("read {}", view.grammar.name(view.terminal(position)))
         };
         run.note(|| {
-            [super::cut(states.iter().map(|&state| names[state].as_str())).join(" "), view.rest(position), action]
+            [
+                super::cut(states.iter().map(|&state| names[state].as_str())).join(" "),
+                view.rest(position),
+                action,
+            ]
         });
         if next.is_empty() {
-            return if is_accepted { Run { verdict: Verdict::Accepted, ..run } } else { run.reject(view, position) };
+            return if is_accepted {
+                Run { verdict: Verdict::Accepted, ..run }
+            } else {
+                run.reject(view, position)
+            };
         }
         states = next;
     }
@@ -143,20 +162,24 @@ fn finite(view: &View, automaton: &Finite) -> Run {
 /// parser finds which of its runs accepts, or how far any gets.
 fn pushdown(view: &View, general: Run) -> Run {
     let grammar = view.grammar;
-    let mut run =
-        Run { verdict: general.verdict, diagnostics: general.diagnostics, ..Run::new(&["stack", "input", "action"]) };
+    let mut run = Run {
+        verdict: general.verdict,
+        diagnostics: general.diagnostics,
+        ..Run::new(&["stack", "input", "action"])
+    };
     run.remarks.push(format!(
         "The pushdown automaton has one state, starts with {} on its stack, and accepts when that is empty.",
         grammar.name(grammar.start)
     ));
-    let expansions = grammar
-        .productions()
-        .map(|(_, it)| vec!["ε".to_owned(), grammar.name(it.head).to_owned(), grammar.show(&it.body)]);
+    let expansions = grammar.productions().map(|(_, it)| {
+        vec!["ε".to_owned(), grammar.name(it.head).to_owned(), grammar.show(&it.body)]
+    });
     let terminals = grammar
         .terminals()
         .filter(|&terminal| terminal != Terminal::END)
         .map(|terminal| grammar.name(terminal).to_owned());
-    let rows = expansions.chain(terminals.map(|name| vec![name.clone(), name, "ε".to_owned()])).collect();
+    let rows =
+        expansions.chain(terminals.map(|name| vec![name.clone(), name, "ε".to_owned()])).collect();
     run.transitions = Some(Grid { rows, ..Grid::new(["read", "pop", "push"]) });
     let Some(tree) = general.trees.into_iter().next() else {
         run.remarks.extend(if run.verdict == Verdict::Rejected {

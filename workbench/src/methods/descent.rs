@@ -32,7 +32,8 @@ pub(super) fn backtrack(view: &View) -> Result<Run, Refusal> {
         return Err(vec![analysis.explain(grammar, Problem::LeftRecursion(path))]);
     }
     let mut run = Run::new(&["to match", "input", "action"]);
-    let mut cells: Vec<(Symbol, Goals)> = vec![(Terminal::END.into(), None), (grammar.start.into(), Some(0))];
+    let mut cells: Vec<(Symbol, Goals)> =
+        vec![(Terminal::END.into(), None), (grammar.start.into(), Some(0))];
     let (mut goals, mut position, mut furthest) = (1, 0, 0);
     let (mut choices, mut derivation): (Vec<Untried>, Vec<ProductionId>) = Default::default();
     for _ in 0..MAX_MOVES {
@@ -96,13 +97,15 @@ pub(super) fn predictive(view: &View) -> Result<Run, Refusal> {
     let whole = [Symbol::from(grammar.start), Terminal::END.into()];
     let (mut calls, mut position, mut derivation) = (vec![&whole[..]], 0, Vec::new());
     for _ in 0..MAX_MOVES {
-        let (ahead, indent) = (view.terminal(position), "  ".repeat((calls.len() - 1).min(MAX_INDENT)));
+        let (ahead, indent) =
+            (view.terminal(position), "  ".repeat((calls.len() - 1).min(MAX_INDENT)));
         let Some(&symbol) = calls.last_mut().and_then(|rest| rest.split_off_first()) else {
             calls.pop();
             continue;
         };
-        let mut note =
-            |call: String, action: String| run.note(|| [format!("{indent}{call}"), view.rest(position), action]);
+        let mut note = |call: String, action: String| {
+            run.note(|| [format!("{indent}{call}"), view.rest(position), action])
+        };
         let (name, next) = (grammar.name(symbol), grammar.name(ahead));
         let Symbol::NonTerminal(rule) = symbol else {
             let is_end = symbol == Terminal::END.into();
@@ -127,10 +130,11 @@ pub(super) fn predictive(view: &View) -> Result<Run, Refusal> {
         };
         let alternatives = || grammar.alternatives(rule).iter().copied();
         let by_first = alternatives().find(|&id| sets.begins_with(&grammar[id].body, ahead));
-        let by_follow =
-            alternatives().find(|&id| sets.all_nullable(&grammar[id].body) && sets.follow(rule).contains(ahead));
+        let by_follow = alternatives()
+            .find(|&id| sets.all_nullable(&grammar[id].body) && sets.follow(rule).contains(ahead));
         let Some(id) = by_first.or(by_follow) else {
-            let first: Vec<&str> = sets.first(rule).iter().map(|terminal| grammar.name(terminal)).collect();
+            let first: Vec<&str> =
+                sets.first(rule).iter().map(|terminal| grammar.name(terminal)).collect();
             note(
                 format!("{name}()"),
                 format!(
@@ -145,7 +149,10 @@ pub(super) fn predictive(view: &View) -> Result<Run, Refusal> {
         } else {
             format!("FOLLOW({name})")
         };
-        note(format!("{name}()"), format!("{}, as {next} is in {set}", grammar.show_production(id)));
+        note(
+            format!("{name}()"),
+            format!("{}, as {next} is in {set}", grammar.show_production(id)),
+        );
         derivation.push(id);
         calls.push(&grammar[id].body);
     }

@@ -30,7 +30,9 @@ pub enum TreeCount {
 impl fmt::Display for TreeCount {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            TreeCount::Exactly(count) => write!(f, "{count} tree{}", if *count == 1 { "" } else { "s" }),
+            TreeCount::Exactly(count) => {
+                write!(f, "{count} tree{}", if *count == 1 { "" } else { "s" })
+            }
             TreeCount::Countless => f.write_str("more than 10^19 trees"),
             TreeCount::Infinite => f.write_str("infinitely many trees"),
         }
@@ -67,7 +69,11 @@ impl Forest {
             forest.sets.push(next);
             let predict = |forest: &mut Forest, known: &mut _, rule| {
                 grammar.alternatives(rule).iter().for_each(|&production| {
-                    forest.add(known, Label::Item { production, dot: 0, origin: position }, [None, None])
+                    forest.add(
+                        known,
+                        Label::Item { production, dot: 0, origin: position },
+                        [None, None],
+                    )
                 });
             };
             if position == 0 {
@@ -81,33 +87,37 @@ impl Forest {
                 match label {
                     Label::Rule { rule, origin } => {
                         empty.extend((origin == position).then_some((rule, next)));
-                        waiting[&(rule, origin)].iter().for_each(|&item| forest.advance(&mut known, item, Some(next)));
+                        waiting[&(rule, origin)]
+                            .iter()
+                            .for_each(|&item| forest.advance(&mut known, item, Some(next)));
                     }
-                    Label::Item { production, dot, origin } => match grammar[production].body.get(dot) {
-                        None => forest.add(
-                            &mut known,
-                            Label::Rule { rule: grammar[production].head, origin },
-                            [Some(next), None],
-                        ),
-                        Some(&Symbol::Terminal(terminal)) => {
-                            scanned.extend((input.get(position) == Some(&terminal)).then_some(next))
-                        }
-                        Some(&Symbol::NonTerminal(rule)) => {
-                            if !waiting.contains_key(&(rule, position)) {
-                                predict(&mut forest, &mut known, rule);
+                    Label::Item { production, dot, origin } => {
+                        match grammar[production].body.get(dot) {
+                            None => forest.add(
+                                &mut known,
+                                Label::Rule { rule: grammar[production].head, origin },
+                                [Some(next), None],
+                            ),
+                            Some(&Symbol::Terminal(terminal)) => scanned
+                                .extend((input.get(position) == Some(&terminal)).then_some(next)),
+                            Some(&Symbol::NonTerminal(rule)) => {
+                                if !waiting.contains_key(&(rule, position)) {
+                                    predict(&mut forest, &mut known, rule);
+                                }
+                                waiting.entry((rule, position)).or_default().push(next);
+                                empty.get(&rule).into_iter().for_each(|&found| {
+                                    forest.advance(&mut known, next, Some(found))
+                                });
                             }
-                            waiting.entry((rule, position)).or_default().push(next);
-                            empty
-                                .get(&rule)
-                                .into_iter()
-                                .for_each(|&found| forest.advance(&mut known, next, Some(found)));
                         }
-                    },
+                    }
                 }
                 next = Some(next + 1).filter(|_| forest.work < MAX_WAYS)?;
             }
-            forest.root =
-                known.get(&Label::Rule { rule: grammar.start, origin: 0 }).copied().filter(|_| position == input.len());
+            forest.root = known
+                .get(&Label::Rule { rule: grammar.start, origin: 0 })
+                .copied()
+                .filter(|_| position == input.len());
             if scanned.is_empty() {
                 break;
             }
@@ -136,9 +146,14 @@ impl Forest {
     }
 
     /// The symbols that would finish the input in the fewest tokens.
-    pub fn shortest_completion(&self, grammar: &Grammar, shortest: &Shortest) -> Option<Vec<Symbol>> {
+    pub fn shortest_completion(
+        &self,
+        grammar: &Grammar,
+        shortest: &Shortest,
+    ) -> Option<Vec<Symbol>> {
         let items = |set: usize| {
-            let nodes = &self.nodes[self.sets[set]..self.sets.get(set + 1).copied().unwrap_or(self.nodes.len())];
+            let nodes = &self.nodes
+                [self.sets[set]..self.sets.get(set + 1).copied().unwrap_or(self.nodes.len())];
             nodes.iter().filter_map(|(label, _)| {
                 if let Label::Item { production, dot, origin } = *label {
                     Some((&grammar[production], dot, origin))
@@ -151,8 +166,9 @@ impl Forest {
             let symbols = [owed, &production.body[dot..]].concat();
             Some(Reverse((shortest.length(&symbols)?, production.head, origin, symbols)))
         };
-        let mut pending: BinaryHeap<_> =
-            items(self.reached()).filter_map(|(production, dot, origin)| owing(&[], production, dot, origin)).collect();
+        let mut pending: BinaryHeap<_> = items(self.reached())
+            .filter_map(|(production, dot, origin)| owing(&[], production, dot, origin))
+            .collect();
         let mut seen = foldhash::HashSet::default();
         loop {
             let Reverse((_, rule, origin, owed)) = pending.pop()?;
@@ -160,10 +176,11 @@ impl Forest {
                 return Some(owed);
             }
             if seen.insert((rule, origin)) {
-                let parents =
-                    items(origin).filter(|(production, dot, _)| production.body.get(*dot) == Some(&rule.into()));
-                pending
-                    .extend(parents.filter_map(|(production, dot, origin)| owing(&owed, production, dot + 1, origin)));
+                let parents = items(origin)
+                    .filter(|(production, dot, _)| production.body.get(*dot) == Some(&rule.into()));
+                pending.extend(parents.filter_map(|(production, dot, origin)| {
+                    owing(&owed, production, dot + 1, origin)
+                }));
             }
         }
     }
@@ -177,7 +194,9 @@ impl Forest {
             let ways = &self.nodes[node].1;
             if is_return {
                 let product = |way: &Way| {
-                    way.iter().flatten().fold(1u64, |product, &part| product.saturating_mul(counts[part].unwrap_or(0)))
+                    way.iter().flatten().fold(1u64, |product, &part| {
+                        product.saturating_mul(counts[part].unwrap_or(0))
+                    })
                 };
                 counts[node] = Some(ways.iter().map(product).fold(0, u64::saturating_add));
             } else if counts[node].is_none() {
@@ -188,7 +207,9 @@ impl Forest {
                 pending.extend(ways.iter().flatten().flatten().map(|&part| (part, false)));
             }
         }
-        counts[root].filter(|&count| count < u64::MAX).map_or(TreeCount::Countless, TreeCount::Exactly)
+        counts[root]
+            .filter(|&count| count < u64::MAX)
+            .map_or(TreeCount::Countless, TreeCount::Exactly)
     }
 
     /// Up to `limit` different trees. Each is a list of choices, with first ways from there on.
@@ -246,7 +267,12 @@ pub(super) fn parse(view: &View) -> Result<Run, Refusal> {
                 [
                     set.to_string(),
                     view.rest(set),
-                    show_item(grammar, grammar.name(grammar[production].head), &grammar[production].body, dot),
+                    show_item(
+                        grammar,
+                        grammar.name(grammar[production].head),
+                        &grammar[production].body,
+                        dot,
+                    ),
                     origin.to_string(),
                 ]
             });
@@ -256,7 +282,10 @@ pub(super) fn parse(view: &View) -> Result<Run, Refusal> {
     if forest.root.is_none() {
         return Ok(run.reject(view, forest.reached()));
     }
-    run.remarks
-        .extend(run.trees.is_empty().then(|| format!("Its tree has more than {MAX_TREE} nodes, and is not shown.")));
+    run.remarks.extend(
+        run.trees
+            .is_empty()
+            .then(|| format!("Its tree has more than {MAX_TREE} nodes, and is not shown.")),
+    );
     Ok(Run { verdict: super::Verdict::Accepted, ..run })
 }

@@ -26,7 +26,8 @@ enum Target {
 }
 
 fn goals(grammar: &Grammar) -> Vec<Target> {
-    let mut goals: Vec<Target> = grammar.nonterminals().map(|_| Target::Either(Vec::new())).collect();
+    let mut goals: Vec<Target> =
+        grammar.nonterminals().map(|_| Target::Either(Vec::new())).collect();
     let first_terminal = goals.len();
     goals.extend((0..grammar.terminal_count()).map(|index| Target::Terminal(Terminal::new(index))));
     let empty = goals.len();
@@ -48,7 +49,10 @@ fn goals(grammar: &Grammar) -> Vec<Target> {
 }
 
 /// The input with the fewest edits marked in it; each edit is added to `diagnostics`.
-pub(super) fn nearest_sentence(view: &View, diagnostics: &mut Vec<Diagnostic>) -> Result<Vec<(Token, Fate)>, Refusal> {
+pub(super) fn nearest_sentence(
+    view: &View,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<Vec<(Token, Fate)>, Refusal> {
     let too_large = || {
         let message = format!(
             "global recovery takes inputs of up to {MAX_LENGTH} tokens, fewer for a large grammar, and up to {MAX_COST} edits"
@@ -61,7 +65,9 @@ pub(super) fn nearest_sentence(view: &View, diagnostics: &mut Vec<Diagnostic>) -
     while read < tokens.len() || written < sentence.len() {
         let (old, new, cost) = (tokens.get(read), sentence.get(written), distances[read][written]);
         let (old, new) = match (old, new) {
-            (Some(old), Some(&new)) if distances[read + 1][written + 1] + usize::from(old.terminal != new) == cost => {
+            (Some(old), Some(&new))
+                if distances[read + 1][written + 1] + usize::from(old.terminal != new) == cost =>
+            {
                 (Some(*old), Some(new))
             }
             (_, Some(&new)) if distances[read][written + 1] + 1 == cost => (None, Some(new)),
@@ -89,12 +95,16 @@ pub(super) fn nearest_sentence(view: &View, diagnostics: &mut Vec<Diagnostic>) -
 
 fn cheapest(view: &View) -> Option<Vec<Terminal>> {
     let (goals, length) = (goals(view.grammar), view.tokens.len());
-    let cell = |goal: usize, start: usize, end: usize| (start * (length + 1) + end) * goals.len() + goal;
-    let size = Some(cell(0, length + 1, 0)).filter(|&size| length <= MAX_LENGTH && size <= MAX_CELLS)?;
+    let cell =
+        |goal: usize, start: usize, end: usize| (start * (length + 1) + end) * goals.len() + goal;
+    let size =
+        Some(cell(0, length + 1, 0)).filter(|&size| length <= MAX_LENGTH && size <= MAX_CELLS)?;
     // Each cost comes with the alternative or the split that gives it.
     let mut best = vec![(MAX_COST + 1, 0u32); size];
     let mut work = 0;
-    for (start, end) in (0..=length).flat_map(|width| (0..=length - width).map(move |start| (start, start + width))) {
+    for (start, end) in
+        (0..=length).flat_map(|width| (0..=length - width).map(move |start| (start, start + width)))
+    {
         let width = (end - start) as u32;
         let mut is_improving = true;
         while std::mem::take(&mut is_improving) {
@@ -103,14 +113,19 @@ fn cheapest(view: &View) -> Option<Vec<Terminal>> {
                 let cost = |goal, start, end| best[cell(goal, start, end)].0;
                 let found = match goal {
                     Target::Empty => Some((width, 0)),
-                    Target::Terminal(terminal) => {
-                        Some((width.max(1) - u32::from((start..end).any(|at| view.terminal(at) == *terminal)), 0))
-                    }
-                    Target::Either(alternatives) => {
-                        alternatives.iter().map(|&whole| (cost(whole, start, end), whole as u32)).min()
-                    }
+                    Target::Terminal(terminal) => Some((
+                        width.max(1)
+                            - u32::from((start..end).any(|at| view.terminal(at) == *terminal)),
+                        0,
+                    )),
+                    Target::Either(alternatives) => alternatives
+                        .iter()
+                        .map(|&whole| (cost(whole, start, end), whole as u32))
+                        .min(),
                     Target::Pair(head, tail) => (start..=end)
-                        .map(|split| (cost(*head, start, split) + cost(*tail, split, end), split as u32))
+                        .map(|split| {
+                            (cost(*head, start, split) + cost(*tail, split, end), split as u32)
+                        })
                         .min(),
                 };
                 if let Some(found) = found.filter(|found| found.0 < cost(index, start, end)) {
@@ -121,13 +136,16 @@ fn cheapest(view: &View) -> Option<Vec<Terminal>> {
     }
     let (mut sentence, mut pending) = (Vec::new(), vec![(view.grammar.start.index(), 0, length)]);
     while let Some((goal, start, end)) = pending.pop() {
-        let (cost, choice) = Some(best[cell(goal, start, end)]).filter(|&(cost, _)| cost <= MAX_COST)?;
+        let (cost, choice) =
+            Some(best[cell(goal, start, end)]).filter(|&(cost, _)| cost <= MAX_COST)?;
         match goals[goal] {
             _ if cost == 0 && start == end => {}
             Target::Empty => {}
             Target::Terminal(terminal) => sentence.push(terminal),
             Target::Either(_) => pending.push((choice as usize, start, end)),
-            Target::Pair(head, tail) => pending.extend([(tail, choice as usize, end), (head, start, choice as usize)]),
+            Target::Pair(head, tail) => {
+                pending.extend([(tail, choice as usize, end), (head, start, choice as usize)])
+            }
         }
     }
     Some(sentence)
@@ -139,8 +157,9 @@ pub(super) fn distances(tokens: &[Token], sentence: &[Terminal]) -> Vec<Vec<usiz
     for read in (0..=tokens.len()).rev() {
         for written in (0..=sentence.len()).rev() {
             table[read][written] = match tokens.get(read).zip(sentence.get(written)) {
-                Some((old, &new)) => (table[read + 1][written + 1] + usize::from(old.terminal != new))
-                    .min(1 + table[read + 1][written].min(table[read][written + 1])),
+                Some((old, &new)) => (table[read + 1][written + 1]
+                    + usize::from(old.terminal != new))
+                .min(1 + table[read + 1][written].min(table[read][written + 1])),
                 None => tokens.len() - read + sentence.len() - written,
             };
         }

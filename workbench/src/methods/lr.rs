@@ -91,7 +91,9 @@ impl<'g> Automaton<'g> {
             return Lr1::No;
         }
         match Automaton::canonical(self.grammar, self.sets) {
-            Some(canonical) if canonical.is_deterministic(Lookahead::Own) => Lr1::Canonical(canonical),
+            Some(canonical) if canonical.is_deterministic(Lookahead::Own) => {
+                Lr1::Canonical(canonical)
+            }
             Some(_) => Lr1::No,
             None => Lr1::TooLarge,
         }
@@ -104,25 +106,36 @@ impl<'g> Automaton<'g> {
     fn build(grammar: &'g Grammar, sets: &'g Sets, merges: bool) -> Option<Self> {
         let mut end = TerminalSet::new(grammar);
         end.insert(Terminal::END);
-        let first = State { kernel: Items::from([(Item { production: None, dot: 0 }, end)]), ..State::default() };
-        let mut automaton = Automaton { grammar, sets, start: [grammar.start.into()], states: vec![first] };
+        let first = State {
+            kernel: Items::from([(Item { production: None, dot: 0 }, end)]),
+            ..State::default()
+        };
+        let mut automaton =
+            Automaton { grammar, sets, start: [grammar.start.into()], states: vec![first] };
         let mut known: HashMap<Vec<(Item, Option<TerminalSet>)>, usize> = HashMap::default();
         let (mut stale, mut work) = (std::collections::BTreeSet::from([0]), 0);
         while let Some(state) = stale.pop_first() {
             let items = automaton.closure(automaton.states[state].kernel.clone(), &mut work);
-            if work * (1 + grammar.terminal_count() / 512) > MAX_WORK || automaton.states.len() > MAX_STATES {
+            if work * (1 + grammar.terminal_count() / 512) > MAX_WORK
+                || automaton.states.len() > MAX_STATES
+            {
                 return None;
             }
             let mut kernels: BTreeMap<Symbol, Items> = BTreeMap::new();
             for (item, lookaheads) in &items {
                 if let Some(&symbol) = automaton.rest(*item).first() {
-                    kernels.entry(symbol).or_default().insert(Item { dot: item.dot + 1, ..*item }, lookaheads.clone());
+                    kernels
+                        .entry(symbol)
+                        .or_default()
+                        .insert(Item { dot: item.dot + 1, ..*item }, lookaheads.clone());
                 }
             }
             automaton.states[state].items = items;
             for (symbol, kernel) in kernels {
-                let key =
-                    kernel.iter().map(|(&item, lookaheads)| (item, (!merges).then(|| lookaheads.clone()))).collect();
+                let key = kernel
+                    .iter()
+                    .map(|(&item, lookaheads)| (item, (!merges).then(|| lookaheads.clone())))
+                    .collect();
                 let target = *known.entry(key).or_insert(automaton.states.len());
                 let has_changed = match automaton.states.get_mut(target) {
                     Some(old) => old
@@ -131,7 +144,11 @@ impl<'g> Automaton<'g> {
                         .zip(kernel.values())
                         .fold(false, |grew, (own, new)| own.absorb(new) | grew),
                     None => {
-                        automaton.states.push(State { kernel, parent: Some((state, symbol)), ..State::default() });
+                        automaton.states.push(State {
+                            kernel,
+                            parent: Some((state, symbol)),
+                            ..State::default()
+                        });
                         true
                     }
                 };
@@ -146,8 +163,11 @@ impl<'g> Automaton<'g> {
         let mut pending: Vec<Item> = items.keys().copied().collect();
         while let Some(item) = pending.pop().filter(|_| *work <= MAX_WORK) {
             let [Symbol::NonTerminal(rule), after @ ..] = self.rest(item) else { continue };
-            let mut lookaheads =
-                if self.sets.all_nullable(after) { items[&item].clone() } else { TerminalSet::new(self.grammar) };
+            let mut lookaheads = if self.sets.all_nullable(after) {
+                items[&item].clone()
+            } else {
+                TerminalSet::new(self.grammar)
+            };
             self.sets.add_first(after, &mut lookaheads);
             for &production in self.grammar.alternatives(*rule) {
                 *work += 1;
@@ -178,11 +198,19 @@ impl<'g> Automaton<'g> {
     }
 
     /// The finished items that `state` reduces by on `terminal`. Accepting counts as a reduction.
-    pub fn reductions(&self, state: usize, terminal: Terminal, lookahead: Lookahead) -> impl Iterator<Item = Item> {
-        let applies = move |(item, own): &(&Item, &TerminalSet)| match (lookahead, item.production) {
+    pub fn reductions(
+        &self,
+        state: usize,
+        terminal: Terminal,
+        lookahead: Lookahead,
+    ) -> impl Iterator<Item = Item> {
+        let applies = move |(item, own): &(&Item, &TerminalSet)| match (lookahead, item.production)
+        {
             _ if !self.rest(**item).is_empty() => false,
             (Lookahead::None, _) => true,
-            (Lookahead::Follow, Some(id)) => self.sets.follow(self.grammar[id].head).contains(terminal),
+            (Lookahead::Follow, Some(id)) => {
+                self.sets.follow(self.grammar[id].head).contains(terminal)
+            }
             _ => own.contains(terminal),
         };
         self.states[state].items.iter().filter(applies).map(|(&item, _)| item)
@@ -220,9 +248,11 @@ impl<'g> Automaton<'g> {
     /// The symbols on the stack when `state` is first reached.
     pub fn path_to(&self, state: usize) -> Vec<Symbol> {
         let mut path: Vec<Symbol> =
-            std::iter::successors(self.states[state].parent, |&(parent, _)| self.states[parent].parent)
-                .map(|(_, symbol)| symbol)
-                .collect();
+            std::iter::successors(self.states[state].parent, |&(parent, _)| {
+                self.states[parent].parent
+            })
+            .map(|(_, symbol)| symbol)
+            .collect();
         path.reverse();
         path
     }

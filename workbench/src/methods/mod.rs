@@ -92,7 +92,8 @@ impl Method {
 
 impl Run {
     fn new(columns: &[&str]) -> Run {
-        let (remarks, transitions, trees, tree_count, repair_cost, diagnostics) = Default::default();
+        let (remarks, transitions, trees, tree_count, repair_cost, diagnostics) =
+            Default::default();
         Run {
             verdict: Verdict::Rejected,
             trace: Grid::new(columns.iter().copied()),
@@ -124,7 +125,10 @@ impl Run {
 
     fn reject(mut self, view: &View, position: usize) -> Run {
         let message = match view.tokens.get(position) {
-            Some(token) => format!("no sentence goes on with `{}` here", view.input.spelling(view.grammar, token)),
+            Some(token) => format!(
+                "no sentence goes on with `{}` here",
+                view.input.spelling(view.grammar, token)
+            ),
             None => "the input ends before a sentence does".to_owned(),
         };
         self.diagnostics.push(view.input.error_at(&view.tokens, position, message));

@@ -32,21 +32,30 @@ pub(super) fn parse(view: &View) -> Result<Run, Refusal> {
     let mut run = Run::new(&["stack", "input", "action"]);
     run.remarks.push(format!("The {kind} table has {} states.", automaton.states.len()));
     let is_declared = |clash: &Clash| {
-        clash.reductions.len() == 1 && grammar.declarations.resolutions.iter().any(|it| it.terminal == clash.terminal)
+        clash.reductions.len() == 1
+            && grammar.declarations.resolutions.iter().any(|it| it.terminal == clash.terminal)
     };
-    let clashes = automaton.clashes(Lookahead::Own).filter(|clash| !is_declared(clash)).take(CONFLICTS_SHOWN);
+    let clashes =
+        automaton.clashes(Lookahead::Own).filter(|clash| !is_declared(clash)).take(CONFLICTS_SHOWN);
     run.diagnostics.extend(clashes.map(|clash| explain(view, &analysis, &automaton, &clash)));
     let has_conflicts = !run.diagnostics.is_empty();
-    run.remarks.extend(
-        has_conflicts
-            .then(|| "It has conflicts. As in yacc, a shift wins, and of two reductions the earlier rule.".to_owned()),
-    );
+    run.remarks.extend(has_conflicts.then(|| {
+        "It has conflicts. As in yacc, a shift wins, and of two reductions the earlier rule."
+            .to_owned()
+    }));
 
-    let (mut stack, mut position, mut reductions) = (vec![(0, Symbol::from(Terminal::END))], 0, Vec::new());
+    let (mut stack, mut position, mut reductions) =
+        (vec![(0, Symbol::from(Terminal::END))], 0, Vec::new());
     for _ in 0..MAX_MOVES {
         let (state, ahead) = (stack[stack.len() - 1].0, view.terminal(position));
         let mut note = |action: String| {
-            run.note(|| [view.stack(stack.iter().rev().map(|&(_, symbol)| symbol)), view.rest(position), action])
+            run.note(|| {
+                [
+                    view.stack(stack.iter().rev().map(|&(_, symbol)| symbol)),
+                    view.rest(position),
+                    action,
+                ]
+            })
         };
         if let Some(&next) = automaton.states[state].next.get(&ahead.into()) {
             note(format!("shift {}", grammar.name(ahead)));
@@ -54,7 +63,8 @@ pub(super) fn parse(view: &View) -> Result<Run, Refusal> {
             position += 1;
             continue;
         }
-        match automaton.reductions(state, ahead, Lookahead::Own).next().map(|item| item.production) {
+        match automaton.reductions(state, ahead, Lookahead::Own).next().map(|item| item.production)
+        {
             Some(Some(id)) => {
                 note(format!(
                     "reduce by {}; the handle is {}",
@@ -68,7 +78,11 @@ pub(super) fn parse(view: &View) -> Result<Run, Refusal> {
             }
             Some(None) => {
                 note("accept".to_owned());
-                return Ok(run.accept(Tree::new(grammar, Order::Rightmost, reductions.into_iter().rev())));
+                return Ok(run.accept(Tree::new(
+                    grammar,
+                    Order::Rightmost,
+                    reductions.into_iter().rev(),
+                )));
             }
             None => {
                 note("error".to_owned());
@@ -86,20 +100,38 @@ pub(super) fn parse(view: &View) -> Result<Run, Refusal> {
 fn explain(view: &View, analysis: &Analysis, automaton: &Automaton, clash: &Clash) -> Diagnostic {
     let grammar = view.grammar;
     let kind = if clash.shifts.is_empty() { "reduce/reduce" } else { "shift/reduce" };
-    let place = |item: &Item| item.production.map_or(grammar.definition(grammar.start), |id| grammar[id].span);
-    let reductions = clash.reductions.iter().map(|item| (place(item), format!("reduce: {}", automaton.show(*item))));
+    let place = |item: &Item| {
+        item.production.map_or(grammar.definition(grammar.start), |id| grammar[id].span)
+    };
+    let reductions = clash
+        .reductions
+        .iter()
+        .map(|item| (place(item), format!("reduce: {}", automaton.show(*item))));
     let mut marks = reductions
-        .chain(clash.shifts.iter().map(|item| (place(item), format!("shift: {}", automaton.show(*item)))))
+        .chain(
+            clash
+                .shifts
+                .iter()
+                .map(|item| (place(item), format!("shift: {}", automaton.show(*item)))),
+        )
         .take(6);
     let (span, label) = marks.next().unwrap_or_default();
-    let message = format!("{kind} conflict on {} in state {}", quote(grammar.name(clash.terminal)), clash.state);
+    let message = format!(
+        "{kind} conflict on {} in state {}",
+        quote(grammar.name(clash.terminal)),
+        clash.state
+    );
     let error = marks.fold(
         Diagnostic::error(Code::Conflict, grammar.source(), span, message).with_label(label),
         |error, (span, label)| error.with_related(span, label),
     );
     let example = analysis.shortest.sentence(grammar, &automaton.path_to(clash.state));
     let note = |prefix: Vec<Terminal>| {
-        format!("an input that reaches it: {} • {}", grammar.show(&prefix), grammar.name(clash.terminal))
+        format!(
+            "an input that reaches it: {} • {}",
+            grammar.show(&prefix),
+            grammar.name(clash.terminal)
+        )
     };
     example.map(note).into_iter().fold(error, Diagnostic::with_note)
 }

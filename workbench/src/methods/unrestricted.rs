@@ -29,12 +29,20 @@ pub struct Unrestricted {
 impl Unrestricted {
     /// A non-terminal is what begins with a capital, is in angle brackets, or is a left side alone.
     pub fn of(file: &GrammarFile) -> Result<Unrestricted, Refusal> {
-        let refuse = |span, message: &str| vec![Diagnostic::error(Code::GrammarSyntax, file.source, span, message)];
-        let heads: foldhash::HashSet<&str> =
-            file.rules.iter().filter(|rule| rule.left.len() == 1).map(|rule| &*rule.left[0].name).collect();
+        let refuse = |span, message: &str| {
+            vec![Diagnostic::error(Code::GrammarSyntax, file.source, span, message)]
+        };
+        let heads: foldhash::HashSet<&str> = file
+            .rules
+            .iter()
+            .filter(|rule| rule.left.len() == 1)
+            .map(|rule| &*rule.left[0].name)
+            .collect();
         let mut symbols = Grammar::empty(file.source.clone());
         let mut symbol = |word: &Word| match word.marking {
-            Marking::Bare if !heads.contains(&*word.name) && !word.name.starts_with(char::is_uppercase) => {
+            Marking::Bare
+                if !heads.contains(&*word.name) && !word.name.starts_with(char::is_uppercase) =>
+            {
                 Symbol::from(symbols.add_terminal(&word.name))
             }
             Marking::Quoted => symbols.add_terminal(&word.name).into(),
@@ -42,8 +50,11 @@ impl Unrestricted {
         };
         let mut rules = Vec::new();
         for rule in &file.rules {
-            let (left, place): (Vec<Symbol>, _) = (rule.left.iter().map(&mut symbol).collect(), rule.left[0].span);
-            if left.iter().all(|symbol| symbol.terminal().is_some()) || rules.is_empty() && left.len() > 1 {
+            let (left, place): (Vec<Symbol>, _) =
+                (rule.left.iter().map(&mut symbol).collect(), rule.left[0].span);
+            if left.iter().all(|symbol| symbol.terminal().is_some())
+                || rules.is_empty() && left.len() > 1
+            {
                 return Err(refuse(
                     place,
                     "a left side needs a non-terminal, and the first rule's is the start symbol alone",
@@ -52,9 +63,14 @@ impl Unrestricted {
             for alternative in &rule.alternatives {
                 let right = alternative.items.iter().map(|item| match item {
                     Item::Word(word) => Ok(symbol(word)),
-                    Item::Group(.., span) => Err(refuse(*span, "EBNF groups are for context-free grammars only")),
+                    Item::Group(.., span) => {
+                        Err(refuse(*span, "EBNF groups are for context-free grammars only"))
+                    }
                 });
-                rules.push(Rewriting { left: left.clone(), right: right.collect::<Result<_, _>>()? });
+                rules.push(Rewriting {
+                    left: left.clone(),
+                    right: right.collect::<Result<_, _>>()?,
+                });
             }
         }
         if symbols.is_too_large() || rules.len() > Grammar::MAX_PRODUCTIONS {
@@ -71,7 +87,9 @@ impl Unrestricted {
     pub fn contracting_rule(&self) -> Option<&Rewriting> {
         let start = Symbol::from(self.symbols.start);
         let may_vanish = self.rules.iter().all(|rule| !rule.right.contains(&start));
-        self.rules.iter().find(|rule| rule.right.len() < rule.left.len() && !(may_vanish && rule.left == [start]))
+        self.rules.iter().find(|rule| {
+            rule.right.len() < rule.left.len() && !(may_vanish && rule.left == [start])
+        })
     }
 
     pub fn show(&self, rule: &Rewriting) -> String {
@@ -88,8 +106,11 @@ impl Unrestricted {
         let start = vec![Symbol::from(self.symbols.start)];
         let mut sources: HashMap<Vec<Symbol>, Option<(Vec<Symbol>, &Rewriting)>> =
             HashMap::from_iter([(start.clone(), None)]);
-        let (mut pending, mut stored, mut work) = (BinaryHeap::from([Reverse((1, 0, start))]), 0, 0);
-        while let Some(Reverse((_, _, form))) = pending.pop().filter(|_| !sources.contains_key(&target)) {
+        let (mut pending, mut stored, mut work) =
+            (BinaryHeap::from([Reverse((1, 0, start))]), 0, 0);
+        while let Some(Reverse((_, _, form))) =
+            pending.pop().filter(|_| !sources.contains_key(&target))
+        {
             work += form.len() * self.rules.len();
             if stored > MAX_STORED || work > MAX_WORK {
                 return run.stop_at_bound(format!("{} sentential forms", sources.len()));
@@ -110,8 +131,9 @@ impl Unrestricted {
         }
         if !sources.contains_key(&target) {
             if !is_decidable {
-                return run
-                    .stop_at_bound(format!("{longest} symbols in a form; for a type 0 grammar that decides nothing"));
+                return run.stop_at_bound(format!(
+                    "{longest} symbols in a form; for a type 0 grammar that decides nothing"
+                ));
             }
             run.remarks.push(format!(
                 "No rule shortens a form, and none of the {} forms that are short enough is the input.",
@@ -119,11 +141,16 @@ impl Unrestricted {
             ));
             return run;
         }
-        let forms: Vec<&Vec<Symbol>> =
-            std::iter::successors(Some(&target), |&form| sources[form].as_ref().map(|(source, _)| source)).collect();
+        let forms: Vec<&Vec<Symbol>> = std::iter::successors(Some(&target), |&form| {
+            sources[form].as_ref().map(|(source, _)| source)
+        })
+        .collect();
         for form in forms.into_iter().rev() {
             run.note(|| {
-                [self.symbols.show(form), sources[form].as_ref().map_or(String::new(), |(_, rule)| self.show(rule))]
+                [
+                    self.symbols.show(form),
+                    sources[form].as_ref().map_or(String::new(), |(_, rule)| self.show(rule)),
+                ]
             });
         }
         Run { verdict: Verdict::Accepted, ..run }

@@ -4,19 +4,29 @@ use ellone_diagnostics::words::printable;
 use ellone_grammar::Grammar;
 use ellone_grammar::read::{Alternative, Item, Marking, Repetition};
 use railroad::{
-    Choice, Diagram, Empty, Node, NonTerminal, Optional, Repeat, Sequence, SimpleEnd, SimpleStart, Terminal,
+    Choice, Diagram, Empty, Node, NonTerminal, Optional, Repeat, Sequence, SimpleEnd, SimpleStart,
+    Terminal,
 };
 
 pub const STYLE: &str = railroad::DEFAULT_CSS;
 
 pub fn svg(alternatives: &[&Alternative], grammar: &Grammar) -> String {
-    let track: Vec<Box<dyn Node>> =
-        vec![Box::new(SimpleStart), choice(alternatives.iter().copied(), grammar), Box::new(SimpleEnd)];
+    let track: Vec<Box<dyn Node>> = vec![
+        Box::new(SimpleStart),
+        choice(alternatives.iter().copied(), grammar),
+        Box::new(SimpleEnd),
+    ];
     let diagram = Diagram::new(Sequence::new(track));
-    format!("<div class=\"scroll\"><div style=\"width:{}px\">{diagram}</div></div>\n", diagram.width())
+    format!(
+        "<div class=\"scroll\"><div style=\"width:{}px\">{diagram}</div></div>\n",
+        diagram.width()
+    )
 }
 
-fn choice<'a>(alternatives: impl Iterator<Item = &'a Alternative>, grammar: &Grammar) -> Box<dyn Node> {
+fn choice<'a>(
+    alternatives: impl Iterator<Item = &'a Alternative>,
+    grammar: &Grammar,
+) -> Box<dyn Node> {
     let sequence = |alternative: &Alternative| {
         Sequence::new(alternative.items.iter().map(|item| station(item, grammar)).collect())
     };
@@ -25,7 +35,9 @@ fn choice<'a>(alternatives: impl Iterator<Item = &'a Alternative>, grammar: &Gra
 
 fn station(item: &Item, grammar: &Grammar) -> Box<dyn Node> {
     match item {
-        Item::Word(word) if word.marking != Marking::Quoted && grammar.nonterminal(&word.name).is_some() => {
+        Item::Word(word)
+            if word.marking != Marking::Quoted && grammar.nonterminal(&word.name).is_some() =>
+        {
             Box::new(NonTerminal::new(printable(&word.name)))
         }
         Item::Word(word) => Box::new(Terminal::new(printable(&word.name))),

@@ -24,7 +24,9 @@ impl Grid {
 
     fn widths(&self) -> Vec<usize> {
         (0..self.heading.len())
-            .map(|column| self.lines().map(|row| printable(&row[column]).width()).max().unwrap_or(0))
+            .map(|column| {
+                self.lines().map(|row| printable(&row[column]).width()).max().unwrap_or(0)
+            })
             .collect()
     }
 
@@ -51,13 +53,21 @@ impl Grid {
     pub(crate) fn markdown(&self) -> String {
         let code = |cell: &String| {
             let longest_run = cell.split(|c| c != '`').map(str::len).max().unwrap_or(0);
-            let (fence, space) =
-                ("`".repeat(longest_run + 1), if longest_run > 0 || cell.ends_with('\\') { " " } else { "" });
+            let (fence, space) = (
+                "`".repeat(longest_run + 1),
+                if longest_run > 0 || cell.ends_with('\\') { " " } else { "" },
+            );
             // A backslash before the bar would undo its escape.
             let text = printable(cell).replace("\\|", "\\\u{2060}|").replace('|', "\\|");
-            if cell.is_empty() { String::new() } else { format!("{fence}{space}{text}{space}{fence}") }
+            if cell.is_empty() {
+                String::new()
+            } else {
+                format!("{fence}{space}{text}{space}{fence}")
+            }
         };
-        let line = |row: &Vec<String>| format!("| {} |\n", row.iter().map(code).collect::<Vec<_>>().join(" | "));
+        let line = |row: &Vec<String>| {
+            format!("| {} |\n", row.iter().map(code).collect::<Vec<_>>().join(" | "))
+        };
         format!(
             "{}|{}\n{}",
             line(&self.heading),
@@ -69,7 +79,11 @@ impl Grid {
     /// A cell that a spreadsheet would take for a formula gets the apostrophe that marks text.
     pub(crate) fn csv(&self) -> String {
         let guarded = |cell: &String| {
-            format!("{}{}", if cell.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" }, printable(cell))
+            format!(
+                "{}{}",
+                if cell.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" },
+                printable(cell)
+            )
         };
         let mut writer = csv::Writer::from_writer(Vec::new());
         // Rows of one length cannot fail to be written to memory.
@@ -79,7 +93,8 @@ impl Grid {
 
     /// `class` names the style of the cell in a row and column.
     pub(crate) fn html(&self, class: impl Fn(usize, usize) -> &'static str) -> String {
-        let heading: String = self.heading.iter().map(|cell| format!("<th>{}</th>", escaped(cell))).collect();
+        let heading: String =
+            self.heading.iter().map(|cell| format!("<th>{}</th>", escaped(cell))).collect();
         let rows = self.rows.iter().enumerate().map(|(row, cells)| {
             let cells = cells.iter().enumerate().map(|(column, cell)| match class(row, column) {
                 "" => format!("<td>{}</td>", escaped(cell)),
@@ -97,7 +112,13 @@ impl Grid {
     pub(crate) fn json(&self) -> Value {
         self.rows
             .iter()
-            .map(|row| self.heading.iter().cloned().zip(row.iter().map(|cell| cell.trim_start())).collect::<Value>())
+            .map(|row| {
+                self.heading
+                    .iter()
+                    .cloned()
+                    .zip(row.iter().map(|cell| cell.trim_start()))
+                    .collect::<Value>()
+            })
             .collect()
     }
 }

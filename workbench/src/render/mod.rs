@@ -10,5 +10,8 @@ use ellone_diagnostics::words::printable;
 
 /// Text for HTML or SVG, in an element or an attribute.
 pub fn escaped(text: &str) -> String {
-    html_escape::encode_quoted_attribute(&printable(text).replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}")).into_owned()
+    html_escape::encode_quoted_attribute(
+        &printable(text).replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}"),
+    )
+    .into_owned()
 }

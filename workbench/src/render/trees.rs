@@ -29,34 +29,51 @@ fn drawn(tree: &Tree, grammar: &Grammar) -> Vec<Drawn> {
     while let Some((index, parent, depth, is_last)) = pending.pop() {
         let (node, own) = (&tree.nodes[index], Some(result.len()));
         let is_missing = node.symbol.nonterminal().is_some() && node.production.is_none();
-        let label = printable(grammar.name(node.symbol)) + if is_missing { " (missing)" } else { "" };
+        let label =
+            printable(grammar.name(node.symbol)) + if is_missing { " (missing)" } else { "" };
         result.push(Drawn { label, is_leaf: node.production.is_none(), parent, depth, is_last });
         if node.production.is_some() && node.children.is_empty() {
-            result.push(Drawn { label: "ε".to_owned(), is_leaf: true, parent: own, depth: depth + 1, is_last: true });
+            result.push(Drawn {
+                label: "ε".to_owned(),
+                is_leaf: true,
+                parent: own,
+                depth: depth + 1,
+                is_last: true,
+            });
         }
-        pending
-            .extend(node.children.clone().rev().map(|child| (child, own, depth + 1, child + 1 == node.children.end)));
+        pending.extend(
+            node.children
+                .clone()
+                .rev()
+                .map(|child| (child, own, depth + 1, child + 1 == node.children.end)),
+        );
     }
     result
 }
 
 pub fn text(tree: &Tree, grammar: &Grammar) -> String {
     let mut outline = Outline::default();
-    let lines =
-        drawn(tree, grammar).into_iter().map(|node| outline.margin(node.depth, node.is_last) + &node.label + "\n");
+    let lines = drawn(tree, grammar)
+        .into_iter()
+        .map(|node| outline.margin(node.depth, node.is_last) + &node.label + "\n");
     lines.collect()
 }
 
 /// Several trees are one graph, side by side.
 pub fn dot(trees: &[Tree], grammar: &Grammar) -> String {
-    let mut graph =
-        String::from("digraph tree {\n  ordering=out;\n  node [shape=plaintext];\n  edge [arrowhead=none];\n");
+    let mut graph = String::from(
+        "digraph tree {\n  ordering=out;\n  node [shape=plaintext];\n  edge [arrowhead=none];\n",
+    );
     for (number, tree) in trees.iter().enumerate() {
         for (index, node) in drawn(tree, grammar).iter().enumerate() {
             let label = node.label.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
-            graph +=
-                &format!("  t{number}n{index} [label=\"{label}\"{}];\n", if node.is_leaf { ", shape=box" } else { "" });
-            graph.extend(node.parent.map(|parent| format!("  t{number}n{parent} -> t{number}n{index};\n")));
+            graph += &format!(
+                "  t{number}n{index} [label=\"{label}\"{}];\n",
+                if node.is_leaf { ", shape=box" } else { "" }
+            );
+            graph.extend(
+                node.parent.map(|parent| format!("  t{number}n{parent} -> t{number}n{index};\n")),
+            );
         }
     }
     graph + "}\n"
@@ -82,10 +99,18 @@ pub fn svg(trees: &[Tree], grammar: &Grammar) -> String {
             let (x, y) = (middles[index], 22.0 + node.depth as f64 * LEVEL_HEIGHT);
             if let Some(parent) = node.parent {
                 next_left[parent] += strips[index];
-                lines += &format!("M{:.0} {:.0}L{x:.0} {:.0}", middles[parent], y - LEVEL_HEIGHT + 7.0, y - 15.0);
+                lines += &format!(
+                    "M{:.0} {:.0}L{x:.0} {:.0}",
+                    middles[parent],
+                    y - LEVEL_HEIGHT + 7.0,
+                    y - 15.0
+                );
             }
             let style = if node.is_leaf { " fill=\"#0b6b3a\" font-weight=\"bold\"" } else { "" };
-            labels += &format!("<text x=\"{x:.0}\" y=\"{y:.0}\"{style}>{}</text>\n", escaped(&node.label));
+            labels += &format!(
+                "<text x=\"{x:.0}\" y=\"{y:.0}\"{style}>{}</text>\n",
+                escaped(&node.label)
+            );
             depth = depth.max(node.depth);
         }
         left += strips[0] + 3.0 * GAP;

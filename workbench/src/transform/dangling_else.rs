@@ -10,8 +10,13 @@ use crate::subject::refusal;
 
 pub(super) fn rewrite(rules: &mut Rules) -> Result<(), Refusal> {
     let rewritten = rules.heads().filter(|&head| rewrite_rule(rules, head)).count();
-    let message = "this grammar has no dangling else: no rule has both `S -> … S` and `S -> … S else S`";
-    if rewritten > 0 { Ok(()) } else { Err(refusal(Code::StaleDeclaration, rules.original.source(), message)) }
+    let message =
+        "this grammar has no dangling else: no rule has both `S -> … S` and `S -> … S else S`";
+    if rewritten > 0 {
+        Ok(())
+    } else {
+        Err(refusal(Code::StaleDeclaration, rules.original.source(), message))
+    }
 }
 
 fn rewrite_rule(rules: &mut Rules, head: NonTerminal) -> bool {
@@ -26,7 +31,8 @@ fn rewrite_rule(rules: &mut Rules, head: NonTerminal) -> bool {
         _ => vec![body.clone()],
     });
     let bodies: Vec<Body> = unfactored.collect();
-    let nests = |body: &Body| body.len() > 1 && body[0] != statement && body.last() == Some(&statement);
+    let nests =
+        |body: &Body| body.len() > 1 && body[0] != statement && body.last() == Some(&statement);
     let extends = |long: &Body, short: &Body| {
         nests(long) && nests(short) && long.len() > short.len() + 1 && long.starts_with(short)
     };
@@ -38,8 +44,11 @@ fn rewrite_rule(rules: &mut Rules, head: NonTerminal) -> bool {
     let (matched, open) = (rules.add(head, "_matched"), rules.add(head, "_open"));
     let ending_in = |body: &Body, last: NonTerminal| {
         let mut body = body.clone();
-        let befores: Vec<usize> =
-            bodies.iter().filter(|short| extends(&body, short)).map(|short| short.len() - 1).collect();
+        let befores: Vec<usize> = bodies
+            .iter()
+            .filter(|short| extends(&body, short))
+            .map(|short| short.len() - 1)
+            .collect();
         for before_else in befores {
             body[before_else] = matched.into();
         }
@@ -57,9 +66,15 @@ fn rewrite_rule(rules: &mut Rules, head: NonTerminal) -> bool {
     );
     rules.set(
         open,
-        bodies.iter().filter(|body| nests(body)).map(|body| ending_in(body, if is_short(body) { head } else { open })),
+        bodies
+            .iter()
+            .filter(|body| nests(body))
+            .map(|body| ending_in(body, if is_short(body) { head } else { open })),
     );
     rules.set(head, [vec![matched.into()], vec![open.into()]]);
-    rules.record(format!("Split {} into matched and open statements.", rules.name(head)), &[head, matched, open]);
+    rules.record(
+        format!("Split {} into matched and open statements.", rules.name(head)),
+        &[head, matched, open],
+    );
     true
 }

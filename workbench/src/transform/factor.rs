@@ -18,8 +18,11 @@ pub(super) fn left_factor(rules: &mut Rules) -> Result<(), Refusal> {
         rules,
     };
     for head in factoring.rules.heads() {
-        let (bodies, count, steps) =
-            (factoring.rules.bodies(head).to_vec(), factoring.firsts.len(), factoring.rules.steps.len());
+        let (bodies, count, steps) = (
+            factoring.rules.bodies(head).to_vec(),
+            factoring.firsts.len(),
+            factoring.rules.steps.len(),
+        );
         if !factoring.factor(head, reached[head.index()].then_some(MAX_EXPANSIONS))? {
             factoring.rules.set(head, bodies);
             factoring.rules.forget_from(count);
@@ -39,7 +42,11 @@ struct Factoring<'r, 'g> {
 
 impl Factoring<'_, '_> {
     /// Factors `head` and the rules made for it. Tells whether `expansions` were enough.
-    fn factor(&mut self, head: NonTerminal, mut expansions: Option<usize>) -> Result<bool, Refusal> {
+    fn factor(
+        &mut self,
+        head: NonTerminal,
+        mut expansions: Option<usize>,
+    ) -> Result<bool, Refusal> {
         let mut pending = vec![head];
         while let Some(head) = pending.pop() {
             while let Some(hiding) = expansions.and_then(|_| self.hiding_rule(head)) {
@@ -50,8 +57,13 @@ impl Factoring<'_, '_> {
                         vec![body.clone()]
                     }
                 };
-                let bodies: Vec<Body> =
-                    self.rules.bodies(head).iter().flat_map(expand).take(MAX_ALTERNATIVES + 1).collect();
+                let bodies: Vec<Body> = self
+                    .rules
+                    .bodies(head)
+                    .iter()
+                    .flat_map(expand)
+                    .take(MAX_ALTERNATIVES + 1)
+                    .collect();
                 expansions = expansions.and_then(|left| left.checked_sub(1));
                 if expansions.is_none() || bodies.len() > MAX_ALTERNATIVES {
                     return Ok(false);
@@ -78,22 +90,32 @@ impl Factoring<'_, '_> {
     fn factor_once(&mut self, head: NonTerminal) -> Option<NonTerminal> {
         let bodies = self.rules.bodies(head).to_vec();
         let mut first_seen = foldhash::HashMap::default();
-        let place = bodies.iter().enumerate().find_map(|(index, body)| first_seen.insert(body.first()?, index))?;
+        let place = bodies
+            .iter()
+            .enumerate()
+            .find_map(|(index, body)| first_seen.insert(body.first()?, index))?;
         let (group, mut others): (Vec<Body>, Vec<Body>) =
             bodies.iter().cloned().partition(|body| body.first() == bodies[place].first());
         let shared = (1..=group[0].len())
-            .take_while(|&length| group.iter().all(|body| body.get(length - 1) == group[0].get(length - 1)))
+            .take_while(|&length| {
+                group.iter().all(|body| body.get(length - 1) == group[0].get(length - 1))
+            })
             .count();
         let tail = self.rules.add(head, "'");
         others.insert(place, [&group[0][..shared], &[tail.into()]].concat());
         self.rules.set(head, others);
         self.rules.set(tail, group.iter().map(|body| body[shared..].to_vec()));
         let mut first = TerminalSet::new(self.rules.original);
-        let nullable =
-            group.iter().fold(false, |nullable, body| self.add_first(&body[shared..], &mut first) | nullable);
+        let nullable = group
+            .iter()
+            .fold(false, |nullable, body| self.add_first(&body[shared..], &mut first) | nullable);
         self.firsts.push((first, nullable));
-        let prefix: Vec<&str> = group[0][..shared].iter().map(|&symbol| self.rules.name(symbol)).collect();
-        self.rules.record(format!("Factor {} out of {}.", prefix.join(" "), self.rules.name(head)), &[head, tail]);
+        let prefix: Vec<&str> =
+            group[0][..shared].iter().map(|&symbol| self.rules.name(symbol)).collect();
+        self.rules.record(
+            format!("Factor {} out of {}.", prefix.join(" "), self.rules.name(head)),
+            &[head, tail],
+        );
         Some(tail)
     }
 
@@ -115,15 +137,16 @@ impl Factoring<'_, '_> {
     /// with the same token. Of two such, the one that leads to the other.
     fn hiding_rule(&self, head: NonTerminal) -> Option<NonTerminal> {
         let mut owners = foldhash::HashMap::default();
-        let (one, other) = self.rules.bodies(head).iter().filter(|body| !body.is_empty()).find_map(|body| {
-            let mut first = TerminalSet::new(self.rules.original);
-            self.add_first(body, &mut first);
-            first
-                .iter()
-                .map(|terminal| *owners.entry(terminal).or_insert(body[0]))
-                .find(|&owner| owner != body[0])
-                .map(|owner| (owner, body[0]))
-        })?;
+        let (one, other) =
+            self.rules.bodies(head).iter().filter(|body| !body.is_empty()).find_map(|body| {
+                let mut first = TerminalSet::new(self.rules.original);
+                self.add_first(body, &mut first);
+                first
+                    .iter()
+                    .map(|terminal| *owners.entry(terminal).or_insert(body[0]))
+                    .find(|&owner| owner != body[0])
+                    .map(|owner| (owner, body[0]))
+            })?;
         match (one.nonterminal(), other.nonterminal()) {
             (Some(one), Some(other)) if self.rules.left_corners(other)[one.index()] => Some(other),
             (one, other) => one.or(other),

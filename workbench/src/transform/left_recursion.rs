@@ -8,7 +8,8 @@ use super::rules::{Body, Rules};
 use crate::Refusal;
 
 pub(super) fn remove(rules: &mut Rules, first: &[NonTerminal]) -> Result<(), Refusal> {
-    let is_left_recursive = |rules: &Rules| !Analysis::of(&rules.snapshot()).left_recursions.is_empty();
+    let is_left_recursive =
+        |rules: &Rules| !Analysis::of(&rules.snapshot()).left_recursions.is_empty();
     if !is_left_recursive(rules) {
         return Ok(());
     }
@@ -34,11 +35,19 @@ fn paull(rules: &mut Rules, first: &[NonTerminal]) -> Result<(), Refusal> {
             if uses > 0 && rules.left_corners(earlier)[head.index()] {
                 rules.check_room(uses * rules.bodies(earlier).len())?;
                 let bodies = rules.bodies(head).iter().flat_map(|body| {
-                    if begins_with_it(body) { rules.with_first_expanded(body) } else { vec![body.clone()] }
+                    if begins_with_it(body) {
+                        rules.with_first_expanded(body)
+                    } else {
+                        vec![body.clone()]
+                    }
                 });
                 rules.set(head, bodies.collect::<Vec<_>>());
                 rules.record(
-                    format!("Put the alternatives of {} into {}.", rules.name(earlier), rules.name(head)),
+                    format!(
+                        "Put the alternatives of {} into {}.",
+                        rules.name(earlier),
+                        rules.name(head)
+                    ),
                     &[head],
                 );
             }
@@ -61,7 +70,10 @@ fn remove_direct(rules: &mut Rules, head: NonTerminal) {
     let continued = |body: &[Symbol]| [body, &[tail.into()]].concat();
     rules.set(head, others.iter().map(|body| continued(body)));
     rules.set(tail, recursive.iter().map(|body| continued(&body[1..])).chain([Vec::new()]));
-    rules.record(format!("Remove the direct left recursion of {}.", rules.name(head)), &[head, tail]);
+    rules.record(
+        format!("Remove the direct left recursion of {}.", rules.name(head)),
+        &[head, tail],
+    );
 }
 
 /// Each body comes with and without each symbol that could be empty. If the start could, a new one can.
@@ -92,7 +104,10 @@ fn remove_empty_productions(rules: &mut Rules) -> Result<(), Refusal> {
     // A rule that was only ever empty has no bodies left, and its uses go with it.
     rules.remove_unproductive();
     if !changed.is_empty() {
-        rules.record("Remove the empty productions, which could hide left recursion.".to_owned(), &changed);
+        rules.record(
+            "Remove the empty productions, which could hide left recursion.".to_owned(),
+            &changed,
+        );
     }
     Ok(())
 }

@@ -33,10 +33,12 @@ struct Level {
 pub(super) fn rewrite(rules: &mut Rules) -> Result<(), Refusal> {
     let declared = &rules.original.declarations.precedence;
     let is_declared_for = |rules: &Rules, head| {
-        let is_named = |body: &Body| declared.iter().any(|level| level.operators.contains(&sign_of(body)));
+        let is_named =
+            |body: &Body| declared.iter().any(|level| level.operators.contains(&sign_of(body)));
         rules.bodies(head).iter().any(|body| is_operator(head, body) && is_named(body))
     };
-    let heads: Vec<NonTerminal> = rules.heads().filter(|&head| is_declared_for(rules, head)).collect();
+    let heads: Vec<NonTerminal> =
+        rules.heads().filter(|&head| is_declared_for(rules, head)).collect();
     if heads.is_empty() {
         let message = "no operator has a declaration; write lines such as `%left + -` and `%right ^`, loosest first";
         return Err(refusal(Code::StaleDeclaration, rules.original.source(), message));
@@ -56,7 +58,8 @@ fn sign_of(body: &Body) -> Option<Terminal> {
 fn operator(rules: &Rules, head: NonTerminal, body: &Body) -> Result<Operator, Refusal> {
     let (has_left, has_right) = (body[0] == head.into(), body[body.len() - 1] == head.into());
     let declared = &rules.original.declarations.precedence;
-    let mut levels = (0..declared.len()).filter(|&level| declared[level].operators.contains(&sign_of(body)));
+    let mut levels =
+        (0..declared.len()).filter(|&level| declared[level].operators.contains(&sign_of(body)));
     let is_also_binary = rules.bodies(head).iter().any(|other| {
         other.len() > 1
             && sign_of(other) == sign_of(body)
@@ -67,7 +70,11 @@ fn operator(rules: &Rules, head: NonTerminal, body: &Body) -> Result<Operator, R
     let level = if has_left && has_right {
         levels.next()
     } else {
-        Some(levels.nth(usize::from(is_also_binary)).unwrap_or(declared.len() + usize::from(has_left)))
+        Some(
+            levels
+                .nth(usize::from(is_also_binary))
+                .unwrap_or(declared.len() + usize::from(has_left)),
+        )
     };
     let level = level.ok_or_else(|| {
         let sign = sign_of(body).map_or("JUXTAPOSE", |sign| rules.name(sign));
@@ -90,14 +97,18 @@ fn operator(rules: &Rules, head: NonTerminal, body: &Body) -> Result<Operator, R
 fn rewrite_rule(rules: &mut Rules, head: NonTerminal) -> Result<(), Refusal> {
     let (bodies, atoms): (Vec<Body>, Vec<Body>) =
         rules.bodies(head).iter().cloned().partition(|body| is_operator(head, body));
-    let mut operators = bodies.iter().map(|body| operator(rules, head, body)).collect::<Result<Vec<_>, _>>()?;
+    let mut operators =
+        bodies.iter().map(|body| operator(rules, head, body)).collect::<Result<Vec<_>, _>>()?;
     operators.sort_by_key(|operator| operator.level);
 
     // Bounds that allow the same operators are one bound, so that equal levels are found equal.
     let level = |roots: Vec<usize>, (left, right): (usize, usize)| {
         let loosest = |bound: usize, on_left: bool| {
-            let is_open = |operator: &Operator| if on_left { operator.has_left } else { operator.has_right };
-            let unary = operators.iter().filter(|it| is_open(it) && it.has_left != it.has_right && it.level >= bound);
+            let is_open =
+                |operator: &Operator| if on_left { operator.has_left } else { operator.has_right };
+            let unary = operators
+                .iter()
+                .filter(|it| is_open(it) && it.has_left != it.has_right && it.level >= bound);
             unary
                 .map(|it| it.level)
                 .min()
@@ -117,7 +128,10 @@ fn rewrite_rule(rules: &mut Rules, head: NonTerminal) -> Result<(), Refusal> {
                     right
                 }
         };
-        level((0..operators.len()).filter(|&index| fits(&operators[index])).collect(), (left, right))
+        level(
+            (0..operators.len()).filter(|&index| fits(&operators[index])).collect(),
+            (left, right),
+        )
     };
 
     let mut names = HashMap::from_iter([(operand(0, (0, 0)), head)]);
@@ -128,17 +142,26 @@ fn rewrite_rule(rules: &mut Rules, head: NonTerminal) -> Result<(), Refusal> {
         let mut name = |level: Level| {
             let number = names.len().to_string();
             Symbol::from(
-                *names.entry(level.clone()).or_insert_with(|| made.push_mut((level, rules.add(head, &number))).1),
+                *names
+                    .entry(level.clone())
+                    .or_insert_with(|| made.push_mut((level, rules.add(head, &number))).1),
             )
         };
-        let (own, tighter) = roots
-            .split_at(roots.iter().take_while(|&&root| operators[root].level == operators[roots[0]].level).count());
-        let fallback = (!own.is_empty()).then(|| vec![name(level(tighter.to_vec(), (left, right)))]);
+        let (own, tighter) = roots.split_at(
+            roots
+                .iter()
+                .take_while(|&&root| operators[root].level == operators[roots[0]].level)
+                .count(),
+        );
+        let fallback =
+            (!own.is_empty()).then(|| vec![name(level(tighter.to_vec(), (left, right)))]);
         let mut bodies: Vec<Body> = Vec::new();
         for it in own.iter().map(|&root| &operators[root]) {
-            let bound = |is_same_level_allowed: bool| it.level + usize::from(!is_same_level_allowed);
+            let bound =
+                |is_same_level_allowed: bool| it.level + usize::from(!is_same_level_allowed);
             let shares_level = operators.iter().any(|other| {
-                other.level == it.level && (other.has_left, other.has_right) != (it.has_left, it.has_right)
+                other.level == it.level
+                    && (other.has_left, other.has_right) != (it.has_left, it.has_right)
             });
             let is_alone = it.has_left != it.has_right && !shares_level;
             let (before, after) = (
@@ -149,7 +172,8 @@ fn rewrite_rule(rules: &mut Rules, head: NonTerminal) -> Result<(), Refusal> {
             let last = it.has_right.then(|| name(operand(after, (after, right))));
             bodies.push(first.into_iter().chain(it.middle.iter().copied()).chain(last).collect());
         }
-        rules.set(rule, bodies.into_iter().chain(fallback.map_or(atoms.clone(), |next| vec![next])));
+        rules
+            .set(rule, bodies.into_iter().chain(fallback.map_or(atoms.clone(), |next| vec![next])));
         rules.check_size()?;
     }
     let changed: Vec<NonTerminal> = made.iter().map(|&(_, rule)| rule).collect();

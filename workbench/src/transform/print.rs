@@ -11,10 +11,13 @@ const LINE_WIDTH: usize = 100;
 /// As plain as it can be: with quotes and declarations only if it would be misread without them.
 pub fn print(grammar: &Grammar) -> String {
     let shape = |grammar: &Grammar| {
-        let symbol = |&symbol: &Symbol| (symbol.terminal().is_some(), grammar.name(symbol).to_owned());
+        let symbol =
+            |&symbol: &Symbol| (symbol.terminal().is_some(), grammar.name(symbol).to_owned());
         grammar
             .productions()
-            .map(|(_, it)| (grammar.name(it.head).to_owned(), it.body.iter().map(symbol).collect::<Vec<_>>()))
+            .map(|(_, it)| {
+                (grammar.name(it.head).to_owned(), it.body.iter().map(symbol).collect::<Vec<_>>())
+            })
             .collect::<Vec<_>>()
     };
     let plain = text(grammar, false);
@@ -31,13 +34,15 @@ pub fn print(grammar: &Grammar) -> String {
 }
 
 fn text(grammar: &Grammar, is_explicit: bool) -> String {
-    let is_word = |name: &str| name.trim_end_matches('\'').chars().all(|c| c.is_alphanumeric() || c == '_');
+    let is_word =
+        |name: &str| name.trim_end_matches('\'').chars().all(|c| c.is_alphanumeric() || c == '_');
     let name = |symbol: Symbol| match (symbol, printable(grammar.name(symbol))) {
         (Symbol::Terminal(_), name) if is_explicit => {
             format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""))
         }
         (Symbol::NonTerminal(_), name)
-            if name.contains(' ') || is_explicit && !is_word(&name) && name.starts_with(char::is_alphabetic) =>
+            if name.contains(' ')
+                || is_explicit && !is_word(&name) && name.starts_with(char::is_alphabetic) =>
         {
             format!("<{name}>")
         }
@@ -48,10 +53,14 @@ fn text(grammar: &Grammar, is_explicit: bool) -> String {
             Some(grammar[id].body.iter().map(|&symbol| name(symbol)).collect::<Vec<_>>().join(" "))
                 .filter(|text| !text.is_empty())
         };
-        let bodies: Vec<String> =
-            grammar.alternatives(head).iter().map(|id| body(id).unwrap_or("ε".to_owned())).collect();
+        let bodies: Vec<String> = grammar
+            .alternatives(head)
+            .iter()
+            .map(|id| body(id).unwrap_or("ε".to_owned()))
+            .collect();
         let head = name(head.into());
-        let is_long = bodies.iter().map(|body| body.len() + 3).sum::<usize>() + head.len() > LINE_WIDTH;
+        let is_long =
+            bodies.iter().map(|body| body.len() + 3).sum::<usize>() + head.len() > LINE_WIDTH;
         format!(
             "{head} -> {}\n",
             bodies.join(&if is_long {
@@ -61,10 +70,8 @@ fn text(grammar: &Grammar, is_explicit: bool) -> String {
             })
         )
     });
-    let resolutions = grammar
-        .declarations
-        .resolutions
-        .iter()
-        .map(|it| format!("%resolve {} {}\n", name(it.nonterminal.into()), name(it.terminal.into())));
+    let resolutions = grammar.declarations.resolutions.iter().map(|it| {
+        format!("%resolve {} {}\n", name(it.nonterminal.into()), name(it.terminal.into()))
+    });
     rules.chain(resolutions).collect()
 }

@@ -1,7 +1,9 @@
 //! A grammar that is being rewritten.
 
 use ellone_diagnostics::{Code, Span};
-use ellone_grammar::{Analysis, Grammar, NonTerminal, Production, Resolution, Shortest, Symbol, Terminal, reachable};
+use ellone_grammar::{
+    Analysis, Grammar, NonTerminal, Production, Resolution, Shortest, Symbol, Terminal, reachable,
+};
 use foldhash::HashSet;
 
 use crate::Refusal;
@@ -41,7 +43,8 @@ impl<'g> Rules<'g> {
             bodies: Vec::new(),
             family: original.owner(head).index(),
         };
-        let symbols = original.nonterminals().map(Symbol::from).chain(original.terminals().map(Symbol::from));
+        let symbols =
+            original.nonterminals().map(Symbol::from).chain(original.terminals().map(Symbol::from));
         let taken = symbols.map(|symbol| original.name(symbol).to_owned()).collect();
         let mut rules = Rules {
             original,
@@ -51,9 +54,9 @@ impl<'g> Rules<'g> {
             start: original.start,
             steps: Vec::new(),
         };
-        original
-            .nonterminals()
-            .for_each(|head| rules.set(head, original.alternatives(head).iter().map(|&id| original[id].body.clone())));
+        original.nonterminals().for_each(|head| {
+            rules.set(head, original.alternatives(head).iter().map(|&id| original[id].body.clone()))
+        });
         rules
     }
 
@@ -76,21 +79,30 @@ impl<'g> Rules<'g> {
     pub fn set(&mut self, head: NonTerminal, bodies: impl IntoIterator<Item = Body>) {
         let mut seen = HashSet::default();
         let new: Vec<Body> = bodies.into_iter().filter(|body| seen.insert(body.clone())).collect();
-        let (old, symbols) =
-            (&self.rules[head.index()].bodies, |bodies: &[Body]| bodies.iter().map(Vec::len).sum::<usize>());
-        self.size = (self.size.0 + new.len() - old.len(), self.size.1 + symbols(&new) - symbols(old));
+        let (old, symbols) = (&self.rules[head.index()].bodies, |bodies: &[Body]| {
+            bodies.iter().map(Vec::len).sum::<usize>()
+        });
+        self.size =
+            (self.size.0 + new.len() - old.len(), self.size.1 + symbols(&new) - symbols(old));
         self.rules[head.index()].bodies = new;
     }
 
     /// A new rule beside `parent`, named with `suffix` and as many primes as it takes.
     pub fn add(&mut self, parent: NonTerminal, suffix: &str) -> NonTerminal {
-        let stem =
-            if suffix.starts_with('\'') { self.name(parent).to_owned() } else { self.name(parent).replace('\'', "") };
+        let stem = if suffix.starts_with('\'') {
+            self.name(parent).to_owned()
+        } else {
+            self.name(parent).replace('\'', "")
+        };
         let mut name = stem + suffix;
         while !self.taken.insert(name.clone()) {
             name.push('\'');
         }
-        self.rules.push(Rule { name, bodies: Vec::new(), family: self.rules[parent.index()].family });
+        self.rules.push(Rule {
+            name,
+            bodies: Vec::new(),
+            family: self.rules[parent.index()].family,
+        });
         NonTerminal::new(self.rules.len() - 1)
     }
 
@@ -123,10 +135,13 @@ impl<'g> Rules<'g> {
             ellone_diagnostics::words::shorten(&text, MAX_RULE_TEXT).into_owned()
         };
         match self.steps.len() {
-            ..MAX_STEPS => self
+            ..MAX_STEPS => self.steps.push((
+                words,
+                changed.iter().filter(|&&head| !self.bodies(head).is_empty()).map(rule).collect(),
+            )),
+            MAX_STEPS => self
                 .steps
-                .push((words, changed.iter().filter(|&&head| !self.bodies(head).is_empty()).map(rule).collect())),
-            MAX_STEPS => self.steps.push((format!("Only the first {MAX_STEPS} steps are shown."), Vec::new())),
+                .push((format!("Only the first {MAX_STEPS} steps are shown."), Vec::new())),
             _ => {}
         }
     }
@@ -153,13 +168,22 @@ impl<'g> Rules<'g> {
     /// The grammar with the rules in `order`; terminals come in as they are used.
     fn grammar_of(&self, order: &[NonTerminal], keeps_terminals: bool) -> Grammar {
         let mut grammar = Grammar::empty(self.original.source().clone());
-        let terminals = self.original.terminals().filter(|&terminal| keeps_terminals && terminal != Terminal::END);
+        let terminals = self
+            .original
+            .terminals()
+            .filter(|&terminal| keeps_terminals && terminal != Terminal::END);
         terminals.for_each(|terminal| _ = grammar.add_terminal(self.name(terminal)));
-        order.iter().for_each(|&head| _ = grammar.add_nonterminal(self.name(head), Span::default()));
-        for (&head, body) in order.iter().flat_map(|head| self.bodies(*head).iter().map(move |body| (head, body))) {
+        order
+            .iter()
+            .for_each(|&head| _ = grammar.add_nonterminal(self.name(head), Span::default()));
+        for (&head, body) in
+            order.iter().flat_map(|head| self.bodies(*head).iter().map(move |body| (head, body)))
+        {
             let mut convert = |symbol: Symbol| match symbol {
                 Symbol::Terminal(_) => Symbol::from(grammar.add_terminal(self.name(symbol))),
-                Symbol::NonTerminal(_) => grammar.add_nonterminal(self.name(symbol), Span::default()).into(),
+                Symbol::NonTerminal(_) => {
+                    grammar.add_nonterminal(self.name(symbol), Span::default()).into()
+                }
             };
             let body = body.iter().map(|&symbol| convert(symbol)).collect();
             let head = grammar.add_nonterminal(self.name(head), Span::default());
@@ -177,31 +201,44 @@ impl<'g> Rules<'g> {
     /// The finished grammar: the start first, each new rule after its parent, and with the
     /// resolutions that still resolve something.
     pub fn result(&self) -> Grammar {
-        let mut order: Vec<NonTerminal> = self.heads().filter(|&head| !self.bodies(head).is_empty()).collect();
+        let mut order: Vec<NonTerminal> =
+            self.heads().filter(|&head| !self.bodies(head).is_empty()).collect();
         let family = |head: NonTerminal| self.rules[head.index()].family;
-        order.sort_by_key(|&head| (head != self.start, family(head) != family(self.start), family(head)));
+        order.sort_by_key(|&head| {
+            (head != self.start, family(head) != family(self.start), family(head))
+        });
         let mut grammar = self.grammar_of(&order, false);
         let carry = |old: &Resolution| {
-            let (nonterminal, terminal) =
-                (grammar.nonterminal(self.name(old.nonterminal))?, grammar.terminal(self.name(old.terminal))?);
+            let (nonterminal, terminal) = (
+                grammar.nonterminal(self.name(old.nonterminal))?,
+                grammar.terminal(self.name(old.terminal))?,
+            );
             Some(Resolution { nonterminal, terminal, span: Span::default() })
         };
-        grammar.declarations.resolutions = self.original.declarations.resolutions.iter().filter_map(carry).collect();
+        grammar.declarations.resolutions =
+            self.original.declarations.resolutions.iter().filter_map(carry).collect();
         let stale = Analysis::of(&grammar).stale;
         grammar.declarations.resolutions.retain(|it| {
-            stale.iter().all(|other| (other.nonterminal, other.terminal) != (it.nonterminal, it.terminal))
+            stale
+                .iter()
+                .all(|other| (other.nonterminal, other.terminal) != (it.nonterminal, it.terminal))
         });
         grammar
     }
 
     pub fn remove_unproductive(&mut self) {
         let shortest = Shortest::of(&self.snapshot());
-        let gone: Vec<NonTerminal> = self.heads().filter(|&head| shortest.production(head).is_none()).collect();
+        let gone: Vec<NonTerminal> =
+            self.heads().filter(|&head| shortest.production(head).is_none()).collect();
         self.record_removal(&gone, "derives nothing");
         for head in self.heads() {
             self.set(
                 head,
-                self.bodies(head).iter().filter(|body| shortest.length(body).is_some()).cloned().collect::<Vec<_>>(),
+                self.bodies(head)
+                    .iter()
+                    .filter(|body| shortest.length(body).is_some())
+                    .cloned()
+                    .collect::<Vec<_>>(),
             );
         }
     }
@@ -228,7 +265,9 @@ impl<'g> Rules<'g> {
         let (mut reached, mut pending) = (vec![false; self.rules.len()], vec![from]);
         while let Some(head) = pending.pop() {
             if !std::mem::replace(&mut reached[head.index()], true) {
-                pending.extend(self.bodies(head).iter().filter_map(|body| body.first()?.nonterminal()));
+                pending.extend(
+                    self.bodies(head).iter().filter_map(|body| body.first()?.nonterminal()),
+                );
             }
         }
         reached

@@ -11,7 +11,12 @@ pub fn check(subject: &Subject, limit: usize) -> Result<Report, Refusal> {
     Ok(verdict(subject, &grammar, &Analysis::of(&grammar), limit))
 }
 
-pub(super) fn verdict(subject: &Subject, grammar: &Grammar, analysis: &Analysis, limit: usize) -> Report {
+pub(super) fn verdict(
+    subject: &Subject,
+    grammar: &Grammar,
+    analysis: &Analysis,
+    limit: usize,
+) -> Report {
     let (resolved, conflicts): (Vec<&Conflict>, Vec<&Conflict>) =
         analysis.table.conflicts().iter().partition(|conflict| conflict.is_resolved);
     let mut text = subject.reading(grammar);
@@ -27,8 +32,11 @@ pub(super) fn verdict(subject: &Subject, grammar: &Grammar, analysis: &Analysis,
         (analysis.left_recursions.len(), "left recursion"),
         (analysis.cycles.len(), "cycle"),
     ];
-    let causes: Vec<String> =
-        causes.into_iter().filter(|&(number, _)| number > 0).map(|(number, noun)| count(number, noun)).collect();
+    let causes: Vec<String> = causes
+        .into_iter()
+        .filter(|&(number, _)| number > 0)
+        .map(|(number, noun)| count(number, noun))
+        .collect();
     text += &if !analysis.is_ll1() {
         format!("The grammar is not LL(1): it has {}.\n", list(&causes, "and"))
     } else if resolved.is_empty() {
@@ -38,7 +46,9 @@ pub(super) fn verdict(subject: &Subject, grammar: &Grammar, analysis: &Analysis,
     };
     let total = analysis.problems().count();
     if total > limit {
-        text += &format!("The first {limit} of {total} problems are explained; `--max-errors 0` explains all.\n");
+        text += &format!(
+            "The first {limit} of {total} problems are explained; `--max-errors 0` explains all.\n"
+        );
     }
 
     let described = |conflicts: &[&Conflict]| {
@@ -60,13 +70,25 @@ pub(super) fn verdict(subject: &Subject, grammar: &Grammar, analysis: &Analysis,
         "unproductive": names(grammar, analysis.unproductive.iter().copied()),
     });
     let is_fatal = |problem: Problem| {
-        matches!(problem, Problem::Stale(_)) || matches!(problem, Problem::Unproductive(rule) if rule == grammar.start)
+        matches!(problem, Problem::Stale(_))
+            || matches!(problem, Problem::Unproductive(rule) if rule == grammar.start)
     };
-    let diagnostics = analysis.problems().take(limit).map(|problem| analysis.explain(grammar, problem)).collect();
-    Report { text, json, diagnostics, is_success: analysis.is_ll1() && !analysis.problems().any(is_fatal) }
+    let diagnostics =
+        analysis.problems().take(limit).map(|problem| analysis.explain(grammar, problem)).collect();
+    Report {
+        text,
+        json,
+        diagnostics,
+        is_success: analysis.is_ll1() && !analysis.problems().any(is_fatal),
+    }
 }
 
-fn conflict_json(grammar: &Grammar, analysis: &Analysis, conflict: &Conflict, is_explained: bool) -> Value {
+fn conflict_json(
+    grammar: &Grammar,
+    analysis: &Analysis,
+    conflict: &Conflict,
+    is_explained: bool,
+) -> Value {
     json!({
         "nonterminal": grammar.name(conflict.nonterminal),
         "terminal": grammar.name(conflict.terminal),

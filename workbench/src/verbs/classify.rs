@@ -27,8 +27,13 @@ pub struct Classes {
 }
 
 impl Classes {
-    const NONE: Classes =
-        Classes { ll1: false, lr0: Some(false), slr1: Some(false), lalr1: Some(false), lr1: Some(false) };
+    const NONE: Classes = Classes {
+        ll1: false,
+        lr0: Some(false),
+        slr1: Some(false),
+        lalr1: Some(false),
+        lr1: Some(false),
+    };
 
     /// By the grammar's own tables, whatever it declares. A cyclic grammar is in no class.
     pub fn of(grammar: &Grammar) -> Classes {
@@ -40,7 +45,13 @@ impl Classes {
         let [lr0, slr1, lalr1] = [Lookahead::None, Lookahead::Follow, Lookahead::Own]
             .map(|lookahead| merged.as_ref().map(|it| it.is_deterministic(lookahead)));
         let lr1 = merged.and_then(|lalr| lalr.lr1().holds());
-        Classes { ll1: analysis.is_ll1() && analysis.table.conflicts().is_empty(), lr0, slr1, lalr1, lr1 }
+        Classes {
+            ll1: analysis.is_ll1() && analysis.table.conflicts().is_empty(),
+            lr0,
+            slr1,
+            lalr1,
+            lr1,
+        }
     }
 }
 
@@ -49,14 +60,18 @@ pub fn classify(subject: &Subject) -> Result<Report, Refusal> {
     let (grammar, chomsky, obstacle, classes) = if subject.is_context_free() {
         let grammar = subject.grammar()?;
         let obstacle = Linearity::of(&grammar).err().map(|id| {
-            (grammar.show_production(id), "its non-terminal must stand alone at the same end as in every other rule")
+            (
+                grammar.show_production(id),
+                "its non-terminal must stand alone at the same end as in every other rule",
+            )
         });
         let classes = Classes::of(&grammar);
         (grammar, if obstacle.is_some() { 2 } else { 3 }, obstacle, classes)
     } else {
         let grammar = Unrestricted::of(&subject.file)?;
-        let shortens =
-            grammar.contracting_rule().map(|rule| (grammar.show(rule), "its right side is shorter than its left"));
+        let shortens = grammar
+            .contracting_rule()
+            .map(|rule| (grammar.show(rule), "its right side is shorter than its left"));
         let has_context = grammar
             .rules
             .iter()
@@ -65,7 +80,10 @@ pub fn classify(subject: &Subject) -> Result<Report, Refusal> {
         (grammar.symbols, usize::from(shortens.is_none()), shortens.or(has_context), Classes::NONE)
     };
     let (kind, machine) = TYPES[chomsky];
-    let mut text = format!("{}\nType {chomsky} ({kind}), which {machine} recognises.\n", subject.reading(&grammar));
+    let mut text = format!(
+        "{}\nType {chomsky} ({kind}), which {machine} recognises.\n",
+        subject.reading(&grammar)
+    );
     if let Some((rule, reason)) = &obstacle {
         text += &format!("Not type {}, because of {}: {reason}.\n", chomsky + 1, printable(rule));
     }
@@ -77,10 +95,14 @@ pub fn classify(subject: &Subject) -> Result<Report, Refusal> {
         ("LR(1)", classes.lr1),
     ];
     let answer = |is_member: Option<bool>| {
-        is_member.map_or("unknown: the automaton passed its bound", |is_member| if is_member { "yes" } else { "no" })
+        is_member.map_or("unknown: the automaton passed its bound", |is_member| {
+            if is_member { "yes" } else { "no" }
+        })
     };
-    let rows =
-        memberships.iter().map(|&(class, is_member)| vec![class.to_owned(), answer(is_member).to_owned()]).collect();
+    let rows = memberships
+        .iter()
+        .map(|&(class, is_member)| vec![class.to_owned(), answer(is_member).to_owned()])
+        .collect();
     text += &format!("\n{}", Grid { rows, ..Grid::new(["class", "member"]) }.text());
     if !grammar.declarations.resolutions.is_empty() {
         text += "\nThese are the classes of the rules alone, without their declared resolutions.\n";

@@ -34,7 +34,11 @@ pub enum Form {
 }
 
 /// Trees in the form that was asked for.
-fn trees_in(form: Form, trees: &[crate::Tree], grammar: &ellone_grammar::Grammar) -> Option<String> {
+fn trees_in(
+    form: Form,
+    trees: &[crate::Tree],
+    grammar: &ellone_grammar::Grammar,
+) -> Option<String> {
     match form {
         Form::Dot => Some(crate::render::trees::dot(trees, grammar)),
         Form::Svg => Some(crate::render::trees::svg(trees, grammar)),
@@ -45,5 +49,9 @@ fn trees_in(form: Form, trees: &[crate::Tree], grammar: &ellone_grammar::Grammar
 /// Trees one after another, as text.
 fn numbered_trees(trees: &[crate::Tree], show: impl Fn(&crate::Tree) -> String) -> String {
     let title = |number| if trees.len() > 1 { format!("Tree {number}:\n") } else { String::new() };
-    trees.iter().zip(1..).map(|(tree, number)| format!("\n{}{}", title(number), show(tree))).collect()
+    trees
+        .iter()
+        .zip(1..)
+        .map(|(tree, number)| format!("\n{}{}", title(number), show(tree)))
+        .collect()
 }

@@ -37,11 +37,18 @@ pub fn page(subject: &Subject, input: Option<&str>) -> Result<Report, Refusal> {
     if let Some(text) = input {
         sections.push(("Parse", parse(subject, &grammar, &analysis, text)?));
     }
-    let (title, check) =
-        (escaped(grammar.source().name()), super::check::verdict(subject, &grammar, &analysis, PROBLEMS_SHOWN));
-    let summary: String = check.text.lines().map(|line| format!("<p>{}</p>\n", escaped(line))).collect();
-    let links: String = sections.iter().map(|(name, _)| format!("<a href=\"#{name}\">{name}</a>")).collect();
-    let body: String = sections.iter().map(|(name, html)| format!("<h2 id=\"{name}\">{name}</h2>\n{html}")).collect();
+    let (title, check) = (
+        escaped(grammar.source().name()),
+        super::check::verdict(subject, &grammar, &analysis, PROBLEMS_SHOWN),
+    );
+    let summary: String =
+        check.text.lines().map(|line| format!("<p>{}</p>\n", escaped(line))).collect();
+    let links: String =
+        sections.iter().map(|(name, _)| format!("<a href=\"#{name}\">{name}</a>")).collect();
+    let body: String = sections
+        .iter()
+        .map(|(name, html)| format!("<h2 id=\"{name}\">{name}</h2>\n{html}"))
+        .collect();
     let html = format!(
         "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
          <title>{title}</title>\n<style>{}{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n<nav>{links}</nav>\n{summary}{}{body}</body>\n</html>\n",
@@ -53,7 +60,8 @@ pub fn page(subject: &Subject, input: Option<&str>) -> Result<Report, Refusal> {
 }
 
 fn report(diagnostic: &Diagnostic) -> String {
-    let lines: Vec<String> = diagnostic.render(Format::Plain, Color::Never).trim_end().lines().map(escaped).collect();
+    let lines: Vec<String> =
+        diagnostic.render(Format::Plain, Color::Never).trim_end().lines().map(escaped).collect();
     format!("<pre>{}</pre>\n", lines.join("\n"))
 }
 
@@ -76,13 +84,22 @@ fn rules(subject: &Subject, grammar: &Grammar) -> String {
             diagrams::svg(&alternatives, grammar)
         )
     };
-    format!("<div class=\"rules\">{}</div>\n", written_rules(grammar).into_iter().map(figure).collect::<String>())
+    format!(
+        "<div class=\"rules\">{}</div>\n",
+        written_rules(grammar).into_iter().map(figure).collect::<String>()
+    )
 }
 
 fn table(grammar: &Grammar, analysis: &Analysis) -> Result<String, Refusal> {
-    let (rules, terminals): (Vec<_>, Vec<_>) = (grammar.nonterminals().collect(), grammar.terminals().collect());
-    let class = |row: usize, column: usize| match column.checked_sub(1).map(|column| (rules[row], terminals[column])) {
-        Some((rule, terminal)) if let Some(conflict) = analysis.table.conflict_at(rule, terminal) => {
+    let (rules, terminals): (Vec<_>, Vec<_>) =
+        (grammar.nonterminals().collect(), grammar.terminals().collect());
+    let class = |row: usize, column: usize| match column
+        .checked_sub(1)
+        .map(|column| (rules[row], terminals[column]))
+    {
+        Some((rule, terminal))
+            if let Some(conflict) = analysis.table.conflict_at(rule, terminal) =>
+        {
             if conflict.is_resolved { "resolved" } else { "conflict" }
         }
         Some((rule, terminal)) if analysis.table.cell(rule, terminal) == Cell::Synch => "synch",
@@ -93,19 +110,23 @@ fn table(grammar: &Grammar, analysis: &Analysis) -> Result<String, Refusal> {
 
 fn problems(grammar: &Grammar, analysis: &Analysis) -> String {
     let others = analysis.problems().filter(|problem| !matches!(problem, Problem::Conflict(_)));
-    let mut html: String =
-        others.take(PROBLEMS_SHOWN).map(|problem| report(&analysis.explain(grammar, problem))).collect();
+    let mut html: String = others
+        .take(PROBLEMS_SHOWN)
+        .map(|problem| report(&analysis.explain(grammar, problem)))
+        .collect();
     for conflict in analysis.table.conflicts().iter().take(PROBLEMS_SHOWN) {
         let mut diagnostic = analysis.explain(grammar, Problem::Conflict(conflict));
         if conflict.is_resolved {
             diagnostic.severity = ellone_diagnostics::Severity::Warning;
             diagnostic.notes.pop();
-            diagnostic
-                .notes
-                .push("a declaration resolves it for the alternative that begins with the token".to_owned());
+            diagnostic.notes.push(
+                "a declaration resolves it for the alternative that begins with the token"
+                    .to_owned(),
+            );
         }
         html += &report(&diagnostic);
-        let found = example(grammar, analysis, conflict).map(|(sentence, forest)| (sentence, forest.trees(grammar, 2)));
+        let found = example(grammar, analysis, conflict)
+            .map(|(sentence, forest)| (sentence, forest.trees(grammar, 2)));
         html.extend(found.map(|(sentence, found)| {
             let count = if found.len() > 1 {
                 "has two trees"
@@ -134,15 +155,25 @@ fn problems(grammar: &Grammar, analysis: &Analysis) -> String {
 }
 
 /// A whole sentence that begins with the input which reaches a conflict.
-fn example(grammar: &Grammar, analysis: &Analysis, conflict: &Conflict) -> Option<(Vec<Terminal>, Forest)> {
+fn example(
+    grammar: &Grammar,
+    analysis: &Analysis,
+    conflict: &Conflict,
+) -> Option<(Vec<Terminal>, Forest)> {
     let mut sentence = analysis.input_reaching(grammar, conflict)?;
     sentence.pop_if(|last| *last == Terminal::END);
-    let rest: Vec<Symbol> = Forest::of(grammar, &sentence)?.shortest_completion(grammar, &analysis.shortest)?;
+    let rest: Vec<Symbol> =
+        Forest::of(grammar, &sentence)?.shortest_completion(grammar, &analysis.shortest)?;
     sentence.extend(analysis.shortest.sentence(grammar, &rest)?);
     Forest::of(grammar, &sentence).map(|forest| (sentence, forest))
 }
 
-fn parse(subject: &Subject, grammar: &Grammar, analysis: &Analysis, text: &str) -> Result<String, Refusal> {
+fn parse(
+    subject: &Subject,
+    grammar: &Grammar,
+    analysis: &Analysis,
+    text: &str,
+) -> Result<String, Refusal> {
     let (method, name) = if analysis.is_ll1() {
         (Method::Table(Recovery::Phrase), "the table driver")
     } else {
@@ -155,7 +186,11 @@ fn parse(subject: &Subject, grammar: &Grammar, analysis: &Analysis, text: &str) 
         escaped(&super::parse::conclusion(&run)),
         escaped(&run.remarks.join(" ")),
         run.diagnostics.iter().map(report).collect::<String>(),
-        run.trace.html(|row, _| if run.recovery_rows.binary_search(&row).is_ok() { "conflict" } else { "" }),
+        run.trace.html(|row, _| if run.recovery_rows.binary_search(&row).is_ok() {
+            "conflict"
+        } else {
+            ""
+        }),
         picture(&run.trees, grammar),
     ))
 }

@@ -30,7 +30,13 @@ impl Subject<'_> {
 }
 
 /// Parses `text`. With nothing to `show`, that is the trace, or for the general method the trees.
-pub fn parse(subject: &Subject, text: &str, method: Method, show: &[Show], form: Form) -> Result<Report, Refusal> {
+pub fn parse(
+    subject: &Subject,
+    text: &str,
+    method: Method,
+    show: &[Show],
+    form: Form,
+) -> Result<Report, Refusal> {
     let is_search = method == Method::General && !subject.is_context_free();
     let (grammar, run) = if is_search {
         let grammar = Unrestricted::of(&subject.file)?;
@@ -56,11 +62,16 @@ pub fn parse(subject: &Subject, text: &str, method: Method, show: &[Show], form:
                     .filter(|grid| !grid.rows.is_empty())
                     .map(|grid| format!("\n{}", grid.text()))
                     .collect(),
-                Show::Leftmost => numbered_trees(&run.trees, |tree| derivation(&grammar, tree, Order::Leftmost)),
-                Show::Rightmost => numbered_trees(&run.trees, |tree| derivation(&grammar, tree, Order::Rightmost)),
+                Show::Leftmost => {
+                    numbered_trees(&run.trees, |tree| derivation(&grammar, tree, Order::Leftmost))
+                }
+                Show::Rightmost => {
+                    numbered_trees(&run.trees, |tree| derivation(&grammar, tree, Order::Rightmost))
+                }
                 Show::Tree => numbered_trees(&run.trees, |tree| trees::text(tree, &grammar)),
             });
-            let remarks: String = run.remarks.iter().map(|remark| printable(remark) + "\n").collect();
+            let remarks: String =
+                run.remarks.iter().map(|remark| printable(remark) + "\n").collect();
             let whole = format!(
                 "{}{}\n{remarks}{}\n",
                 if subject.is_own { String::new() } else { subject.reading(&grammar) },
@@ -80,7 +91,11 @@ pub(super) fn conclusion(run: &Run) -> String {
         (Verdict::Accepted, ..) => "Accepted.".to_owned(),
         (Verdict::Undecided, ..) => "Undecided.".to_owned(),
         (_, _, Some(cost)) => {
-            format!("Rejected: {}, repaired with {}.", count(run.diagnostics.len(), "error"), count(cost, "edit"))
+            format!(
+                "Rejected: {}, repaired with {}.",
+                count(run.diagnostics.len(), "error"),
+                count(cost, "edit")
+            )
         }
         _ if run.trees.is_empty() => "Rejected.".to_owned(),
         _ => format!("Rejected: {}.", count(run.diagnostics.len(), "error")),
@@ -89,18 +104,17 @@ pub(super) fn conclusion(run: &Run) -> String {
 
 fn derivation(grammar: &Grammar, tree: &Tree, order: Order) -> String {
     let (forms, is_whole) = tree.forms(order);
-    let lines = forms
-        .iter()
-        .enumerate()
-        .map(|(index, form)| format!("{} {}\n", if index == 0 { " " } else { "⇒" }, printable(&grammar.show(form))));
+    let lines = forms.iter().enumerate().map(|(index, form)| {
+        format!("{} {}\n", if index == 0 { " " } else { "⇒" }, printable(&grammar.show(form)))
+    });
     lines.chain((!is_whole).then(|| "(the rest is too long to show)\n".to_owned())).collect()
 }
 
 fn json_of(grammar: &Grammar, run: &Run) -> Value {
     let forms = |order| {
-        run.trees
-            .first()
-            .map(|tree| tree.forms(order).0.into_iter().map(|form| names(grammar, form)).collect::<Vec<_>>())
+        run.trees.first().map(|tree| {
+            tree.forms(order).0.into_iter().map(|form| names(grammar, form)).collect::<Vec<_>>()
+        })
     };
     let errors = run.diagnostics.iter().map(|error| json!({"code": error.code.as_str(), "message": error.message, "start": error.span.start(), "end": error.span.end()}));
     json!({

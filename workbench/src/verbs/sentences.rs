@@ -17,9 +17,14 @@ const MAX_SENTENCES: usize = 100_000;
 /// What a search has found, in a sentence or two.
 pub(super) fn summary(grammar: &Grammar, finding: &Finding, max_length: usize) -> String {
     match finding {
-        Finding::Unambiguous(table) => format!("The grammar is unambiguous: its {table} table has no conflict."),
+        Finding::Unambiguous(table) => {
+            format!("The grammar is unambiguous: its {table} table has no conflict.")
+        }
         Finding::Ambiguous { sentence, least_length, .. } if *least_length == sentence.len() => {
-            format!("The grammar is ambiguous. A shortest sentence with two trees: {}", grammar.show(sentence))
+            format!(
+                "The grammar is ambiguous. A shortest sentence with two trees: {}",
+                grammar.show(sentence)
+            )
         }
         Finding::Ambiguous { sentence, least_length, .. } => format!(
             "The grammar is ambiguous. The search for a shortest sentence stopped at its bound, with none shorter than {least_length}; a search of samples found this one with two trees: {}",
@@ -55,7 +60,11 @@ pub fn ambiguity(subject: &Subject, max_length: usize, form: Form) -> Result<Rep
     };
     let text = trees_in(form, found, &grammar).unwrap_or_else(|| {
         let drawn = numbered_trees(found, |tree| trees::text(tree, &grammar));
-        format!("{}\n{}\n{drawn}", subject.reading(&grammar), printable(&summary(&grammar, &finding, max_length)))
+        format!(
+            "{}\n{}\n{drawn}",
+            subject.reading(&grammar),
+            printable(&summary(&grammar, &finding, max_length))
+        )
     });
     Ok(Report::new(text, json))
 }
@@ -67,9 +76,9 @@ pub fn generate(subject: &Subject, count: usize, seed: Option<u64>) -> Result<Re
     require_a_sentence(&grammar, &analysis)?;
     let (mut by_length, wanted) = (ByLength::new(&grammar, &analysis), count.min(MAX_SENTENCES));
     let found: Vec<Sentence> = match seed.map(fastrand::Rng::with_seed) {
-        Some(mut rng) => {
-            (0..wanted).map_while(|_| sentences::random(&grammar, &analysis, &mut rng, RANDOM_CHOICES)).collect()
-        }
+        Some(mut rng) => (0..wanted)
+            .map_while(|_| sentences::random(&grammar, &analysis, &mut rng, RANDOM_CHOICES))
+            .collect(),
         None => by_length.by_ref().flatten().take(wanted).collect(),
     };
     let has_stopped = found.len() < count && (seed.is_some() || !by_length.is_exhausted());
@@ -81,5 +90,8 @@ pub fn generate(subject: &Subject, count: usize, seed: Option<u64>) -> Result<Re
     );
     let text = found.iter().map(|sentence| printable(&grammar.show(sentence)) + "\n").collect();
     let json = json!({"sentences": found.into_iter().map(|sentence| names(&grammar, sentence)).collect::<Vec<_>>(), "stopped_at_bound": has_stopped});
-    Ok(Report { diagnostics: has_stopped.then_some(warning).into_iter().collect(), ..Report::new(text, json) })
+    Ok(Report {
+        diagnostics: has_stopped.then_some(warning).into_iter().collect(),
+        ..Report::new(text, json)
+    })
 }

@@ -23,7 +23,10 @@ pub(super) fn grid(grammar: &Grammar, sets: &Sets) -> Grid {
             names(grammar, sets.follow(rule).iter()).join(" "),
         ]
     };
-    Grid { rows: grammar.nonterminals().map(row).collect(), ..Grid::new(["", "nullable", "FIRST", "FOLLOW"]) }
+    Grid {
+        rows: grammar.nonterminals().map(row).collect(),
+        ..Grid::new(["", "nullable", "FIRST", "FOLLOW"])
+    }
 }
 
 /// Nullable, FIRST and FOLLOW.
@@ -39,7 +42,11 @@ pub fn sets(subject: &Subject, form: Form) -> Result<Report, Refusal> {
                     + &super::table::wrapped("  FIRST   ", &row[2], width)
                     + &super::table::wrapped("  FOLLOW  ", &row[3], width)
             };
-            format!("{}\n{}", subject.reading(&grammar), grid.rows.iter().map(entry).collect::<String>())
+            format!(
+                "{}\n{}",
+                subject.reading(&grammar),
+                grid.rows.iter().map(entry).collect::<String>()
+            )
         }
         Form::Markdown => grid.markdown(),
         Form::Csv => grid.csv(),
@@ -52,7 +59,10 @@ pub fn sets(subject: &Subject, form: Form) -> Result<Report, Refusal> {
             .collect::<Value>()
     };
     let nullable = names(&grammar, grammar.nonterminals().filter(|&rule| sets.nullable(rule)));
-    Ok(Report::new(text, json!({"nullable": nullable, "first": by_rule(Sets::first), "follow": by_rule(Sets::follow)})))
+    Ok(Report::new(
+        text,
+        json!({"nullable": nullable, "first": by_rule(Sets::first), "follow": by_rule(Sets::follow)}),
+    ))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -65,15 +75,21 @@ enum Set {
 pub fn why(subject: &Subject, rule: &str, token: &str) -> Result<Report, Refusal> {
     let grammar = subject.grammar()?;
     let missing = |what, name| {
-        refusal(Code::StaleDeclaration, grammar.source(), format!("this grammar has no {what} {}", quote(name)))
+        refusal(
+            Code::StaleDeclaration,
+            grammar.source(),
+            format!("this grammar has no {what} {}", quote(name)),
+        )
     };
     let rule = grammar.nonterminal(rule).ok_or_else(|| missing("rule", rule))?;
     let terminal = grammar
         .terminal(token)
         .or((token == "$").then_some(Terminal::END))
         .ok_or_else(|| missing("terminal", token))?;
-    let reasons = Reasons { grammar: &grammar, sets: Sets::of(&grammar), uses: grammar.uses(), terminal };
-    let [first, follow] = [Set::First(rule), Set::Follow(rule)].map(|set| (reasons.name(set), reasons.chain(set)));
+    let reasons =
+        Reasons { grammar: &grammar, sets: Sets::of(&grammar), uses: grammar.uses(), terminal };
+    let [first, follow] =
+        [Set::First(rule), Set::Follow(rule)].map(|set| (reasons.name(set), reasons.chain(set)));
     let paragraph = |(set, chain): &(String, Option<Vec<String>>)| match chain {
         Some(steps) => format!(
             "{token} is in {set}, because:\n{}",
@@ -81,7 +97,10 @@ pub fn why(subject: &Subject, rule: &str, token: &str) -> Result<Report, Refusal
         ),
         None => format!("{token} is not in {set}.\n"),
     };
-    let text = (paragraph(&first) + &paragraph(&follow)).lines().map(|line| printable(line) + "\n").collect();
+    let text = (paragraph(&first) + &paragraph(&follow))
+        .lines()
+        .map(|line| printable(line) + "\n")
+        .collect();
     Ok(Report::new(text, json!({"first": first.1, "follow": follow.1})))
 }
 
@@ -103,20 +122,29 @@ impl Reasons<'_> {
     /// The productions by which `set` gets the terminal itself (`None`) or all of another set.
     fn sources(&self, set: Set) -> Vec<(ProductionId, Option<Set>)> {
         let leading = |id, symbols| {
-            let each =
-                self.sets.leading(symbols).iter().filter(|&&symbol| self.sets.begins_with(&[symbol], self.terminal));
-            each.map(|symbol: &Symbol| (id, symbol.nonterminal().map(Set::First))).collect::<Vec<_>>()
+            let each = self
+                .sets
+                .leading(symbols)
+                .iter()
+                .filter(|&&symbol| self.sets.begins_with(&[symbol], self.terminal));
+            each.map(|symbol: &Symbol| (id, symbol.nonterminal().map(Set::First)))
+                .collect::<Vec<_>>()
         };
         match set {
-            Set::First(rule) => {
-                self.grammar.alternatives(rule).iter().flat_map(|&id| leading(id, &self.grammar[id].body)).collect()
-            }
+            Set::First(rule) => self
+                .grammar
+                .alternatives(rule)
+                .iter()
+                .flat_map(|&id| leading(id, &self.grammar[id].body))
+                .collect(),
             Set::Follow(rule) => (self.uses[rule.index()].iter())
                 .flat_map(|&(id, position)| {
                     let after = &self.grammar[id].body[position + 1..];
-                    leading(id, after)
-                        .into_iter()
-                        .chain(self.sets.all_nullable(after).then_some((id, Some(Set::Follow(self.grammar[id].head)))))
+                    leading(id, after).into_iter().chain(
+                        self.sets
+                            .all_nullable(after)
+                            .then_some((id, Some(Set::Follow(self.grammar[id].head)))),
+                    )
                 })
                 .collect(),
         }
@@ -129,7 +157,10 @@ impl Reasons<'_> {
         let (mut link, mut steps) = loop {
             let set = pending.pop_front()?;
             if set == Set::Follow(self.grammar.start) && self.terminal == Terminal::END {
-                break (Some(set), vec![format!("{} has $, since that is the start symbol", self.name(set))]);
+                break (
+                    Some(set),
+                    vec![format!("{} has $, since that is the start symbol", self.name(set))],
+                );
             }
             for (id, source) in self.sources(set) {
                 reached.entry(source).or_insert_with(|| {
@@ -145,7 +176,11 @@ impl Reasons<'_> {
             let gain = link.map_or(format!("has {}", self.grammar.name(self.terminal)), |source| {
                 format!("includes {}", self.name(source))
             });
-            steps.push(format!("{} {gain}, by {}", self.name(set), self.grammar.show_production(id)));
+            steps.push(format!(
+                "{} {gain}, by {}",
+                self.name(set),
+                self.grammar.show_production(id)
+            ));
             link = Some(set);
         }
         steps.reverse();

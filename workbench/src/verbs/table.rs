@@ -21,19 +21,28 @@ fn claimants(table: &Table, rule: NonTerminal, terminal: Terminal) -> Vec<Produc
 }
 
 fn cells(grammar: &Grammar) -> impl Iterator<Item = (NonTerminal, Terminal)> {
-    grammar.nonterminals().flat_map(|rule| grammar.terminals().map(move |terminal| (rule, terminal)))
+    grammar
+        .nonterminals()
+        .flat_map(|rule| grammar.terminals().map(move |terminal| (rule, terminal)))
 }
 
 /// The synch cells and then the blank ones, row by row, with the numbers that they get after those
 /// of the rules. A table that is not numbered has none.
-fn handlers(grammar: &Grammar, table: &Table, is_numbered: bool) -> [Vec<(usize, NonTerminal, Terminal)>; 2] {
+fn handlers(
+    grammar: &Grammar,
+    table: &Table,
+    is_numbered: bool,
+) -> [Vec<(usize, NonTerminal, Terminal)>; 2] {
     if !is_numbered {
         return Default::default();
     }
     let mut numbers = grammar.productions().len() + 1..;
     [Cell::Synch, Cell::Blank].map(|kind| {
         let of_kind = cells(grammar).filter(|&(rule, terminal)| table.cell(rule, terminal) == kind);
-        of_kind.zip(&mut numbers).map(|((rule, terminal), number)| (number, rule, terminal)).collect()
+        of_kind
+            .zip(&mut numbers)
+            .map(|((rule, terminal), number)| (number, rule, terminal))
+            .collect()
     })
 }
 
@@ -42,29 +51,42 @@ pub(super) fn grid(grammar: &Grammar, table: &Table, is_numbered: bool) -> Resul
         return Err(refusal(
             Code::GrammarTooLarge,
             grammar.source(),
-            format!("this table has more than {MAX_CELLS} cells; `ellone grammar check` lists its conflicts"),
+            format!(
+                "this table has more than {MAX_CELLS} cells; `ellone grammar check` lists its conflicts"
+            ),
         ));
     }
-    let [mut synchs, mut errors] =
-        handlers(grammar, table, is_numbered).map(|cells| cells.into_iter().map(|(number, ..)| number));
-    let show = |id: ProductionId| if is_numbered { (id.index() + 1).to_string() } else { grammar.show_production(id) };
-    let mut cell = |rule, terminal| match (table.cell(rule, terminal), table.conflict_at(rule, terminal)) {
-        (Cell::Expand(id), Some(conflict)) if conflict.is_resolved => format!("resolved: {}", show(id)),
-        (_, Some(conflict)) => {
-            format!("conflict: {}", conflict.productions.iter().map(|&id| show(id)).collect::<Vec<_>>().join(" / "))
-        }
-        (Cell::Expand(id), _) => show(id),
-        (Cell::Synch, _) if is_numbered => format!("synch {}", synchs.next().unwrap_or(0)),
-        (Cell::Blank, _) if is_numbered => format!("error {}", errors.next().unwrap_or(0)),
-        (Cell::Synch, _) => "synch".to_owned(),
-        (Cell::Blank, _) => String::new(),
+    let [mut synchs, mut errors] = handlers(grammar, table, is_numbered)
+        .map(|cells| cells.into_iter().map(|(number, ..)| number));
+    let show = |id: ProductionId| {
+        if is_numbered { (id.index() + 1).to_string() } else { grammar.show_production(id) }
     };
+    let mut cell =
+        |rule, terminal| match (table.cell(rule, terminal), table.conflict_at(rule, terminal)) {
+            (Cell::Expand(id), Some(conflict)) if conflict.is_resolved => {
+                format!("resolved: {}", show(id))
+            }
+            (_, Some(conflict)) => {
+                format!(
+                    "conflict: {}",
+                    conflict.productions.iter().map(|&id| show(id)).collect::<Vec<_>>().join(" / ")
+                )
+            }
+            (Cell::Expand(id), _) => show(id),
+            (Cell::Synch, _) if is_numbered => format!("synch {}", synchs.next().unwrap_or(0)),
+            (Cell::Blank, _) if is_numbered => format!("error {}", errors.next().unwrap_or(0)),
+            (Cell::Synch, _) => "synch".to_owned(),
+            (Cell::Blank, _) => String::new(),
+        };
     let rows = grammar.nonterminals().map(|rule| {
         std::iter::once(grammar.name(rule).to_owned())
             .chain(grammar.terminals().map(|terminal| cell(rule, terminal)))
             .collect()
     });
-    Ok(Grid { rows: rows.collect(), ..Grid::new(std::iter::once("").chain(names(grammar, grammar.terminals()))) })
+    Ok(Grid {
+        rows: rows.collect(),
+        ..Grid::new(std::iter::once("").chain(names(grammar, grammar.terminals())))
+    })
 }
 
 /// The LL(1) table.
@@ -73,9 +95,14 @@ pub fn table(subject: &Subject, is_numbered: bool, form: Form) -> Result<Report,
     let table = Table::of(&grammar, &Sets::of(&grammar));
     let grid = grid(&grammar, &table, is_numbered)?;
     let [synchs, errors] = handlers(&grammar, &table, is_numbered);
-    let rules = grammar.productions().map(|(id, _)| vec![(id.index() + 1).to_string(), grammar.show_production(id)]);
+    let rules = grammar
+        .productions()
+        .map(|(id, _)| vec![(id.index() + 1).to_string(), grammar.show_production(id)]);
     let range = |cells: &[(usize, NonTerminal, Terminal)], meaning: &str| {
-        cells.first().zip(cells.last()).map(|(first, last)| vec![format!("{}–{}", first.0, last.0), meaning.to_owned()])
+        cells
+            .first()
+            .zip(cells.last())
+            .map(|(first, last)| vec![format!("{}–{}", first.0, last.0), meaning.to_owned()])
     };
     let ranges = [
         range(&synchs, "synch actions: report, and pop the non-terminal"),
@@ -87,7 +114,9 @@ pub fn table(subject: &Subject, is_numbered: bool, form: Form) -> Result<Report,
     });
     let text = match form {
         Form::Csv => grid.csv(),
-        Form::Markdown => grid.markdown() + &key.map(|key| format!("\n{}", key.markdown())).unwrap_or_default(),
+        Form::Markdown => {
+            grid.markdown() + &key.map(|key| format!("\n{}", key.markdown())).unwrap_or_default()
+        }
         _ => {
             let body = if let Form::Text(width) = form
                 && grid.width() > width
@@ -110,11 +139,17 @@ pub fn table(subject: &Subject, is_numbered: bool, form: Form) -> Result<Report,
             .map(|terminal| (terminal, claimants(&table, rule, terminal)))
             .filter(|(_, ids)| !ids.is_empty());
         filled
-            .map(|(terminal, ids)| (grammar.name(terminal), ids.iter().map(|id| id.index()).collect::<Vec<_>>()))
+            .map(|(terminal, ids)| {
+                (grammar.name(terminal), ids.iter().map(|id| id.index()).collect::<Vec<_>>())
+            })
             .collect::<Value>()
     };
-    let synch =
-        |rule| names(&grammar, grammar.terminals().filter(|&terminal| table.cell(rule, terminal) == Cell::Synch));
+    let synch = |rule| {
+        names(
+            &grammar,
+            grammar.terminals().filter(|&terminal| table.cell(rule, terminal) == Cell::Synch),
+        )
+    };
     let mut json = json!({
         "productions": grammar.productions().map(|(id, _)| production_json(&grammar, id)).collect::<Value>(),
         "table": grammar.nonterminals().map(|rule| (grammar.name(rule), row(rule))).collect::<Value>(),
@@ -134,21 +169,24 @@ fn by_rows(grid: &Grid, width: usize) -> String {
     let entry = |row: &Vec<String>| {
         let mut groups: Vec<(&str, Vec<String>)> = Vec::new();
         let mut places = foldhash::HashMap::default();
-        for (cell, token) in row.iter().zip(&grid.heading).skip(1).filter(|(cell, _)| !cell.is_empty()) {
-            let handler = cell
-                .split_once(' ')
-                .filter(|(kind, number)| matches!(*kind, "synch" | "error") && number.parse::<usize>().is_ok());
-            let (kind, token) = handler
-                .map_or((cell.as_str(), token.clone()), |(kind, number)| (kind, format!("{token}\u{A0}({number})")));
+        for (cell, token) in
+            row.iter().zip(&grid.heading).skip(1).filter(|(cell, _)| !cell.is_empty())
+        {
+            let handler = cell.split_once(' ').filter(|(kind, number)| {
+                matches!(*kind, "synch" | "error") && number.parse::<usize>().is_ok()
+            });
+            let (kind, token) = handler.map_or((cell.as_str(), token.clone()), |(kind, number)| {
+                (kind, format!("{token}\u{A0}({number})"))
+            });
             let place = *places.entry(kind).or_insert(groups.len());
             if place == groups.len() {
                 groups.push((kind, Vec::new()));
             }
             groups[place].1.push(token);
         }
-        let lines = groups
-            .iter()
-            .map(|(cell, tokens)| wrapped("  ", cell, width) + &wrapped("      on ", &tokens.join(" "), width));
+        let lines = groups.iter().map(|(cell, tokens)| {
+            wrapped("  ", cell, width) + &wrapped("      on ", &tokens.join(" "), width)
+        });
         format!("{}\n{}", printable(&row[0]), lines.collect::<String>())
     };
     grid.rows.iter().map(entry).collect()

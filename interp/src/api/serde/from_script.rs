@@ -34,9 +34,14 @@ impl<'t, 'b> Reader<'t, 'b> {
 }
 
 impl Parts<'_, '_> {
-    fn read<'de, S: DeserializeSeed<'de>>(&mut self, seed: S, value: Value) -> Result<S::Value, Fault> {
+    fn read<'de, S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+        value: Value,
+    ) -> Result<S::Value, Fault> {
         self.reader.transfer.copy_out(ITEM_SIZE)?;
-        let reader = Reader { value, transfer: self.reader.transfer, depth: deeper(self.reader.depth)? };
+        let reader =
+            Reader { value, transfer: self.reader.transfer, depth: deeper(self.reader.depth)? };
         with_room(|| seed.deserialize(reader))
     }
 }
@@ -50,8 +55,12 @@ impl<'de> de::Deserializer<'de> for Reader<'_, '_> {
             Value::True | Value::False => visitor.visit_bool(self.value.as_bool() == Some(true)),
             Value::Int(small) => visitor.visit_i64(*small),
             Value::Float(bits) => visitor.visit_f64(f64::from_bits(*bits)),
-            Value::Big(big) if let Ok(unsigned) = u64::try_from(&big.value) => visitor.visit_u64(unsigned),
-            Value::Big(big) if let Ok(unsigned) = u128::try_from(&big.value) => visitor.visit_u128(unsigned),
+            Value::Big(big) if let Ok(unsigned) = u64::try_from(&big.value) => {
+                visitor.visit_u64(unsigned)
+            }
+            Value::Big(big) if let Ok(unsigned) = u128::try_from(&big.value) => {
+                visitor.visit_u128(unsigned)
+            }
             Value::Big(_) => visitor.visit_i128(i128::from_value(self.value, self.transfer)?),
             Value::Text(_) => visitor.visit_string(String::from_value(self.value, self.transfer)?),
             Value::Map(_) => visitor.visit_map(self.parts()?),
@@ -77,10 +86,18 @@ impl<'de> de::Deserializer<'de> for Reader<'_, '_> {
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        if matches!(self.value, Value::Nil) { visitor.visit_none() } else { visitor.visit_some(self) }
+        if matches!(self.value, Value::Nil) {
+            visitor.visit_none()
+        } else {
+            visitor.visit_some(self)
+        }
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Fault> {
         visitor.visit_newtype_struct(self)
     }
 
@@ -92,7 +109,9 @@ impl<'de> de::Deserializer<'de> for Reader<'_, '_> {
     ) -> Result<V::Value, Fault> {
         match &self.value {
             Value::Text(name) => visitor.visit_enum(name.as_str().into_deserializer()),
-            Value::Map(map) if map.len() == 1 => visitor.visit_enum(MapAccessDeserializer::new(self.parts()?)),
+            Value::Map(map) if map.len() == 1 => {
+                visitor.visit_enum(MapAccessDeserializer::new(self.parts()?))
+            }
             other => Err(mismatch("a variant's name, or a map of one entry", other)),
         }
     }
@@ -110,17 +129,25 @@ impl<'de> de::Deserializer<'de> for Reader<'_, '_> {
 impl<'de> de::SeqAccess<'de> for Parts<'_, '_> {
     type Error = Fault;
 
-    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Fault> {
+    fn next_element_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, Fault> {
         let Some(item) = self.items.next(self.reader.transfer.budget)? else { return Ok(None) };
         self.taken += 1;
-        self.read(seed, item).map(Some).map_err(|fault| fault.concerning(|| format!("item {}", self.taken - 1)))
+        self.read(seed, item)
+            .map(Some)
+            .map_err(|fault| fault.concerning(|| format!("item {}", self.taken - 1)))
     }
 }
 
 impl<'de> de::MapAccess<'de> for Parts<'_, '_> {
     type Error = Fault;
 
-    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Fault> {
+    fn next_key_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, Fault> {
         let Some(key) = self.items.next(self.reader.transfer.budget)? else { return Ok(None) };
         self.key = key.clone();
         self.read(seed, key).map(Some)
@@ -128,6 +155,7 @@ impl<'de> de::MapAccess<'de> for Parts<'_, '_> {
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Fault> {
         let value = access::get(self.reader.transfer.budget, &self.reader.value, &self.key)?;
-        self.read(seed, value).map_err(|fault| fault.concerning(|| format!("key {}", brief(&self.key))))
+        self.read(seed, value)
+            .map_err(|fault| fault.concerning(|| format!("key {}", brief(&self.key))))
     }
 }

@@ -8,7 +8,11 @@ use crate::runtime::machine::Fault;
 use crate::runtime::value::{List, Map, Value};
 use ellone_checker::with_room;
 
-pub(super) fn convert<T: Serialize + ?Sized>(data: &T, transfer: &mut Transfer, depth: usize) -> Result<Value, Fault> {
+pub(super) fn convert<T: Serialize + ?Sized>(
+    data: &T,
+    transfer: &mut Transfer,
+    depth: usize,
+) -> Result<Value, Fault> {
     transfer.budget.spend(1)?;
     with_room(|| data.serialize(Writer { transfer, depth }))
 }
@@ -33,17 +37,28 @@ impl<'t, 'b> Writer<'t, 'b> {
 
     fn tagged(self, variant: Option<&'static str>, content: Value) -> Result<Value, Fault> {
         let Some(variant) = variant else { return Ok(content) };
-        let (mut map, key) = (Map::with_capacity(self.transfer.budget, 1)?, variant.into_value(self.transfer)?);
+        let (mut map, key) =
+            (Map::with_capacity(self.transfer.budget, 1)?, variant.into_value(self.transfer)?);
         map.push_new(self.transfer.budget, key, content)?;
         Ok(map.into())
     }
 
     fn list(self, variant: Option<&'static str>) -> Result<Compound<'t, 'b, List>, Fault> {
-        Ok(Compound { content: List::with_capacity(self.transfer.budget, 0)?, writer: self, variant, key: Value::Nil })
+        Ok(Compound {
+            content: List::with_capacity(self.transfer.budget, 0)?,
+            writer: self,
+            variant,
+            key: Value::Nil,
+        })
     }
 
     fn map(self, variant: Option<&'static str>) -> Result<Compound<'t, 'b, Map>, Fault> {
-        Ok(Compound { content: Map::with_capacity(self.transfer.budget, 0)?, writer: self, variant, key: Value::Nil })
+        Ok(Compound {
+            content: Map::with_capacity(self.transfer.budget, 0)?,
+            writer: self,
+            variant,
+            key: Value::Nil,
+        })
     }
 }
 
@@ -88,11 +103,20 @@ impl<'t, 'b> ser::Serializer for Writer<'t, 'b> {
         Ok(Value::Nil)
     }
 
-    fn serialize_unit_variant(self, _: &'static str, _: u32, variant: &'static str) -> Result<Value, Fault> {
+    fn serialize_unit_variant(
+        self,
+        _: &'static str,
+        _: u32,
+        variant: &'static str,
+    ) -> Result<Value, Fault> {
         variant.into_value(self.transfer)
     }
 
-    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &'static str, value: &T) -> Result<Value, Fault> {
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(
+        self,
+        _: &'static str,
+        value: &T,
+    ) -> Result<Value, Fault> {
         convert(value, self.transfer, self.depth)
     }
 
@@ -115,7 +139,11 @@ impl<'t, 'b> ser::Serializer for Writer<'t, 'b> {
         self.list(None)
     }
 
-    fn serialize_tuple_struct(self, _: &'static str, _: usize) -> Result<Self::SerializeSeq, Fault> {
+    fn serialize_tuple_struct(
+        self,
+        _: &'static str,
+        _: usize,
+    ) -> Result<Self::SerializeSeq, Fault> {
         self.list(None)
     }
 
@@ -174,7 +202,11 @@ macro_rules! item {
 
 macro_rules! field {
     () => {
-        fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Result<(), Fault> {
+        fn serialize_field<T: Serialize + ?Sized>(
+            &mut self,
+            name: &'static str,
+            value: &T,
+        ) -> Result<(), Fault> {
             ser::SerializeMap::serialize_entry(self, name, value)
                 .map_err(|fault| fault.concerning(|| format!("field `{name}`")))
         }

@@ -36,8 +36,16 @@ impl Budget {
     pub fn new(limits: Limits, engine: Canceller) -> Budget {
         let cancellers = [(engine, 0), (Canceller::new(), 0)];
         let meter = Meter::new(limits.max_memory);
-        let mut budget =
-            Budget { fuel: 0, steps: 0, meter, limits, started: None, cancellers, host_calls: 0, ascii: Vec::new() };
+        let mut budget = Budget {
+            fuel: 0,
+            steps: 0,
+            meter,
+            limits,
+            started: None,
+            cancellers,
+            host_calls: 0,
+            ascii: Vec::new(),
+        };
         budget.begin();
         budget
     }
@@ -109,7 +117,10 @@ impl Budget {
         }
         match self.limits.timeout {
             Some(timeout) if self.started.get_or_insert_with(Instant::now).elapsed() > timeout => {
-                Err(Fault::new(Code::TimeLimit, format!("the script was stopped at its time limit of {timeout:?}")))
+                Err(Fault::new(
+                    Code::TimeLimit,
+                    format!("the script was stopped at its time limit of {timeout:?}"),
+                ))
             }
             _ => Ok(()),
         }
@@ -145,8 +156,11 @@ impl Budget {
             return Ok(());
         }
         let size = if bits < 1e15 { format!("about {bits:.0}") } else { "far more".to_owned() };
-        Err(Fault::new(Code::IntegerLimit, format!("this integer would pass the limit of {limit} bits"))
-            .with_label(format!("needs {size} bits")))
+        Err(Fault::new(
+            Code::IntegerLimit,
+            format!("this integer would pass the limit of {limit} bits"),
+        )
+        .with_label(format!("needs {size} bits")))
     }
 
     /// A string of one scalar.

@@ -30,7 +30,10 @@ pub(super) fn depth_of_callers() -> usize {
 
 /// Runs the host's code, with enough native stack and one level deeper.
 #[inline]
-pub fn in_host_call<T>(machine: &mut Machine, call: impl FnOnce(&mut Machine) -> Result<T, Fault>) -> Result<T, Fault> {
+pub fn in_host_call<T>(
+    machine: &mut Machine,
+    call: impl FnOnce(&mut Machine) -> Result<T, Fault>,
+) -> Result<T, Fault> {
     struct Restore(usize);
     impl Drop for Restore {
         fn drop(&mut self) {
@@ -61,7 +64,13 @@ fn stack_address() -> usize {
 impl Machine {
     /// Calls `function` with the `given` arguments that lie in the running frame from slot `first`.
     #[inline(always)]
-    pub fn call(&mut self, function: &Rc<Function>, first: usize, given: usize, span: Span) -> Result<Value, Stop> {
+    pub fn call(
+        &mut self,
+        function: &Rc<Function>,
+        first: usize,
+        given: usize,
+        span: Span,
+    ) -> Result<Value, Stop> {
         if let Callable::Script(routine) = &function.callable
             && routine.parameters.len() == given
             && routine.owner == self.id
@@ -91,9 +100,12 @@ impl Machine {
         self.reserve(top + given)?;
         arguments.enumerate().for_each(|(index, argument)| self.stack[top + index].set(argument));
         let result = match &function.callable {
-            Callable::Script(routine) if routine.parameters.len() == given && routine.owner == self.id => {
+            Callable::Script(routine)
+                if routine.parameters.len() == given && routine.owner == self.id =>
+            {
                 self.prepare(routine, first).and_then(|()| {
-                    self.enter(function, routine, first).map_err(|stop| self.take_fault(stop).within(&routine.source))
+                    self.enter(function, routine, first)
+                        .map_err(|stop| self.take_fault(stop).within(&routine.source))
                 })
             }
             _ => self.call_other(function, first, given),
@@ -112,14 +124,22 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn enter(&mut self, function: &Rc<Function>, routine: &Routine, first: usize) -> Result<Value, Stop> {
+    fn enter(
+        &mut self,
+        function: &Rc<Function>,
+        routine: &Routine,
+        first: usize,
+    ) -> Result<Value, Stop> {
         self.base += first;
         self.depth += 1;
         if routine.passed_slots > routine.parameters.len() {
             self.pass_captures(function, routine);
         }
-        let result =
-            if stack_address() >= self.stack_floor { (routine.body)(self) } else { self.enter_with_stack(routine) };
+        let result = if stack_address() >= self.stack_floor {
+            (routine.body)(self)
+        } else {
+            self.enter_with_stack(routine)
+        };
         self.release(0..routine.passed_slots);
         self.depth -= 1;
         self.base -= first;
@@ -174,12 +194,21 @@ impl Machine {
 
     /// Every call but the right one of a script's function.
     #[inline(never)]
-    fn call_other(&mut self, function: &Function, first: usize, given: usize) -> Result<Value, Fault> {
+    fn call_other(
+        &mut self,
+        function: &Function,
+        first: usize,
+        given: usize,
+    ) -> Result<Value, Fault> {
         self.top = self.base + first;
-        let mut arguments: Vec<Value> = self.stack[self.top..][..given].iter_mut().map(std::mem::take).collect();
+        let mut arguments: Vec<Value> =
+            self.stack[self.top..][..given].iter_mut().map(std::mem::take).collect();
         match &function.callable {
             _ if !function.arity().allows(given) => {
-                let fault = Fault::new(Code::WrongArguments, function.arity().complaint(function.name(), given));
+                let fault = Fault::new(
+                    Code::WrongArguments,
+                    function.arity().complaint(function.name(), given),
+                );
                 Err(fault.with_note(format!("it is {}", quote(&function.signature()))))
             }
             Callable::Builtin(builtin) => {
@@ -206,7 +235,10 @@ impl Machine {
 
 #[cold]
 pub fn not_callable(callee: &Value) -> Fault {
-    let fault = Fault::new(Code::WrongType, format!("only a function can be called, but this is {}", callee.a_type()))
-        .with_label(format!("calls {}", brief(callee)));
+    let fault = Fault::new(
+        Code::WrongType,
+        format!("only a function can be called, but this is {}", callee.a_type()),
+    )
+    .with_label(format!("calls {}", brief(callee)));
     if callee.is_number() { fault.with_note("a product needs its `*`") } else { fault }
 }

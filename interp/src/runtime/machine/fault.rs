@@ -49,9 +49,14 @@ impl Fault {
 
     /// The fault for a checker's error that a host function has passed on.
     pub fn from_diagnostic(diagnostic: &Diagnostic) -> Fault {
-        let mut fault = Fault::new(diagnostic.code, &diagnostic.message).with_label(&diagnostic.label);
+        let mut fault =
+            Fault::new(diagnostic.code, &diagnostic.message).with_label(&diagnostic.label);
         fault.0.notes.clone_from(&diagnostic.notes);
-        if diagnostic.source.text().is_empty() { fault } else { fault.at(diagnostic.span).within(&diagnostic.source) }
+        if diagnostic.source.text().is_empty() {
+            fault
+        } else {
+            fault.at(diagnostic.span).within(&diagnostic.source)
+        }
     }
 
     /// Without the calls that led to it, for a host function to pass on.
@@ -107,22 +112,30 @@ impl Fault {
     pub fn into_diagnostic(self, source: &Source) -> Diagnostic {
         let Details { code, message, label, notes, trace, .. } = *self.0;
         let source_of = |site: &Site| site.source.clone().unwrap_or_else(|| source.clone());
-        let (origin, span) = trace.first().map_or((source.clone(), Span::at(0)), |site| (source_of(site), site.span));
+        let (origin, span) = trace
+            .first()
+            .map_or((source.clone(), Span::at(0)), |site| (source_of(site), site.span));
         let message = if code == Code::UnsetVariable {
             format!("{} has no value yet", quote(origin.slice(span)))
         } else {
             message
         };
         let mut diagnostic = Diagnostic::error(code, &origin, span, message).with_label(label);
-        let calls: Vec<&[Site]> = trace.get(1..).unwrap_or_default().chunk_by(|a, b| a.span == b.span).collect();
+        let calls: Vec<&[Site]> =
+            trace.get(1..).unwrap_or_default().chunk_by(|a, b| a.span == b.span).collect();
         let mut hidden = 0;
         for (index, repeats) in calls.iter().enumerate() {
             if index >= CALLS_SHOWN && index + CALLS_SHOWN < calls.len() {
                 hidden += repeats.len();
                 continue;
             }
-            let times = if repeats.len() > 1 { format!(" ({} times)", repeats.len()) } else { String::new() };
-            let words = format!("{}called from here{times}", if index == 0 { "" } else { "which was " });
+            let times = if repeats.len() > 1 {
+                format!(" ({} times)", repeats.len())
+            } else {
+                String::new()
+            };
+            let words =
+                format!("{}called from here{times}", if index == 0 { "" } else { "which was " });
             diagnostic = diagnostic.with_related_in(source_of(&repeats[0]), repeats[0].span, words);
         }
         diagnostic.notes = notes;

@@ -31,16 +31,25 @@ impl Meter {
 
     #[cold]
     fn exceeded(&self, bytes: usize) -> Fault {
-        let wanted = if bytes >= isize::MAX as usize { "far more".to_owned() } else { format!("{} more", size(bytes)) };
-        Fault::new(Code::MemoryLimit, format!("this would pass the memory limit of {}", size(self.limit)))
-            .with_label(format!("needs {wanted}, with {} in use", size(self.used.get())))
+        let wanted = if bytes >= isize::MAX as usize {
+            "far more".to_owned()
+        } else {
+            format!("{} more", size(bytes))
+        };
+        Fault::new(
+            Code::MemoryLimit,
+            format!("this would pass the memory limit of {}", size(self.limit)),
+        )
+        .with_label(format!("needs {wanted}, with {} in use", size(self.used.get())))
     }
 }
 
 fn size(bytes: usize) -> String {
     let units = [("TiB", 40), ("GiB", 30), ("MiB", 20), ("KiB", 10)];
     match units.into_iter().find(|&(_, shift)| bytes as u64 >> shift > 0) {
-        Some((unit, shift)) => format!("{} {unit}", (bytes as f64 / (1u64 << shift) as f64 * 10.0).round() / 10.0),
+        Some((unit, shift)) => {
+            format!("{} {unit}", (bytes as f64 / (1u64 << shift) as f64 * 10.0).round() / 10.0)
+        }
         None => format!("{bytes} bytes"),
     }
 }

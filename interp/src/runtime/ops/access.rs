@@ -33,7 +33,9 @@ impl QuickKey<'_> {
 #[inline(always)]
 pub fn quick<'v>(container: &'v Value, key: QuickKey) -> Option<&'v Value> {
     match (key, container) {
-        (QuickKey::Index(index), Value::List(list)) => list.get(usize::try_from(index as u64).ok()?),
+        (QuickKey::Index(index), Value::List(list)) => {
+            list.get(usize::try_from(index as u64).ok()?)
+        }
         (QuickKey::Name(name), Value::Map(map)) => map.field(name),
         _ => None,
     }
@@ -43,7 +45,9 @@ pub fn quick<'v>(container: &'v Value, key: QuickKey) -> Option<&'v Value> {
 #[inline(always)]
 pub fn quick_mut<'v>(container: &'v mut Value, key: QuickKey) -> Option<&'v mut Value> {
     match (key, container) {
-        (QuickKey::Index(index), Value::List(list)) => Rc::get_mut(list)?.get_mut(usize::try_from(index as u64).ok()?),
+        (QuickKey::Index(index), Value::List(list)) => {
+            Rc::get_mut(list)?.get_mut(usize::try_from(index as u64).ok()?)
+        }
         (QuickKey::Name(name), Value::Map(map)) => Rc::get_mut(map)?.field_mut(name),
         _ => None,
     }
@@ -60,7 +64,9 @@ pub fn get(budget: &mut Budget, container: &Value, key: &Value) -> Result<Value,
 pub fn find(budget: &mut Budget, container: &Value, key: &Value) -> Result<Option<Value>, Fault> {
     match (container, key) {
         (Value::Map(map), _) => Ok(map.get(budget, key)?.map(Value::copy)),
-        (Value::List(list), Value::Int(_) | Value::Big(_)) => Ok(resolve(key, list.len()).map(|at| list[at].copy())),
+        (Value::List(list), Value::Int(_) | Value::Big(_)) => {
+            Ok(resolve(key, list.len()).map(|at| list[at].copy()))
+        }
         (Value::Text(text), Value::Int(_) | Value::Big(_)) => resolve(key, text.len())
             .and_then(|at| text.slice(at..at + 1).chars().next())
             .map(|scalar| budget.scalar(scalar))
@@ -71,7 +77,9 @@ pub fn find(budget: &mut Budget, container: &Value, key: &Value) -> Result<Optio
         (Value::Text(text), Value::Range(range)) => {
             Value::text(budget, text.slice(clamp_to(range, text.len()))).map(Some)
         }
-        (Value::Range(range), Value::Int(_) | Value::Big(_) | Value::Range(_)) => find_in_range(budget, range, key),
+        (Value::Range(range), Value::Int(_) | Value::Big(_) | Value::Range(_)) => {
+            find_in_range(budget, range, key)
+        }
         (Value::List(_) | Value::Text(_) | Value::Range(_) | Value::Function(_) | scalar!(), _) => {
             Err(cannot_index(container, key))
         }
@@ -82,7 +90,9 @@ fn find_in_range(budget: &mut Budget, range: &Range, key: &Value) -> Result<Opti
     budget.spend(range.cost())?;
     if let Value::Range(part) = key {
         let (start, end) = clamp(part, range.len());
-        return Ok(Some(Range::new(budget, &range.start + start, &range.start + end, false)?.into()));
+        return Ok(Some(
+            Range::new(budget, &range.start + start, &range.start + end, false)?.into(),
+        ));
     }
     let item = key.as_integer().map(|index| &range.start + from_either_end(&index, &range.len()));
     item.filter(|item| range.contains(item)).map(|item| Value::integer(budget, item)).transpose()
@@ -92,7 +102,9 @@ fn find_in_range(budget: &mut Budget, range: &Range, key: &Value) -> Result<Opti
 #[inline(always)]
 pub fn resolve(index: &Value, length: usize) -> Option<usize> {
     let Value::Int(index) = *index else { return None };
-    usize::try_from(if index < 0 { index + length as i64 } else { index }).ok().filter(|&at| at < length)
+    usize::try_from(if index < 0 { index + length as i64 } else { index })
+        .ok()
+        .filter(|&at| at < length)
 }
 
 fn from_either_end(index: &IBig, length: &IBig) -> IBig {
@@ -101,7 +113,8 @@ fn from_either_end(index: &IBig, length: &IBig) -> IBig {
 
 fn clamp(range: &Range, length: IBig) -> (IBig, IBig) {
     let start = from_either_end(&range.start, &length).clamp(IBig::ZERO, length.clone());
-    let end = (from_either_end(&range.end, &length) + u8::from(range.is_inclusive)).clamp(start.clone(), length);
+    let end = (from_either_end(&range.end, &length) + u8::from(range.is_inclusive))
+        .clamp(start.clone(), length);
     (start, end)
 }
 
@@ -111,7 +124,11 @@ fn clamp_to(range: &Range, length: usize) -> std::ops::Range<usize> {
 }
 
 /// The part of `container` under `key`, to be changed; shared data on the way is copied first.
-pub fn part_mut<'v>(budget: &mut Budget, container: &'v mut Value, key: &Value) -> Result<&'v mut Value, Fault> {
+pub fn part_mut<'v>(
+    budget: &mut Budget,
+    container: &'v mut Value,
+    key: &Value,
+) -> Result<&'v mut Value, Fault> {
     match container {
         Value::List(list) => match resolve(key, list.len()) {
             Some(at) => Ok(&mut List::unshared(list, budget)?[at]),
@@ -121,13 +138,20 @@ pub fn part_mut<'v>(budget: &mut Budget, container: &'v mut Value, key: &Value) 
             Some(at) => Ok(Map::unshared(map, budget)?.at_mut(at)),
             None => Err(missing_key(map, key)),
         },
-        Value::Text(_) | Value::Range(_) | Value::Function(_) | scalar!() => Err(cannot_change(container, key)),
+        Value::Text(_) | Value::Range(_) | Value::Function(_) | scalar!() => {
+            Err(cannot_change(container, key))
+        }
     }
 }
 
 /// `container[key] = value`, which adds the key to a map that lacks it.
 #[inline]
-pub fn set(budget: &mut Budget, container: &mut Value, key: &Value, value: Value) -> Result<(), Fault> {
+pub fn set(
+    budget: &mut Budget,
+    container: &mut Value,
+    key: &Value,
+    value: Value,
+) -> Result<(), Fault> {
     match container {
         Value::Map(map) => Map::unshared(map, budget)?.insert(budget, key, value),
         _ => part_mut(budget, container, key).map(|part| part.set(value)),
@@ -154,15 +178,16 @@ fn missing_key(map: &Map, key: &Value) -> Fault {
     const KEYS_SEARCHED: usize = 1000;
     const KEYS_SHOWN: usize = 6;
     let fault = Fault::new(Code::MissingKey, format!("this map has no key {}", brief(key)));
-    let names = map
-        .iter()
-        .take(KEYS_SEARCHED)
-        .filter_map(|(key, _)| if let Value::Text(name) = key { Some(name.as_str()) } else { None });
+    let names = map.iter().take(KEYS_SEARCHED).filter_map(|(key, _)| {
+        if let Value::Text(name) = key { Some(name.as_str()) } else { None }
+    });
     let near = if let Value::Text(name) = key { nearest(name.as_str(), names) } else { None };
     let fault = match near {
         Some(name) => fault.with_note(format!("did you mean {name:?}?")),
-        None if (1..=KEYS_SHOWN).contains(&map.len()) => fault
-            .with_note(format!("it has {}", list(&map.iter().map(|(key, _)| brief(key)).collect::<Vec<_>>(), "and"))),
+        None if (1..=KEYS_SHOWN).contains(&map.len()) => fault.with_note(format!(
+            "it has {}",
+            list(&map.iter().map(|(key, _)| brief(key)).collect::<Vec<_>>(), "and")
+        )),
         None => fault,
     };
     fault.with_note("`get(m, key, default)` and `key in m` allow for a missing key")
@@ -172,8 +197,11 @@ fn missing_key(map: &Map, key: &Value) -> Fault {
 fn cannot_index(container: &Value, key: &Value) -> Fault {
     let fault = match container {
         Value::List(_) | Value::Text(_) | Value::Range(_) => {
-            let message =
-                format!("the index of {} must be an int or a range, but this is {}", container.a_type(), key.a_type());
+            let message = format!(
+                "the index of {} must be an int or a range, but this is {}",
+                container.a_type(),
+                key.a_type()
+            );
             Fault::new(Code::WrongType, message).with_label(brief(key))
         }
         _ => Fault::new(
@@ -196,10 +224,11 @@ fn cannot_change(container: &Value, key: &Value) -> Fault {
         (Value::List(_), Value::Range(_)) => {
             Fault::new(Code::WrongType, "a slice is a copy, and cannot be changed in place")
         }
-        (Value::Text(_) | Value::Range(_), _) => {
-            Fault::new(Code::WrongType, format!("a part of {} cannot be changed; make a new one", container.a_type()))
-                .with_label(brief(container))
-        }
+        (Value::Text(_) | Value::Range(_), _) => Fault::new(
+            Code::WrongType,
+            format!("a part of {} cannot be changed; make a new one", container.a_type()),
+        )
+        .with_label(brief(container)),
         _ => cannot_index(container, key),
     }
 }

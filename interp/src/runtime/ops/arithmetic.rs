@@ -33,7 +33,8 @@ fn small_ints(op: Arithmetic, a: i64, b: i64) -> Option<Value> {
         Arithmetic::Multiply => a.checked_mul(b)?,
         Arithmetic::Divide if a.checked_rem(b)? == 0 => a / b,
         Arithmetic::Divide => {
-            return (a.unsigned_abs() | b.unsigned_abs() < EXACT_IN_FLOAT).then(|| Value::float(a as f64 / b as f64));
+            return (a.unsigned_abs() | b.unsigned_abs() < EXACT_IN_FLOAT)
+                .then(|| Value::float(a as f64 / b as f64));
         }
         Arithmetic::FloorDivide if b > 0 => a.div_euclid(b),
         Arithmetic::Remainder if b > 0 => a.rem_euclid(b),
@@ -68,15 +69,27 @@ pub fn joins(left: &Value, right: &Value) -> bool {
 
 /// `left op right` for any values.
 #[inline]
-pub fn apply(budget: &mut Budget, op: Arithmetic, mut left: Value, right: &Value) -> Result<Value, Fault> {
+pub fn apply(
+    budget: &mut Budget,
+    op: Arithmetic,
+    mut left: Value,
+    right: &Value,
+) -> Result<Value, Fault> {
     update(budget, op, &mut left, right)?;
     Ok(left)
 }
 
 /// `left op= right`. A string or list with no other owner grows in place; on failure `left` stays.
-pub fn update(budget: &mut Budget, op: Arithmetic, left: &mut Value, right: &Value) -> Result<(), Fault> {
+pub fn update(
+    budget: &mut Budget,
+    op: Arithmetic,
+    left: &mut Value,
+    right: &Value,
+) -> Result<(), Fault> {
     let result = match (op, &mut *left, right) {
-        (Arithmetic::Add, Value::Text(head), Value::Text(tail)) => return Text::append(head, budget, tail),
+        (Arithmetic::Add, Value::Text(head), Value::Text(tail)) => {
+            return Text::append(head, budget, tail);
+        }
         (Arithmetic::Add, Value::List(head), Value::List(tail)) => {
             return List::unshared(head, budget)?.extend(budget, tail);
         }
@@ -86,16 +99,24 @@ pub fn update(budget: &mut Budget, op: Arithmetic, left: &mut Value, right: &Val
     Ok(())
 }
 
-fn combine(budget: &mut Budget, op: Arithmetic, left: &Value, right: &Value) -> Result<Value, Fault> {
-    let shown = |fault: Fault| fault.with_label(format!("{} {} {}", brief(left), op.sign(), brief(right)));
+fn combine(
+    budget: &mut Budget,
+    op: Arithmetic,
+    left: &Value,
+    right: &Value,
+) -> Result<Value, Fault> {
+    let shown =
+        |fault: Fault| fault.with_label(format!("{} {} {}", brief(left), op.sign(), brief(right)));
     if let Some(result) = quick(op, left, right) {
         return Ok(result);
     }
     let is_zero = |value: &Value| {
-        matches!(value, Value::Int(0)) || matches!(value, Value::Float(bits) if f64::from_bits(*bits) == 0.0)
+        matches!(value, Value::Int(0))
+            || matches!(value, Value::Float(bits) if f64::from_bits(*bits) == 0.0)
     };
-    let is_negative =
-        |value: &Value| matches!(super::compare::numbers(value, &Value::Int(0)), Some(std::cmp::Ordering::Less));
+    let is_negative = |value: &Value| {
+        matches!(super::compare::numbers(value, &Value::Int(0)), Some(std::cmp::Ordering::Less))
+    };
     match (op, left, right) {
         (Arithmetic::Multiply, Value::Text(_) | Value::List(_), Value::Int(_) | Value::Big(_)) => {
             repeat(budget, left, right)
@@ -104,11 +125,17 @@ fn combine(budget: &mut Budget, op: Arithmetic, left: &Value, right: &Value) -> 
             repeat(budget, right, left)
         }
         _ if !left.is_number() || !right.is_number() => Err(shown(mismatch(op, left, right))),
-        (Arithmetic::Divide | Arithmetic::FloorDivide | Arithmetic::Remainder, ..) if is_zero(right) => {
+        (Arithmetic::Divide | Arithmetic::FloorDivide | Arithmetic::Remainder, ..)
+            if is_zero(right) =>
+        {
             Err(shown(division_by_zero()))
         }
-        (Arithmetic::Power, ..) if is_zero(left) && is_negative(right) => Err(shown(division_by_zero())),
-        _ if let Some((a, b)) = left.as_integer().zip(right.as_integer()) => big::apply(budget, op, &a, &b),
+        (Arithmetic::Power, ..) if is_zero(left) && is_negative(right) => {
+            Err(shown(division_by_zero()))
+        }
+        _ if let Some((a, b)) = left.as_integer().zip(right.as_integer()) => {
+            big::apply(budget, op, &a, &b)
+        }
         _ => finite(floats(op, to_float(left)?, to_float(right)?)).map_err(shown),
     }
 }
@@ -122,7 +149,9 @@ pub fn division_by_zero() -> Fault {
 pub fn finite(result: f64) -> Result<Value, Fault> {
     match result {
         _ if result.is_finite() => Ok(Value::float(result)),
-        _ if result.is_nan() => Err(Fault::new(Code::OutOfDomain, "the result is not a real number")),
+        _ if result.is_nan() => {
+            Err(Fault::new(Code::OutOfDomain, "the result is not a real number"))
+        }
         _ => Err(too_large("the result")),
     }
 }
@@ -142,8 +171,11 @@ pub fn to_float(number: &Value) -> Result<f64, Fault> {
         Value::Big(big) => Some(big.value.to_f64().value())
             .filter(|float| float.is_finite())
             .ok_or_else(|| too_large("this int").with_label(brief(number))),
-        no_number!() => Err(Fault::new(Code::WrongType, format!("expected a number, but got {}", number.a_type()))
-            .with_label(brief(number))),
+        no_number!() => Err(Fault::new(
+            Code::WrongType,
+            format!("expected a number, but got {}", number.a_type()),
+        )
+        .with_label(brief(number))),
     }
 }
 
@@ -187,7 +219,8 @@ fn repeat(budget: &mut Budget, sequence: &Value, count: &Value) -> Result<Value,
             Ok(result.into())
         }
         Value::Text(text) => {
-            let mut result = Text::with_capacity(budget, text.as_str().len().saturating_mul(times))?;
+            let mut result =
+                Text::with_capacity(budget, text.as_str().len().saturating_mul(times))?;
             result.push_repeated(budget, text.as_str(), times)?;
             Ok(result.into())
         }
@@ -198,8 +231,13 @@ fn repeat(budget: &mut Budget, sequence: &Value, count: &Value) -> Result<Value,
 pub fn negate(budget: &mut Budget, operand: &Value) -> Result<Value, Fault> {
     match operand {
         Value::Float(bits) => Ok(Value::float(-f64::from_bits(*bits))),
-        Value::Int(_) | Value::Big(_) => combine(budget, Arithmetic::Subtract, &Value::Int(0), operand),
-        no_number!() => Err(Fault::new(Code::WrongType, format!("`-` needs a number, but got {}", operand.a_type()))
-            .with_label(brief(operand))),
+        Value::Int(_) | Value::Big(_) => {
+            combine(budget, Arithmetic::Subtract, &Value::Int(0), operand)
+        }
+        no_number!() => Err(Fault::new(
+            Code::WrongType,
+            format!("`-` needs a number, but got {}", operand.a_type()),
+        )
+        .with_label(brief(operand))),
     }
 }

@@ -116,7 +116,8 @@ pub fn gcd(budget: &mut Budget, a: &IBig, b: &IBig) -> Result<Value, Fault> {
             std::mem::swap(&mut a, &mut b);
         }
         let shift = a.bit_len() - 64 * 64;
-        let (mut x, mut y, mut matrix) = (&a >> shift, &b >> shift, [[IBig::ONE, IBig::ZERO], [IBig::ZERO, IBig::ONE]]);
+        let (mut x, mut y, mut matrix) =
+            (&a >> shift, &b >> shift, [[IBig::ONE, IBig::ZERO], [IBig::ZERO, IBig::ONE]]);
         while y.bit_len() > 33 * 64 {
             let (quotient, remainder) = (&x).div_rem(&y);
             let [[p, q], [r, s]] = matrix;
@@ -150,7 +151,8 @@ pub fn to_digits(budget: &mut Budget, number: &IBig, radix: u8) -> Result<String
 
 /// `digits` are all valid in `radix`.
 pub fn from_digits(budget: &mut Budget, digits: &str, radix: u32) -> Result<IBig, Fault> {
-    let bits = digits.trim_start_matches('0').len().saturating_sub(1) as f64 * f64::from(radix).log2();
+    let bits =
+        digits.trim_start_matches('0').len().saturating_sub(1) as f64 * f64::from(radix).log2();
     budget.allow_bits(bits)?;
     grant_conversion(budget, bits as usize / 64, radix)?;
     Ok(IBig::from_str_radix(digits, radix).unwrap_or_default())

@@ -36,7 +36,12 @@ pub fn quick(op: Comparison, left: &Value, right: &Value) -> Option<bool> {
     }
 }
 
-pub fn apply(budget: &mut Budget, op: Comparison, left: &Value, right: &Value) -> Result<bool, Fault> {
+pub fn apply(
+    budget: &mut Budget,
+    op: Comparison,
+    left: &Value,
+    right: &Value,
+) -> Result<bool, Fault> {
     let test = match op {
         Comparison::Equal => return equal(budget, left, right),
         Comparison::NotEqual => return equal(budget, left, right).map(|is_equal| !is_equal),
@@ -58,7 +63,9 @@ pub fn numbers(left: &Value, right: &Value) -> Option<Ordering> {
             (*a as f64).partial_cmp(&f64::from_bits(*b))
         }
         // The int is past 2^53 here, where no fraction can matter.
-        (_, Value::Float(b)) => Some((*left.as_integer()?).cmp(&big::from_whole_float(f64::from_bits(*b).trunc()))),
+        (_, Value::Float(b)) => {
+            Some((*left.as_integer()?).cmp(&big::from_whole_float(f64::from_bits(*b).trunc())))
+        }
         (Value::Float(_), _) => numbers(right, left).map(Ordering::reverse),
         _ => Some(left.as_integer()?.cmp(&right.as_integer()?)),
     }
@@ -83,18 +90,26 @@ enum Pairs<'v> {
 #[inline]
 pub fn equal(budget: &mut Budget, left: &Value, right: &Value) -> Result<bool, Fault> {
     match (left, right) {
-        (Value::Text(a), Value::Text(b)) if a.as_str().len() < 64 => Ok(Rc::ptr_eq(a, b) || a.as_str() == b.as_str()),
+        (Value::Text(a), Value::Text(b)) if a.as_str().len() < 64 => {
+            Ok(Rc::ptr_eq(a, b) || a.as_str() == b.as_str())
+        }
         (Value::Int(a), Value::Int(b)) => Ok(a == b),
         _ => equal_throughout(budget, left, right),
     }
 }
 
-fn equal_throughout<'v>(budget: &mut Budget, mut left: &'v Value, mut right: &'v Value) -> Result<bool, Fault> {
+fn equal_throughout<'v>(
+    budget: &mut Budget,
+    mut left: &'v Value,
+    mut right: &'v Value,
+) -> Result<bool, Fault> {
     let mut open: Vec<Pairs> = Vec::new();
     loop {
         budget.spend(cost(left, right))?;
         let is_alike = match (left, right) {
-            (Value::Nil, Value::Nil) | (Value::True, Value::True) | (Value::False, Value::False) => true,
+            (Value::Nil, Value::Nil)
+            | (Value::True, Value::True)
+            | (Value::False, Value::False) => true,
             (Value::Text(a), Value::Text(b)) => a.as_str() == b.as_str(),
             (Value::Range(a), Value::Range(b)) => a.is_same(b),
             (Value::Function(a), Value::Function(b)) => a.is_same(b),
@@ -115,10 +130,13 @@ fn equal_throughout<'v>(budget: &mut Budget, mut left: &'v Value, mut right: &'v
         (left, right) = loop {
             let next = match open.last_mut() {
                 None => return Ok(true),
-                Some(Pairs::Lists(a, b)) => a.split_off_first().map(|item| (item, b.split_off_first())),
-                Some(Pairs::Maps(entries, other)) => {
-                    entries.next().map(|(key, value)| other.get(budget, key).map(|twin| (value, twin))).transpose()?
+                Some(Pairs::Lists(a, b)) => {
+                    a.split_off_first().map(|item| (item, b.split_off_first()))
                 }
+                Some(Pairs::Maps(entries, other)) => entries
+                    .next()
+                    .map(|(key, value)| other.get(budget, key).map(|twin| (value, twin)))
+                    .transpose()?,
             };
             match next {
                 Some((value, Some(twin))) => break (value, twin),
@@ -195,17 +213,22 @@ fn contains(budget: &mut Budget, container: &Value, item: &Value) -> Result<bool
             budget.spend(range.cost())?;
             Ok(match *item {
                 Value::Float(bits) => {
-                    f64::from_bits(bits).fract() == 0.0 && range.contains(&big::from_whole_float(f64::from_bits(bits)))
+                    f64::from_bits(bits).fract() == 0.0
+                        && range.contains(&big::from_whole_float(f64::from_bits(bits)))
                 }
                 _ => item.as_integer().is_some_and(|number| range.contains(&number)),
             })
         }
-        (Value::Text(_), _) => {
-            Err(Fault::new(Code::WrongType, format!("`in` finds only a string in a string, but got {}", item.a_type()))
-                .with_label(brief(item)))
-        }
+        (Value::Text(_), _) => Err(Fault::new(
+            Code::WrongType,
+            format!("`in` finds only a string in a string, but got {}", item.a_type()),
+        )
+        .with_label(brief(item))),
         (Value::Function(_) | scalar!(), _) => {
-            let message = format!("`in` looks in a list, a map, a string or a range, but got {}", container.a_type());
+            let message = format!(
+                "`in` looks in a list, a map, a string or a range, but got {}",
+                container.a_type()
+            );
             Err(Fault::new(Code::WrongType, message).with_label(brief(container)))
         }
     }

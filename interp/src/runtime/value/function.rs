@@ -37,7 +37,11 @@ pub struct Function {
 }
 
 impl Function {
-    pub fn new(budget: &mut Budget, callable: Callable, captures: Box<[Value]>) -> Result<Function, Fault> {
+    pub fn new(
+        budget: &mut Budget,
+        callable: Callable,
+        captures: Box<[Value]>,
+    ) -> Result<Function, Fault> {
         let charge = budget.charge(shared_size::<Function>() + size_of_val(&*captures))?;
         Ok(Function { callable, captures, _charge: charge })
     }
@@ -54,7 +58,11 @@ impl Function {
     pub fn signature(&self) -> String {
         match &self.callable {
             Callable::Script(routine) => {
-                format!("{}({})", routine.name.as_deref().unwrap_or("fn"), routine.parameters.join(", "))
+                format!(
+                    "{}({})",
+                    routine.name.as_deref().unwrap_or("fn"),
+                    routine.parameters.join(", ")
+                )
             }
             Callable::Builtin(builtin) => builtin.signature().to_owned(),
             Callable::Host(host) => host.signature(),

@@ -23,7 +23,9 @@ impl Items {
             Value::Text(text) => Items::Scalars(text.clone(), 0),
             Value::Map(map) => Items::Keys(map.clone(), 0),
             Value::Range(range) => {
-                let end = i64::try_from(&range.end).ok().and_then(|end| end.checked_add(i64::from(range.is_inclusive)));
+                let end = i64::try_from(&range.end)
+                    .ok()
+                    .and_then(|end| end.checked_add(i64::from(range.is_inclusive)));
                 match i64::try_from(&range.start).ok().zip(end) {
                     Some((start, end)) => Items::Ints(start..end),
                     None => Items::BigInts(range.clone(), range.start.clone()),
@@ -43,7 +45,8 @@ impl Items {
         match self {
             Items::List(list, _) => list.len(),
             Items::Ints(range) => {
-                usize::try_from((i128::from(range.end) - i128::from(range.start)).max(0)).unwrap_or(usize::MAX)
+                usize::try_from((i128::from(range.end) - i128::from(range.start)).max(0))
+                    .unwrap_or(usize::MAX)
             }
             Items::BigInts(range, _) => usize::try_from(range.len()).unwrap_or(usize::MAX),
             Items::Scalars(text, _) => text.len(),
@@ -72,7 +75,9 @@ impl Items {
                 let after = &*next + 1u8;
                 Value::integer(budget, std::mem::replace(next, after)).map(Some)
             }
-            Items::Scalars(text, offset) if let Some(scalar) = text.as_str()[*offset..].chars().next() => {
+            Items::Scalars(text, offset)
+                if let Some(scalar) = text.as_str()[*offset..].chars().next() =>
+            {
                 *offset += scalar.len_utf8();
                 budget.scalar(scalar).map(Some)
             }

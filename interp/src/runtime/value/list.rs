@@ -27,13 +27,20 @@ impl List {
     }
 
     #[inline(always)]
-    pub fn unshared<'a>(shared: &'a mut Rc<List>, budget: &mut Budget) -> Result<&'a mut List, Fault> {
+    pub fn unshared<'a>(
+        shared: &'a mut Rc<List>,
+        budget: &mut Budget,
+    ) -> Result<&'a mut List, Fault> {
         unshare(shared, |old| List::from_slice(budget, old))
     }
 
     #[inline(always)]
     fn reserve(&mut self, budget: &mut Budget, extra: usize) -> Result<(), Fault> {
-        if self.items.capacity() - self.items.len() < extra { self.grow(budget, extra) } else { Ok(()) }
+        if self.items.capacity() - self.items.len() < extra {
+            self.grow(budget, extra)
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]

@@ -20,7 +20,8 @@ const SMALL: usize = 8;
 /// learn the key and choose keys that collide.
 #[inline]
 pub(super) fn keyed_hash(value: impl Hash) -> u64 {
-    static SEED: LazyLock<SharedSeed> = LazyLock::new(|| SharedSeed::from_u64(RandomState::new().hash_one(0)));
+    static SEED: LazyLock<SharedSeed> =
+        LazyLock::new(|| SharedSeed::from_u64(RandomState::new().hash_one(0)));
     static STATE: LazyLock<SeedableRandomState> =
         LazyLock::new(|| SeedableRandomState::with_seed(RandomState::new().hash_one(1), &SEED));
     STATE.hash_one(value)
@@ -45,8 +46,11 @@ fn hash(key: &Value) -> u64 {
 
 #[cold]
 fn bad_key(key: &Value) -> Fault {
-    Fault::new(Code::WrongType, format!("a map's key must be a string, an int or a bool, but this is {}", key.a_type()))
-        .with_label(brief(key))
+    Fault::new(
+        Code::WrongType,
+        format!("a map's key must be a string, an int or a bool, but this is {}", key.a_type()),
+    )
+    .with_label(brief(key))
 }
 
 pub struct Map {
@@ -59,7 +63,8 @@ pub struct Map {
 }
 
 fn footprint(capacity: usize) -> usize {
-    let per_entry = size_of::<(Value, Value)>() + if capacity > SMALL { size_of::<usize>() } else { 0 };
+    let per_entry =
+        size_of::<(Value, Value)>() + if capacity > SMALL { size_of::<usize>() } else { 0 };
     capacity.saturating_mul(per_entry).saturating_add(shared_size::<Map>())
 }
 
@@ -71,11 +76,19 @@ impl Map {
     }
 
     #[inline(always)]
-    pub fn unshared<'a>(shared: &'a mut Rc<Map>, budget: &mut Budget) -> Result<&'a mut Map, Fault> {
+    pub fn unshared<'a>(
+        shared: &'a mut Rc<Map>,
+        budget: &mut Budget,
+    ) -> Result<&'a mut Map, Fault> {
         unshare(shared, |old| {
             budget.spend(old.entries.len())?;
             let charge = budget.charge(footprint(old.entries.len()))?;
-            Ok(Map { entries: old.entries.clone(), table: old.table.clone(), holes: old.holes, charge })
+            Ok(Map {
+                entries: old.entries.clone(),
+                table: old.table.clone(),
+                holes: old.holes,
+                charge,
+            })
         })
     }
 
@@ -84,12 +97,16 @@ impl Map {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&Value, &Value)> {
-        self.entries.iter().filter(|(key, _)| !matches!(key, Value::Unset)).map(|(key, value)| (key, value))
+        self.entries
+            .iter()
+            .filter(|(key, _)| !matches!(key, Value::Unset))
+            .map(|(key, value)| (key, value))
     }
 
     /// The first key at or after `position`, and the position after it.
     pub(super) fn key_from(&self, position: usize) -> Option<(&Value, usize)> {
-        let found = position + self.entries[position..].iter().position(|(key, _)| !matches!(key, Value::Unset))?;
+        let found = position
+            + self.entries[position..].iter().position(|(key, _)| !matches!(key, Value::Unset))?;
         Some((&self.entries[found].0, found + 1))
     }
 
@@ -97,7 +114,10 @@ impl Map {
     #[inline(always)]
     pub fn field(&self, name: &Rc<Text>) -> Option<&Value> {
         let entries = Some(&self.entries).filter(|entries| entries.len() <= SMALL)?;
-        entries.iter().find(|(key, _)| matches!(key, Value::Text(own) if Rc::ptr_eq(own, name))).map(|(_, value)| value)
+        entries
+            .iter()
+            .find(|(key, _)| matches!(key, Value::Text(own) if Rc::ptr_eq(own, name)))
+            .map(|(_, value)| value)
     }
 
     #[inline(always)]
@@ -114,7 +134,9 @@ impl Map {
     pub fn position(&self, budget: &mut Budget, key: &Value) -> Result<Option<usize>, Fault> {
         match key {
             Value::Int(small) => Ok(self.position_of_int(*small)),
-            Value::Text(text) => budget.spend_on_bytes(text.as_str().len()).map(|()| self.position_of_text(text)),
+            Value::Text(text) => {
+                budget.spend_on_bytes(text.as_str().len()).map(|()| self.position_of_text(text))
+            }
             _ => self.position_of_other(budget, key),
         }
     }
@@ -127,7 +149,9 @@ impl Map {
     #[inline(never)]
     fn position_of_text(&self, key: &Rc<Text>) -> Option<usize> {
         let hash = key.hash();
-        let is_same = |own: &Rc<Text>| Rc::ptr_eq(own, key) || own.hash() == hash && own.as_str() == key.as_str();
+        let is_same = |own: &Rc<Text>| {
+            Rc::ptr_eq(own, key) || own.hash() == hash && own.as_str() == key.as_str()
+        };
         self.search(|| hash, |own| matches!(own, Value::Text(own) if is_same(own)))
     }
 
@@ -136,9 +160,14 @@ impl Map {
         Ok(match key {
             Value::Big(big) => {
                 budget.spend(words(&big.value))?;
-                self.search(|| hash(key), |own| matches!(own, Value::Big(own) if own.value == big.value))
+                self.search(
+                    || hash(key),
+                    |own| matches!(own, Value::Big(own) if own.value == big.value),
+                )
             }
-            Value::True | Value::False => self.search(|| hash(key), |own| own.as_bool() == key.as_bool()),
+            Value::True | Value::False => {
+                self.search(|| hash(key), |own| own.as_bool() == key.as_bool())
+            }
             Value::Int(small) => self.position_of_int(*small),
             Value::Text(text) => self.position_of_text(text),
             Value::Nil
@@ -155,7 +184,10 @@ impl Map {
     fn search(&self, hash: impl FnOnce() -> u64, is_key: impl Fn(&Value) -> bool) -> Option<usize> {
         match self.entries.len() {
             ..=SMALL => self.entries.iter().position(|(own, _)| is_key(own)),
-            _ => self.table.find(hash(), |&at| is_key(&self.entries[at as usize].0)).map(|&at| at as usize),
+            _ => self
+                .table
+                .find(hash(), |&at| is_key(&self.entries[at as usize].0))
+                .map(|&at| at as usize),
         }
     }
 
@@ -188,7 +220,8 @@ impl Map {
     pub fn push_new(&mut self, budget: &mut Budget, key: Value, value: Value) -> Result<(), Fault> {
         let position = self.entries.len();
         if position == self.entries.capacity() {
-            let capacity = if position < u32::MAX as usize / 2 { (2 * position).max(4) } else { usize::MAX };
+            let capacity =
+                if position < u32::MAX as usize / 2 { (2 * position).max(4) } else { usize::MAX };
             self.charge.resize(budget, footprint(capacity))?;
             self.entries.reserve_exact(capacity - position);
         }
@@ -196,7 +229,9 @@ impl Map {
         match position {
             ..SMALL => {}
             // Left to grow by itself, the table would read the entries in random order.
-            _ if position == SMALL || self.table.len() == self.table.capacity() => self.rebuild_table(),
+            _ if position == SMALL || self.table.len() == self.table.capacity() => {
+                self.rebuild_table()
+            }
             _ => self.index(position),
         }
         Ok(())
@@ -206,7 +241,8 @@ impl Map {
         if self.entries.len() <= SMALL {
             return self.entries.remove(position).1;
         }
-        let (key, value) = std::mem::replace(&mut self.entries[position], (Value::Unset, Value::Nil));
+        let (key, value) =
+            std::mem::replace(&mut self.entries[position], (Value::Unset, Value::Nil));
         if let Ok(entry) = self.table.find_entry(hash(&key), |&at| at as usize == position) {
             entry.remove();
         }
@@ -233,8 +269,9 @@ impl Map {
 
     #[inline]
     fn index(&mut self, position: usize) {
-        self.table
-            .insert_unique(hash(&self.entries[position].0), position as u32, |&at| hash(&self.entries[at as usize].0));
+        self.table.insert_unique(hash(&self.entries[position].0), position as u32, |&at| {
+            hash(&self.entries[at as usize].0)
+        });
     }
 
     pub(super) fn drain(&mut self) -> impl Iterator<Item = Value> + use<> {

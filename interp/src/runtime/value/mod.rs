@@ -70,7 +70,13 @@ macro_rules! no_number {
 /// `nil`, a bool or a number.
 macro_rules! scalar {
     () => {
-        Value::Nil | Value::Unset | Value::False | Value::True | Value::Int(_) | Value::Float(_) | Value::Big(_)
+        Value::Nil
+            | Value::Unset
+            | Value::False
+            | Value::True
+            | Value::Int(_)
+            | Value::Float(_)
+            | Value::Big(_)
     };
 }
 
@@ -167,10 +173,18 @@ impl Value {
     #[inline(always)]
     fn is_inline(&self) -> bool {
         match self {
-            Value::Nil | Value::False | Value::True | Value::Int(_) | Value::Float(_) | Value::Unset => true,
-            Value::Big(_) | Value::Text(_) | Value::List(_) | Value::Map(_) | Value::Range(_) | Value::Function(_) => {
-                false
-            }
+            Value::Nil
+            | Value::False
+            | Value::True
+            | Value::Int(_)
+            | Value::Float(_)
+            | Value::Unset => true,
+            Value::Big(_)
+            | Value::Text(_)
+            | Value::List(_)
+            | Value::Map(_)
+            | Value::Range(_)
+            | Value::Function(_) => false,
         }
     }
 
@@ -259,7 +273,9 @@ fn dismantle(values: impl Iterator<Item = Value>) {
         match &mut value {
             Value::List(list) => hand_over(pending, Rc::get_mut(list).map(List::drain)),
             Value::Map(map) => hand_over(pending, Rc::get_mut(map).map(Map::drain)),
-            Value::Function(function) => hand_over(pending, Rc::get_mut(function).map(Function::drain)),
+            Value::Function(function) => {
+                hand_over(pending, Rc::get_mut(function).map(Function::drain))
+            }
             scalar!() | Value::Text(_) | Value::Range(_) => {}
         }
         value.discard();
@@ -287,9 +303,15 @@ fn hand_over(pending: &mut Vec<Value>, contents: Option<impl Iterator<Item = Val
 
 /// The contents of `shared`, copied first if anyone else holds them.
 #[inline(always)]
-fn unshare<T>(shared: &mut Rc<T>, copy: impl FnOnce(&T) -> Result<T, Fault>) -> Result<&mut T, Fault> {
+fn unshare<T>(
+    shared: &mut Rc<T>,
+    copy: impl FnOnce(&T) -> Result<T, Fault>,
+) -> Result<&mut T, Fault> {
     #[cold]
-    fn replace<T>(shared: &mut Rc<T>, copy: impl FnOnce(&T) -> Result<T, Fault>) -> Result<(), Fault> {
+    fn replace<T>(
+        shared: &mut Rc<T>,
+        copy: impl FnOnce(&T) -> Result<T, Fault>,
+    ) -> Result<(), Fault> {
         *shared = Rc::new(copy(shared)?);
         Ok(())
     }

@@ -13,16 +13,32 @@ pub struct Range {
 }
 
 impl Range {
-    pub fn new(budget: &mut Budget, start: IBig, end: IBig, is_inclusive: bool) -> Result<Range, Fault> {
+    pub fn new(
+        budget: &mut Budget,
+        start: IBig,
+        end: IBig,
+        is_inclusive: bool,
+    ) -> Result<Range, Fault> {
         let size = words(&start) + words(&end);
         budget.spend(size / 4)?;
-        Ok(Range { start, end, is_inclusive, _charge: budget.charge(shared_size::<Range>() + 8 * size)? })
+        Ok(Range {
+            start,
+            end,
+            is_inclusive,
+            _charge: budget.charge(shared_size::<Range>() + 8 * size)?,
+        })
     }
 
-    pub fn between(budget: &mut Budget, start: &Value, end: &Value, is_inclusive: bool) -> Result<Range, Fault> {
+    pub fn between(
+        budget: &mut Budget,
+        start: &Value,
+        end: &Value,
+        is_inclusive: bool,
+    ) -> Result<Range, Fault> {
         let Some((first, last)) = start.as_integer().zip(end.as_integer()) else {
             let sign = if is_inclusive { "..=" } else { ".." };
-            let message = format!("`{sign}` needs two ints, but got {} and {}", start.a_type(), end.a_type());
+            let message =
+                format!("`{sign}` needs two ints, but got {} and {}", start.a_type(), end.a_type());
             return Err(Fault::new(Code::WrongType, message).with_label(format!(
                 "{}{sign}{}",
                 brief(start),

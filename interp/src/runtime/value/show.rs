@@ -101,7 +101,12 @@ struct Open {
     is_first: bool,
 }
 
-fn write(budget: &mut Budget, value: &Value, style: Style, out: &mut impl Sink) -> Result<(), Fault> {
+fn write(
+    budget: &mut Budget,
+    value: &Value,
+    style: Style,
+    out: &mut impl Sink,
+) -> Result<(), Fault> {
     let is_json = style == Style::Json;
     let mut open: Vec<Open> = Vec::new();
     let mut next = Some(value.clone());
@@ -109,8 +114,13 @@ fn write(budget: &mut Budget, value: &Value, style: Style, out: &mut impl Sink) 
         if let Some(value) = next.take() {
             match &value {
                 Value::Map(map) if map.len() == 0 && !is_json => out.put(budget, "[:]")?,
-                Value::Map(_) | Value::List(_) | Value::Range(_) if is_json || !matches!(value, Value::Range(_)) => {
-                    out.put(budget, if is_json && matches!(value, Value::Map(_)) { "{" } else { "[" })?;
+                Value::Map(_) | Value::List(_) | Value::Range(_)
+                    if is_json || !matches!(value, Value::Range(_)) =>
+                {
+                    out.put(
+                        budget,
+                        if is_json && matches!(value, Value::Map(_)) { "{" } else { "[" },
+                    )?;
                     open.extend(Items::of(&value).map(|items| Open { items, is_first: true }));
                 }
                 _ => write_leaf(budget, &value, is_json, out)?,
@@ -139,7 +149,12 @@ fn write(budget: &mut Budget, value: &Value, style: Style, out: &mut impl Sink) 
     }
 }
 
-fn write_leaf(budget: &mut Budget, value: &Value, is_json: bool, out: &mut impl Sink) -> Result<(), Fault> {
+fn write_leaf(
+    budget: &mut Budget,
+    value: &Value,
+    is_json: bool,
+    out: &mut impl Sink,
+) -> Result<(), Fault> {
     match value {
         Value::True => out.put(budget, "true"),
         Value::False => out.put(budget, "false"),
@@ -158,15 +173,21 @@ fn write_leaf(budget: &mut Budget, value: &Value, is_json: bool, out: &mut impl 
         Value::Function(_) if is_json => {
             Err(Fault::new(Code::WrongType, "JSON cannot hold a function").with_label(brief(value)))
         }
-        Value::Function(function) => {
-            out.put(budget, &function.name().map_or("<fn>".to_owned(), |name| format!("<fn {name}>")))
-        }
+        Value::Function(function) => out
+            .put(budget, &function.name().map_or("<fn>".to_owned(), |name| format!("<fn {name}>"))),
         Value::Nil | Value::Unset => out.put(budget, if is_json { "null" } else { "nil" }),
-        Value::List(_) | Value::Map(_) => unreachable!("the caller opens containers, and no key is one"),
+        Value::List(_) | Value::Map(_) => {
+            unreachable!("the caller opens containers, and no key is one")
+        }
     }
 }
 
-fn write_quoted(budget: &mut Budget, text: &str, is_json: bool, out: &mut impl Sink) -> Result<(), Fault> {
+fn write_quoted(
+    budget: &mut Budget,
+    text: &str,
+    is_json: bool,
+    out: &mut impl Sink,
+) -> Result<(), Fault> {
     const CHUNK: usize = 256;
     let mut chunk = String::from('"');
     for c in text.chars() {

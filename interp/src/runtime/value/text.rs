@@ -78,7 +78,12 @@ impl Text {
     }
 
     #[inline]
-    fn push_counted(&mut self, budget: &mut Budget, text: &str, scalars: usize) -> Result<(), Fault> {
+    fn push_counted(
+        &mut self,
+        budget: &mut Budget,
+        text: &str,
+        scalars: usize,
+    ) -> Result<(), Fault> {
         budget.spend_on_bytes(text.len())?;
         let needed = self.string.len() + text.len();
         if needed > self.string.capacity() {
@@ -92,12 +97,20 @@ impl Text {
         Ok(())
     }
 
-    pub fn push_repeated(&mut self, budget: &mut Budget, text: &str, times: usize) -> Result<(), Fault> {
+    pub fn push_repeated(
+        &mut self,
+        budget: &mut Budget,
+        text: &str,
+        times: usize,
+    ) -> Result<(), Fault> {
         if text.is_empty() {
             return Ok(());
         }
-        budget
-            .allow_bytes(text.len().saturating_mul(times).saturating_sub(self.string.capacity() - self.string.len()))?;
+        budget.allow_bytes(
+            text.len()
+                .saturating_mul(times)
+                .saturating_sub(self.string.capacity() - self.string.len()),
+        )?;
         let per_chunk = (4096 / text.len()).clamp(1, times.max(1));
         let chunk = text.repeat(per_chunk);
         (0..times / per_chunk).try_for_each(|_| self.push(budget, &chunk))?;
@@ -121,7 +134,8 @@ impl Text {
         };
         string.push_str(tail.as_str());
         let scalars = shared.scalars + tail.scalars;
-        *shared = Rc::new(Text { string, scalars, hash: Cell::new(0), offsets: Cell::new(None), charge });
+        *shared =
+            Rc::new(Text { string, scalars, hash: Cell::new(0), offsets: Cell::new(None), charge });
         Ok(())
     }
 
@@ -137,7 +151,10 @@ impl Text {
 
     fn offset(&self, scalar: usize) -> usize {
         let advance = |from: usize, count: usize| {
-            self.string[from..].char_indices().nth(count).map_or(self.string.len(), |(at, _)| from + at)
+            self.string[from..]
+                .char_indices()
+                .nth(count)
+                .map_or(self.string.len(), |(at, _)| from + at)
         };
         if scalar < STRIDE {
             return advance(0, scalar);

@@ -6,8 +6,9 @@ use ellone_grammar::Terminal;
 use super::edits::{Change, LINE_WINDOW, Proposal};
 use super::trial::{HORIZON, Reach};
 use super::weights::{
-    Clue, MISSING_IS_MENTIONED, MISSING_OUTWEIGHS, NEARLY_AS_LIKELY, OTHER_PLACE_FACTOR, OTHER_PLACE_FACTOR_IF_SHORT,
-    RIVAL_MARGIN, TEXTBOOK_ANOTHER_ERROR, TOLERATED_DOUBT, TOLERATED_DOUBT_IF_SHORT,
+    Clue, MISSING_IS_MENTIONED, MISSING_OUTWEIGHS, NEARLY_AS_LIKELY, OTHER_PLACE_FACTOR,
+    OTHER_PLACE_FACTOR_IF_SHORT, RIVAL_MARGIN, TEXTBOOK_ANOTHER_ERROR, TOLERATED_DOUBT,
+    TOLERATED_DOUBT_IF_SHORT,
 };
 use super::{Candidate, Failure, Recovery};
 use crate::ll1::Token;
@@ -44,23 +45,37 @@ impl Recovery<'_> {
         }
         let (missing, likelihood) = self.missing_beside(&best, &finishers);
         if let Some(missing) = missing.clone().filter(|_| likelihood > MISSING_OUTWEIGHS) {
-            return Some(Choice { best: missing, is_certain: false, runner_up: None, missing: None });
+            return Some(Choice {
+                best: missing,
+                is_certain: false,
+                runner_up: None,
+                missing: None,
+            });
         }
         let missing = missing.filter(|_| likelihood > MISSING_IS_MENTIONED);
         if best.is_guess {
-            let is_doubled =
-                |rival: &&Proposal| rival.change == Change::Delete(1) && self.is_repeat(rival.candidate.range.start);
+            let is_doubled = |rival: &&Proposal| {
+                rival.change == Change::Delete(1) && self.is_repeat(rival.candidate.range.start)
+            };
             let runner_up = finishers.iter().find(is_doubled).cloned();
             return Some(Choice { best, is_certain: false, runner_up, missing });
         }
         let (allies, finishers): (Vec<_>, Vec<_>) =
             finishers.into_iter().partition(|other| self.mean_the_same(&best, other));
-        let support: f32 = 1.0 + allies.iter().map(|ally| (best.cost.0 - ally.cost.0).exp()).sum::<f32>();
-        let doubt = finishers.iter().map(|rival| self.doubt_from(rival, &best)).sum::<f32>() / support;
-        let is_certain = doubt <= self.tolerated_doubt() && self.may_search() && self.may_be_certain(&best);
-        let is_worth_showing =
-            |rival: &Proposal| !self.drops_meaning(rival) && self.doubt_from(rival, &best) > TOLERATED_DOUBT;
-        let runner_up = finishers.iter().find(|rival| !rival.is_guess).filter(|rival| is_worth_showing(rival)).cloned();
+        let support: f32 =
+            1.0 + allies.iter().map(|ally| (best.cost.0 - ally.cost.0).exp()).sum::<f32>();
+        let doubt =
+            finishers.iter().map(|rival| self.doubt_from(rival, &best)).sum::<f32>() / support;
+        let is_certain =
+            doubt <= self.tolerated_doubt() && self.may_search() && self.may_be_certain(&best);
+        let is_worth_showing = |rival: &Proposal| {
+            !self.drops_meaning(rival) && self.doubt_from(rival, &best) > TOLERATED_DOUBT
+        };
+        let runner_up = finishers
+            .iter()
+            .find(|rival| !rival.is_guess)
+            .filter(|rival| is_worth_showing(rival))
+            .cloned();
         let is_deletion = |ally: &&Proposal| matches!(ally.change, Change::Delete(_));
         if let Change::Replace(_) = best.change
             && let Some(plainer) = allies.iter().find(is_deletion)
@@ -78,10 +93,16 @@ impl Recovery<'_> {
                 return Some(Choice { best: ally.clone(), is_certain, runner_up, missing: None });
             }
             let is_near = |rival: &&Proposal| {
-                rival.cost.0 < best.cost.0 + NEARLY_AS_LIKELY && rival.oddity < best.oddity + NEARLY_AS_LIKELY
+                rival.cost.0 < best.cost.0 + NEARLY_AS_LIKELY
+                    && rival.oddity < best.oddity + NEARLY_AS_LIKELY
             };
             if let Some(rival) = finishers.iter().filter(is_near).find(is_expected) {
-                return Some(Choice { best: rival.clone(), is_certain: false, runner_up: Some(best), missing: None });
+                return Some(Choice {
+                    best: rival.clone(),
+                    is_certain: false,
+                    runner_up: Some(best),
+                    missing: None,
+                });
             }
         }
         Some(Choice { best, is_certain, runner_up, missing })
@@ -113,8 +134,11 @@ impl Recovery<'_> {
             let is_last_resort = self.is_short()
                 && matches!(proposal.change, Change::Replace(_))
                 && self.parser.has_meaning(self.tape.terminal(proposal.candidate.range.start));
-            let progress =
-                if is_last_resort && !self.is_abstract() { 0 } else { self.progress(proposal.reach, failure) };
+            let progress = if is_last_resort && !self.is_abstract() {
+                0
+            } else {
+                self.progress(proposal.reach, failure)
+            };
             if !self.holds(&proposal, failure) || progress < furthest {
                 continue;
             }
@@ -146,17 +170,24 @@ impl Recovery<'_> {
         let trial = self.try_out(*state, candidate, failure.index + HORIZON);
         cost.add(Clue::DefiantLine, (trial.defiant_lines - so_far) as f32);
         let first = candidate.with.first().map_or(Terminal::END, |first| first.token.terminal);
-        let opens_block = self.stacks.nesting_change(first) > 0 && self.tape.is_line_boundary(candidate.range.end);
+        let opens_block = self.stacks.nesting_change(first) > 0
+            && self.tape.is_line_boundary(candidate.range.end);
         cost.add_if(Clue::OwnConstructLeftOpen, trial.leaves_own_construct_open && !opens_block);
         let share = if self.is_abstract() { TEXTBOOK_ANOTHER_ERROR } else { 1.0 };
         let shortfall = (failure.index + HORIZON).saturating_sub(trial.reach.0);
         cost.add(Clue::AnotherError, share * shortfall as f32 / HORIZON as f32);
         let awaited = self.stacks[self.stacks.first_required(failure.state)].goal.symbol.terminal();
         if let Some(keyword) = awaited.filter(|&awaited| self.parser.is_keyword(awaited)) {
-            let comes =
-                |index| self.text(&self.tape[index].token).eq_ignore_ascii_case(self.parser.grammar.name(keyword));
-            let is_owed = proposal.change.written() != Some(keyword) && !self.line_around(failure.index).any(comes);
-            cost.add_if(Clue::KeywordStillOwed, is_owed && self.progress(trial.reach, failure) == 0);
+            let comes = |index| {
+                self.text(&self.tape[index].token)
+                    .eq_ignore_ascii_case(self.parser.grammar.name(keyword))
+            };
+            let is_owed = proposal.change.written() != Some(keyword)
+                && !self.line_around(failure.index).any(comes);
+            cost.add_if(
+                Clue::KeywordStillOwed,
+                is_owed && self.progress(trial.reach, failure) == 0,
+            );
         }
         proposal.defies_indentation |= trial.defiant_lines > so_far;
         proposal.reach = trial.reach;
@@ -179,7 +210,8 @@ impl Recovery<'_> {
         };
         let ends_statement = |index: usize| {
             let terminal = self.tape.terminal(index - 1);
-            self.tape.is_line_boundary(index) || self.parser.analysis.sets.follow(rule.statement).contains(terminal)
+            self.tape.is_line_boundary(index)
+                || self.parser.analysis.sets.follow(rule.statement).contains(terminal)
         };
         // A keyword that leads into a bracket is right whatever is wrong inside that.
         let leads_into_bracket = matches!(change, Change::Insert(terminal) if self.parser.is_keyword(terminal))
@@ -190,7 +222,8 @@ impl Recovery<'_> {
             || matches!(change, Change::Respell(_)) && reach.0 > candidate.range.end
             || matches!(change, Change::Close { .. }) && self.tape.is_line_boundary(failure.index)
             || (failure.index + 1..=reach.0).any(ends_statement)
-            || reach.0 >= failure.index + DISTANCE_TO_UNKNOWN && self.stacks.is_alien(self.tape.terminal(reach.0))
+            || reach.0 >= failure.index + DISTANCE_TO_UNKNOWN
+                && self.stacks.is_alien(self.tape.terminal(reach.0))
     }
 
     /// Whether an edit takes out something that the writer chose, or text that is no token.
@@ -209,20 +242,26 @@ impl Recovery<'_> {
         let is_optional_keyword = |terminal| {
             self.parser.is_keyword(terminal)
                 && !matches!(change, Change::Respell(_))
-                && self.parser.ends_operand(self.tape.previous(candidate.range.start).token.terminal)
+                && self
+                    .parser
+                    .ends_operand(self.tape.previous(candidate.range.start).token.terminal)
                 && !self.tape[candidate.range.start].token.starts_line
                 && !self.parser.analysis.sets.begins_with(&[required], terminal)
         };
-        let cuts = change
-            .written()
-            .is_some_and(|terminal| self.parser.is_separator(terminal) || is_optional_keyword(terminal))
-            && !self.tape.is_line_boundary(candidate.range.end)
-            && (self.parser.has_meaning(next.terminal) || self.stacks.nesting_change(next.terminal) > 0);
+        let cuts = change.written().is_some_and(|terminal| {
+            self.parser.is_separator(terminal) || is_optional_keyword(terminal)
+        }) && !self.tape.is_line_boundary(candidate.range.end)
+            && (self.parser.has_meaning(next.terminal)
+                || self.stacks.nesting_change(next.terminal) > 0);
         let shapes_statements = self.concerns_bracket(candidate.range.start, change)
             || change.written().is_some_and(|terminal| self.parser.is_keyword(terminal));
         let loses = self.drops_meaning(proposal) && self.could_be_meant(proposal);
         let is_doubtful = self.is_doubtful(&proposal.candidate);
-        !(proposal.is_guess || loses || cuts || is_doubtful || shapes_statements && proposal.defies_indentation)
+        !(proposal.is_guess
+            || loses
+            || cuts
+            || is_doubtful
+            || shapes_statements && proposal.defies_indentation)
     }
 
     fn is_doubtful(&self, candidate: &Candidate) -> bool {
@@ -234,7 +273,8 @@ impl Recovery<'_> {
     /// Whether the token that an edit drops could stand where it is, if only one more went before it.
     fn could_be_meant(&mut self, proposal: &Proposal) -> bool {
         let index = proposal.candidate.range.start;
-        let (state, last, token) = (proposal.state, self.tape.previous(index), self.tape[index].token);
+        let (state, last, token) =
+            (proposal.state, self.tape.previous(index), self.tape[index].token);
         let size = self.stacks.size();
         let could = self.stacks.is_alien(token.terminal)
             || proposal.candidate.range.len() > 1
@@ -250,7 +290,8 @@ impl Recovery<'_> {
     /// How likely a rival is beside the best edit.
     fn doubt_from(&self, rival: &Proposal, best: &Proposal) -> f32 {
         let factor = if self.is_short() { OTHER_PLACE_FACTOR_IF_SHORT } else { OTHER_PLACE_FACTOR };
-        (best.cost.0 - rival.cost.0).exp() * if self.is_other_place(rival, best) { factor } else { 1.0 }
+        (best.cost.0 - rival.cost.0).exp()
+            * if self.is_other_place(rival, best) { factor } else { 1.0 }
     }
 
     /// Whether both put in the same bracket on the same line.
@@ -274,15 +315,19 @@ impl Recovery<'_> {
         }
         let fills_gap = |rival: &&Proposal| {
             let is_beside = match rival.change {
-                Change::Insert(_) | Change::Prepend(_) => (index..=index + 1).contains(&rival.candidate.range.start),
+                Change::Insert(_) | Change::Prepend(_) => {
+                    (index..=index + 1).contains(&rival.candidate.range.start)
+                }
                 Change::Replace(_) => {
-                    rival.candidate.range.start == index && self.stacks.is_alien(self.tape.terminal(index))
+                    rival.candidate.range.start == index
+                        && self.stacks.is_alien(self.tape.terminal(index))
                 }
                 Change::Close { .. } | Change::Delete(_) | Change::Respell(_) => false,
             };
             rival.is_guess && is_beside
         };
-        let likelihood = rivals.iter().filter(fills_gap).map(|rival| (best.cost.0 - rival.cost.0).exp()).sum();
+        let likelihood =
+            rivals.iter().filter(fills_gap).map(|rival| (best.cost.0 - rival.cost.0).exp()).sum();
         (rivals.iter().find(fills_gap).cloned(), likelihood)
     }
 

@@ -8,8 +8,8 @@ use super::edits::{Change, LINE_WINDOW};
 use super::habits::Gap;
 use super::stack::{Bracket, State};
 use super::weights::{
-    CARELESS_GAPS, Clue, Cost, GAPS_KEPT, GAPS_KEPT_BY_LOSS, ONE_SPACE_LEFT, SHORT_TEXT, SPACING_BOUNDS,
-    TEXTBOOK_DELETION, TEXTBOOK_INSERTION, TEXTBOOK_REPLACEMENT,
+    CARELESS_GAPS, Clue, Cost, GAPS_KEPT, GAPS_KEPT_BY_LOSS, ONE_SPACE_LEFT, SHORT_TEXT,
+    SPACING_BOUNDS, TEXTBOOK_DELETION, TEXTBOOK_INSERTION, TEXTBOOK_REPLACEMENT,
 };
 use super::{Candidate, Recovery};
 use crate::ll1::Token;
@@ -41,7 +41,8 @@ impl Recovery<'_> {
             self.weigh_loss(&mut cost, index, change);
         }
 
-        let near = index.saturating_sub(CONTEXT)..(candidate.range.end + CONTEXT).min(self.tape.len());
+        let near =
+            index.saturating_sub(CONTEXT)..(candidate.range.end + CONTEXT).min(self.tape.len());
         let old = self.habits.surprise(&self.tape.tokens(near.clone()));
         let new = self.habits.surprise(&self.edited(candidate, near));
         cost.add(Clue::UnusualOrder, new.at_order - old.at_order);
@@ -53,7 +54,12 @@ impl Recovery<'_> {
 
     /// Adds what the language finds odd in the lines around the edit and the error, and tells
     /// whether the edit makes them absurd.
-    pub(super) fn weigh_oddities(&self, cost: &mut Cost, candidate: &Candidate, error: usize) -> bool {
+    pub(super) fn weigh_oddities(
+        &self,
+        cost: &mut Cost,
+        candidate: &Candidate,
+        error: usize,
+    ) -> bool {
         let mut lines = self.line_around(candidate.range.start);
         lines.end = lines.end.max(candidate.range.end);
         if lines.len() > 4 * LINE_WINDOW {
@@ -68,7 +74,8 @@ impl Recovery<'_> {
         let new = self.insight.oddities(&self.edited(candidate, lines), span);
         old.iter().for_each(|&clue| cost.add(clue, -1.0));
         new.iter().for_each(|&clue| cost.add(clue, 1.0));
-        let absurdities = |clues: &[Clue]| clues.iter().filter(|&&clue| clue == Clue::Absurdity).count();
+        let absurdities =
+            |clues: &[Clue]| clues.iter().filter(|&&clue| clue == Clue::Absurdity).count();
         absurdities(&new) > absurdities(&old)
     }
 
@@ -78,7 +85,10 @@ impl Recovery<'_> {
             Change::Insert(_) | Change::Prepend(_) => cost.add(Clue::LostToken, 1.0),
             Change::Close { count, .. } => {
                 cost.add(Clue::LostToken, 1.0);
-                cost.add(Clue::LostClosers, self.lines_left_open(state, count).saturating_sub(1) as f32);
+                cost.add(
+                    Clue::LostClosers,
+                    self.lines_left_open(state, count).saturating_sub(1) as f32,
+                );
             }
             Change::Delete(count) => {
                 cost.add(Clue::StrayToken, 1.0);
@@ -108,8 +118,13 @@ impl Recovery<'_> {
             return cost.add(Clue::UnknownDropped, 1.0);
         }
         let keeps_nesting = change.written().is_some_and(|new| self.stacks.nesting_change(new) > 0);
-        if let Some(Bracket::Opener { closer }) = self.stacks.bracket(token.terminal).filter(|_| !keeps_nesting) {
-            cost.add_if(Clue::MatchedOpenerDropped, self.habits.surplus(token.terminal, closer) <= 0);
+        if let Some(Bracket::Opener { closer }) =
+            self.stacks.bracket(token.terminal).filter(|_| !keeps_nesting)
+        {
+            cost.add_if(
+                Clue::MatchedOpenerDropped,
+                self.habits.surplus(token.terminal, closer) <= 0,
+            );
         }
         cost.add(Clue::RareKindDropped, self.habits.rarity(token.terminal));
         let is_deletion = matches!(change, Change::Delete(_));
@@ -118,16 +133,27 @@ impl Recovery<'_> {
         }
         let ends_line = is_deletion && self.tape.is_line_boundary(index + 1);
         cost.add_if(Clue::UniqueWordDropped, self.habits.occurrences(self.text(&token)) == 1);
-        cost.add_if(Clue::LeadingKeywordDropped, token.starts_line && self.parser.is_keyword(token.terminal));
+        cost.add_if(
+            Clue::LeadingKeywordDropped,
+            token.starts_line && self.parser.is_keyword(token.terminal),
+        );
         cost.add_if(Clue::WholeLineDropped, ends_line && token.starts_line);
-        cost.add_if(Clue::LastOperatorDropped, ends_line && self.parser.is_operator(token.terminal));
-        cost.add_if(Clue::MeaningDroppedInShortText, self.is_short() && self.parser.has_meaning(token.terminal));
+        cost.add_if(
+            Clue::LastOperatorDropped,
+            ends_line && self.parser.is_operator(token.terminal),
+        );
+        cost.add_if(
+            Clue::MeaningDroppedInShortText,
+            self.is_short() && self.parser.has_meaning(token.terminal),
+        );
     }
 
     /// Whether a token other than a bracket says again what the one before it said.
     pub(super) fn is_repeat(&self, index: usize) -> bool {
         let (token, last) = (self.tape[index].token, self.tape.previous(index).token);
-        !token.starts_line && self.text(&token) == self.text(&last) && self.stacks.bracket(token.terminal).is_none()
+        !token.starts_line
+            && self.text(&token) == self.text(&last)
+            && self.stacks.bracket(token.terminal).is_none()
     }
 
     pub(super) fn is_short(&self) -> bool {
@@ -141,7 +167,9 @@ impl Recovery<'_> {
 
     /// The tokens of the line in which something at `index` was lost or added.
     pub(super) fn line_around(&self, index: usize) -> Range<usize> {
-        let end = (index + 1..self.tape.len()).take(LINE_WINDOW).find(|&at| self.tape.is_line_boundary(at));
+        let end = (index + 1..self.tape.len())
+            .take(LINE_WINDOW)
+            .find(|&at| self.tape.is_line_boundary(at));
         self.tape.line_start(index.saturating_sub(1), LINE_WINDOW)
             ..end.unwrap_or((index + LINE_WINDOW).min(self.tape.end()))
     }
@@ -149,7 +177,13 @@ impl Recovery<'_> {
     /// The tokens in `window` as the candidate would leave them.
     pub(super) fn edited(&self, candidate: &Candidate, window: Range<usize>) -> Vec<Token> {
         let mut tokens = self.tape.tokens(window.start..candidate.range.start);
-        tokens.extend(candidate.with.iter().take(candidate.range.len() + MOST_JUDGED).map(|lexeme| lexeme.token));
+        tokens.extend(
+            candidate
+                .with
+                .iter()
+                .take(candidate.range.len() + MOST_JUDGED)
+                .map(|lexeme| lexeme.token),
+        );
         tokens.extend(self.tape.tokens(candidate.range.end..window.end));
         tokens
     }
@@ -158,14 +192,24 @@ impl Recovery<'_> {
     fn spacing_evidence(&self, index: usize, change: Change, candidate: &Candidate) -> f32 {
         let careless = |gap: Gap| CARELESS_GAPS[gap as usize];
         let terminal = |index: usize| self.tape.terminal(index);
-        let gap_before = |index: usize| self.habits.gap(&self.tape.previous(index).token, &self.tape[index].token);
-        let usual = |left, right, gap: Option<Gap>| gap.map_or(1.0, |gap| self.habits.gap_likelihood(left, right, gap));
+        let gap_before = |index: usize| {
+            self.habits.gap(&self.tape.previous(index).token, &self.tape[index].token)
+        };
+        let usual = |left, right, gap: Option<Gap>| {
+            gap.map_or(1.0, |gap| self.habits.gap_likelihood(left, right, gap))
+        };
         let kept = |left, right, gap: Option<Gap>| {
-            gap.map_or(1.0, |own| GAPS_KEPT * usual(left, right, gap) + (1.0 - GAPS_KEPT) * careless(own))
+            gap.map_or(1.0, |own| {
+                GAPS_KEPT * usual(left, right, gap) + (1.0 - GAPS_KEPT) * careless(own)
+            })
         };
         let (last, before) = (self.tape.previous(index).token.terminal, gap_before(index));
-        let next =
-            index + if let Change::Delete(count) = change { count } else { usize::from(index < self.tape.end()) };
+        let next = index
+            + if let Change::Delete(count) = change {
+                count
+            } else {
+                usize::from(index < self.tape.end())
+            };
         let after = gap_before(next);
         let as_written = usual(last, terminal(index), before);
         let ratio = match change {
@@ -175,7 +219,9 @@ impl Recovery<'_> {
                     / (as_written * usual(terminal(index), terminal(next), after))
             }
             Change::Delete(_) => {
-                let one_kept = |gap, other: Option<Gap>| kept(last, terminal(next), gap) * other.map_or(1.0, careless);
+                let one_kept = |gap, other: Option<Gap>| {
+                    kept(last, terminal(next), gap) * other.map_or(1.0, careless)
+                };
                 one_kept(before, after).midpoint(one_kept(after, before))
                     / (as_written * usual(terminal(next - 1), terminal(next), after))
             }
@@ -188,7 +234,9 @@ impl Recovery<'_> {
                     Gap::Space => ONE_SPACE_LEFT * (1.0 - tight),
                     Gap::Wide => (1.0 - ONE_SPACE_LEFT) * (1.0 - tight),
                 };
-                let chance = |gap| GAPS_KEPT_BY_LOSS * left_over(gap) + (1.0 - GAPS_KEPT_BY_LOSS) * careless(gap);
+                let chance = |gap| {
+                    GAPS_KEPT_BY_LOSS * left_over(gap) + (1.0 - GAPS_KEPT_BY_LOSS) * careless(gap)
+                };
                 before.map_or(1.0, chance) / as_written
             }
         };
@@ -199,7 +247,9 @@ impl Recovery<'_> {
     fn imbalance_added(&self, candidate: &Candidate) -> f32 {
         let removed = candidate.range.clone().map(|index| (self.tape.terminal(index), -1));
         let mut changes: Vec<((Terminal, Terminal), isize)> = Vec::new();
-        for (terminal, sign) in removed.chain(candidate.with.iter().map(|lexeme| (lexeme.token.terminal, 1))) {
+        for (terminal, sign) in
+            removed.chain(candidate.with.iter().map(|lexeme| (lexeme.token.terminal, 1)))
+        {
             let (pair, change) = match self.stacks.bracket(terminal) {
                 Some(Bracket::Opener { closer }) => ((terminal, closer), sign),
                 Some(Bracket::Closer { opener }) => ((opener, terminal), -sign),

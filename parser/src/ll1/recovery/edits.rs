@@ -82,11 +82,17 @@ impl Recovery<'_> {
             self.propose_at(index, failure, false, &mut proposals);
         }
         // What a bracket means depends on what is before it, so any edit is tried at the innermost.
-        let openers =
-            self.stacks.closers(failure.state).take(2).filter_map(|closer| self.stacks[closer].goal.construct);
-        let openers: Vec<usize> = openers.map(|(_, opener)| self.index_at(opener, failure.index)).collect();
+        let openers = self
+            .stacks
+            .closers(failure.state)
+            .take(2)
+            .filter_map(|closer| self.stacks[closer].goal.construct);
+        let openers: Vec<usize> =
+            openers.map(|(_, opener)| self.index_at(opener, failure.index)).collect();
         for index in self.far_places(failure).into_iter().filter(|index| !near.contains(index)) {
-            let is_free = openers.contains(&index) && index >= self.settled && failure.index - index < HORIZON;
+            let is_free = openers.contains(&index)
+                && index >= self.settled
+                && failure.index - index < HORIZON;
             self.propose_at(index, failure, !is_free, &mut proposals);
         }
         self.habits.count_near(&self.tape, failure.index, 1);
@@ -96,26 +102,38 @@ impl Recovery<'_> {
     /// Where a bracket may have been lost or added long before the error shows.
     fn far_places(&mut self, failure: Failure) -> Vec<usize> {
         let mut places = Vec::new();
-        let mut suspects: Vec<usize> = self.suspects.iter().rev().take(FAR_PLACES).copied().collect();
+        let mut suspects: Vec<usize> =
+            self.suspects.iter().rev().take(FAR_PLACES).copied().collect();
         suspects.extend(self.tape[failure.index].token.starts_line.then_some(failure.index));
         for closer in self.stacks.closers(failure.state).take(FAR_PLACES) {
             let Some((_, opener)) = self.stacks[closer].goal.construct else { continue };
             let index = self.index_at(opener, failure.index);
             places.push(index);
             suspects.extend(
-                self.suspects[self.suspects.partition_point(|&suspect| suspect <= index)..].iter().take(FAR_PLACES),
+                self.suspects[self.suspects.partition_point(|&suspect| suspect <= index)..]
+                    .iter()
+                    .take(FAR_PLACES),
             );
         }
         for suspect in suspects {
             // A lost opener belongs at the end of the line that the suspect seems to be inside.
             let inside = self.tape[suspect].indent
-                + u16::from(self.stacks.is_closer(self.tape.terminal(suspect)) && self.tape[suspect].indent < u16::MAX);
+                + u16::from(
+                    self.stacks.is_closer(self.tape.terminal(suspect))
+                        && self.tape[suspect].indent < u16::MAX,
+                );
             let body = (suspect.saturating_sub(HEADER_SEARCH)..suspect)
                 .rev()
                 .find(|&index| self.tape[index].indent < inside)
                 .map(|last| last + 1);
-            self.stacks.work += (suspect - body.unwrap_or(suspect.saturating_sub(HEADER_SEARCH))) / 8;
-            places.extend([suspect].into_iter().chain(body).flat_map(|index| [index.saturating_sub(1), index]));
+            self.stacks.work +=
+                (suspect - body.unwrap_or(suspect.saturating_sub(HEADER_SEARCH))) / 8;
+            places.extend(
+                [suspect]
+                    .into_iter()
+                    .chain(body)
+                    .flat_map(|index| [index.saturating_sub(1), index]),
+            );
         }
         places.sort_unstable_by(|a, b| b.cmp(a));
         places.dedup();
@@ -137,14 +155,22 @@ impl Recovery<'_> {
         match change {
             Change::Close { .. } => true,
             Change::Insert(terminal) | Change::Prepend(terminal) => is_bracket(terminal),
-            Change::Replace(terminal) => is_bracket(terminal) || is_bracket(self.tape.terminal(index)),
+            Change::Replace(terminal) => {
+                is_bracket(terminal) || is_bracket(self.tape.terminal(index))
+            }
             Change::Delete(count) => count == 1 && is_bracket(self.tape.terminal(index)),
             Change::Respell(_) => false,
         }
     }
 
     /// Adds the changes at `index` that get past the error.
-    fn propose_at(&mut self, index: usize, failure: Failure, only_brackets: bool, proposals: &mut Vec<Proposal>) {
+    fn propose_at(
+        &mut self,
+        index: usize,
+        failure: Failure,
+        only_brackets: bool,
+        proposals: &mut Vec<Proposal>,
+    ) {
         let state = self.state_at(index);
         for change in self.changes_at(index, state) {
             let concerns_bracket = self.concerns_bracket(index, change);
@@ -158,11 +184,14 @@ impl Recovery<'_> {
                 let closes_one = concerns_bracket
                     && index < failure.index
                     && lines < self.lines_left_open(failure.state, usize::MAX);
-                let outer =
-                    self.stacks[state].closer.filter(|&closer| self.stacks[closer].goal.line < self.tape[index].line);
-                let ends_last_line =
-                    index == failure.index && outer.is_some_and(|closer| closer != self.stacks.first_required(state));
-                failure.index == self.tape.end() && !trial.leaves_own_construct_open && (closes_one || ends_last_line)
+                let outer = self.stacks[state]
+                    .closer
+                    .filter(|&closer| self.stacks[closer].goal.line < self.tape[index].line);
+                let ends_last_line = index == failure.index
+                    && outer.is_some_and(|closer| closer != self.stacks.first_required(state));
+                failure.index == self.tape.end()
+                    && !trial.leaves_own_construct_open
+                    && (closes_one || ends_last_line)
             });
             if !trial.reach.is_full() && still_open.is_none() {
                 continue;
@@ -191,32 +220,50 @@ impl Recovery<'_> {
     fn changes_at(&mut self, index: usize, state: State) -> Vec<Change> {
         let token = self.tape[index].token;
         let line_break = self.parser.grammar.declarations.line_breaks.map(|rule| rule.terminal);
-        let is_written = |&terminal: &Terminal| terminal != Terminal::END && Some(terminal) != line_break;
-        let after_last: Vec<Terminal> = self.stacks.expected(state, false).into_iter().filter(is_written).collect();
+        let is_written =
+            |&terminal: &Terminal| terminal != Terminal::END && Some(terminal) != line_break;
+        let after_last: Vec<Terminal> =
+            self.stacks.expected(state, false).into_iter().filter(is_written).collect();
         let in_place = if token.starts_line {
             self.stacks.expected(state, true).into_iter().filter(is_written).collect()
         } else {
             after_last.clone()
         };
         let mut changes = Vec::new();
-        if let Some(closer) =
-            self.stacks[state].closer.filter(|_| after_last.iter().any(|&terminal| self.stacks.is_closer(terminal)))
+        if let Some(closer) = self.stacks[state]
+            .closer
+            .filter(|_| after_last.iter().any(|&terminal| self.stacks.is_closer(terminal)))
         {
-            let opener = self.stacks[closer].goal.construct.map_or(token.span, |(_, opener)| opener);
-            let ends_its_line = self.tape.is_line_boundary((self.index_at(opener, index) + 1).min(index));
-            let own_line =
-                self.tape.is_line_boundary(index) && ends_its_line && self.tape.previous(index).token.span != opener;
-            changes.extend(self.closer_counts(index, state).into_iter().map(|count| Change::Close { count, own_line }));
+            let opener =
+                self.stacks[closer].goal.construct.map_or(token.span, |(_, opener)| opener);
+            let ends_its_line =
+                self.tape.is_line_boundary((self.index_at(opener, index) + 1).min(index));
+            let own_line = self.tape.is_line_boundary(index)
+                && ends_its_line
+                && self.tape.previous(index).token.span != opener;
+            changes.extend(
+                self.closer_counts(index, state)
+                    .into_iter()
+                    .map(|count| Change::Close { count, own_line }),
+            );
         }
         let others = |terminals: &[Terminal]| {
-            terminals.iter().copied().filter(|&terminal| !self.stacks.is_closer(terminal)).collect::<Vec<_>>()
+            terminals
+                .iter()
+                .copied()
+                .filter(|&terminal| !self.stacks.is_closer(terminal))
+                .collect::<Vec<_>>()
         };
         if index > 0 || !token.starts_line {
             changes.extend(others(&after_last).into_iter().map(Change::Insert));
         }
         if self.stacks[state].closer.is_none() {
             changes.extend(
-                after_last.iter().copied().filter(|&terminal| self.stacks.is_closer(terminal)).map(Change::Insert),
+                after_last
+                    .iter()
+                    .copied()
+                    .filter(|&terminal| self.stacks.is_closer(terminal))
+                    .map(Change::Insert),
             );
         }
         if token.starts_line {
@@ -227,8 +274,9 @@ impl Recovery<'_> {
             changes.extend(in_place.iter().copied().filter(can_lead).map(Change::Prepend));
         }
         // An operator at the very end is where the writer stopped, not a slip.
-        let is_unfinished =
-            line_break.is_some() && index + 1 == self.tape.end() && self.parser.is_operator(token.terminal);
+        let is_unfinished = line_break.is_some()
+            && index + 1 == self.tape.end()
+            && self.parser.is_operator(token.terminal);
         if index < self.tape.end() && !token.is_invented && !is_unfinished {
             let is_taken = self.stacks.takes(state, token);
             let is_junk = |&at: &usize| {
@@ -238,30 +286,45 @@ impl Recovery<'_> {
             };
             let is_alike = |&at: &usize| {
                 self.tape.terminal(at) == token.terminal
-                    || self.stacks.is_closer(token.terminal) && self.stacks.is_closer(self.tape.terminal(at))
+                    || self.stacks.is_closer(token.terminal)
+                        && self.stacks.is_closer(self.tape.terminal(at))
             };
             let run = (index..index + HORIZON).take_while(|at| is_junk(at) && is_alike(at)).count();
             let is_meaningful = self.parser.grammar.declarations.open.contains(&token.terminal);
             // Of two equal tokens, the second is the one too many.
-            let has_twin = run > 1 && self.text(&token) == self.text(&self.tape[index + 1].token) && is_taken;
+            let has_twin =
+                run > 1 && self.text(&token) == self.text(&self.tape[index + 1].token) && is_taken;
             changes.extend(
                 (1..=run)
-                    .filter(
-                        |&count| {
-                            if count == 1 { !has_twin } else { !is_meaningful && (count < SHORT_RUN || count == run) }
-                        },
-                    )
+                    .filter(|&count| {
+                        if count == 1 {
+                            !has_twin
+                        } else {
+                            !is_meaningful && (count < SHORT_RUN || count == run)
+                        }
+                    })
                     .map(Change::Delete),
             );
             let is_name = Some(token.terminal) == self.parser.grammar.declarations.name
                 || token.terminal == self.parser.unknown();
-            changes.extend(in_place.into_iter().filter(|&terminal| terminal != token.terminal).map(|terminal| {
-                let is_respelling = is_name
-                    && self.parser.is_keyword(terminal)
-                    && !self.insight.knows(self.text(&token))
-                    && is_misspelling(self.text(&token), self.parser.grammar.name(terminal));
-                if is_respelling { Change::Respell(terminal) } else { Change::Replace(terminal) }
-            }));
+            changes.extend(
+                in_place.into_iter().filter(|&terminal| terminal != token.terminal).map(
+                    |terminal| {
+                        let is_respelling = is_name
+                            && self.parser.is_keyword(terminal)
+                            && !self.insight.knows(self.text(&token))
+                            && is_misspelling(
+                                self.text(&token),
+                                self.parser.grammar.name(terminal),
+                            );
+                        if is_respelling {
+                            Change::Respell(terminal)
+                        } else {
+                            Change::Replace(terminal)
+                        }
+                    },
+                ),
+            );
         }
         changes
     }
@@ -288,11 +351,15 @@ impl Recovery<'_> {
         let (removed, with) = match change {
             Change::Insert(terminal) => (0, vec![last.followed_by(terminal)]),
             Change::Prepend(terminal) => {
-                let token = Token { starts_line: true, ..Token::invented(terminal, Span::at(next.token.span.start())) };
+                let token = Token {
+                    starts_line: true,
+                    ..Token::invented(terminal, Span::at(next.token.span.start()))
+                };
                 (1, vec![Lexeme { token, ..next }, next.starting_line(false)])
             }
             Change::Close { count, own_line } => {
-                let goals = self.stacks.closers(state).take(count).map(|closer| self.stacks[closer].goal);
+                let goals =
+                    self.stacks.closers(state).take(count).map(|closer| self.stacks[closer].goal);
                 let mut indent = None;
                 let closers = goals.filter_map(|goal| {
                     let starts_line = own_line && indent.replace(goal.indent) != Some(goal.indent);
@@ -303,18 +370,24 @@ impl Recovery<'_> {
                 });
                 (0, closers.collect())
             }
-            Change::Delete(count) if next.token.starts_line && !self.tape.is_line_boundary(index + count) => {
+            Change::Delete(count)
+                if next.token.starts_line && !self.tape.is_line_boundary(index + count) =>
+            {
                 (count + 1, vec![self.tape[index + count].starting_line(true)])
             }
             Change::Delete(count) => (count, Vec::new()),
-            Change::Replace(terminal) | Change::Respell(terminal) => (1, vec![next.replaced_by(terminal)]),
+            Change::Replace(terminal) | Change::Respell(terminal) => {
+                (1, vec![next.replaced_by(terminal)])
+            }
         };
         Candidate { range: index..index + removed, with }
     }
 
     /// Whether the change picks one of several meanings.
     fn is_guess(&mut self, state: State, change: Change) -> bool {
-        let (Change::Insert(terminal) | Change::Prepend(terminal) | Change::Replace(terminal)) = change else {
+        let (Change::Insert(terminal) | Change::Prepend(terminal) | Change::Replace(terminal)) =
+            change
+        else {
             return false;
         };
         let declarations = &self.parser.grammar.declarations;
@@ -324,7 +397,8 @@ impl Recovery<'_> {
             .flat_map(|class| &class.members)
             .filter(|&&rival| rival != terminal);
         declarations.open.contains(&terminal)
-            || rivals.any(|&rival| self.stacks.takes(state, Token::new(rival, Span::default(), true)))
+            || rivals
+                .any(|&rival| self.stacks.takes(state, Token::new(rival, Span::default(), true)))
     }
 }
 

@@ -20,27 +20,39 @@ const PARTNER_SEARCH: usize = 64;
 impl Recovery<'_> {
     pub(super) fn explain_mistake(&mut self, candidate: &Candidate, mistake: Mistake) -> Repair {
         let fixes = self.mistake_fixes(mistake.readings, mistake.remedy);
-        let diagnostic = self.error(Code::ForeignSyntax, mistake.span, mistake.message).with_readings(fixes);
-        let certainty = if mistake.remedy == Remedy::Certain { Certainty::Sure } else { Certainty::Likely };
+        let diagnostic =
+            self.error(Code::ForeignSyntax, mistake.span, mistake.message).with_readings(fixes);
+        let certainty =
+            if mistake.remedy == Remedy::Certain { Certainty::Sure } else { Certainty::Likely };
         Repair { span: mistake.span, ..self.repair(diagnostic, candidate, certainty) }
     }
 
     pub(super) fn explain_row(&self, row: &Row) -> Repair {
         let separator = self.parser.describe(row.separator);
         let (message, label) = match row.places.len() {
-            1 => (format!("this item needs {separator} before the next"), format!("{separator} is missing here")),
+            1 => (
+                format!("this item needs {separator} before the next"),
+                format!("{separator} is missing here"),
+            ),
             count => (
                 format!("these items need {separator} between them; it is missing {count} times"),
                 format!("{separator} is first missing here"),
             ),
         };
-        let diagnostic =
-            self.error(Code::MissingToken, row.places[0], message).with_label(label).with_fix(self.row_fix(row));
+        let diagnostic = self
+            .error(Code::MissingToken, row.places[0], message)
+            .with_label(label)
+            .with_fix(self.row_fix(row));
         let certainty = if row.is_column { Certainty::Sure } else { Certainty::Likely };
         self.repair(diagnostic, &row.candidate, certainty)
     }
 
-    pub(super) fn explain_skip(&mut self, failure: Failure, candidate: &Candidate, mistake: Option<Mistake>) -> Repair {
+    pub(super) fn explain_skip(
+        &mut self,
+        failure: Failure,
+        candidate: &Candidate,
+        mistake: Option<Mistake>,
+    ) -> Repair {
         let is_missing = candidate.range.is_empty();
         let required = self.stacks.first_required(failure.state);
         let diagnostic = match mistake {
@@ -62,8 +74,10 @@ impl Recovery<'_> {
         {
             let (wanted, index) = (self.wanted(missing, terminal), missing.candidate.range.start);
             let surplus = self.found(best.candidate.range.start);
-            diagnostic.message =
-                format!("{wanted} is missing{}, or else {surplus} does not belong here", self.after(index));
+            diagnostic.message = format!(
+                "{wanted} is missing{}, or else {surplus} does not belong here",
+                self.after(index)
+            );
         }
         if best.is_guess {
             let fixes = choice.runner_up.iter().map(|rival| self.edit_fix(rival)).collect();
@@ -79,7 +93,9 @@ impl Recovery<'_> {
         let (index, state) = (proposal.candidate.range.start, proposal.state);
         match proposal.change {
             Change::Close { count, .. } => self.unclosed(index, state, count, failure),
-            Change::Insert(opener) | Change::Prepend(opener) if self.is_partner_on_line(opener, index, failure) => {
+            Change::Insert(opener) | Change::Prepend(opener)
+                if self.is_partner_on_line(opener, index, failure) =>
+            {
                 let message = format!("this {} closes nothing", self.found(failure.index));
                 self.error(Code::UnexpectedToken, self.tape[failure.index].token.span, message)
                     .with_label(format!("its {} is missing", self.parser.describe(opener)))
@@ -90,8 +106,11 @@ impl Recovery<'_> {
                 diagnostic
             }
             Change::Delete(count) => {
-                let mut diagnostic =
-                    if index == failure.index { self.unexpected(failure) } else { self.surplus(index, failure) };
+                let mut diagnostic = if index == failure.index {
+                    self.unexpected(failure)
+                } else {
+                    self.surplus(index, failure)
+                };
                 diagnostic.span = self.tape.span(index..index + count);
                 diagnostic
             }
@@ -104,7 +123,8 @@ impl Recovery<'_> {
                 } else {
                     format!("expected the keyword {keyword}, found {found}")
                 };
-                self.error(Code::MisspeltKeyword, token.span, message).with_label(format!("did you mean {keyword}?"))
+                self.error(Code::MisspeltKeyword, token.span, message)
+                    .with_label(format!("did you mean {keyword}?"))
             }
         }
     }
@@ -115,11 +135,26 @@ impl Recovery<'_> {
             && self.tape[index].line == self.tape[failure.index].line
     }
 
-    fn repair(&self, diagnostic: Diagnostic, candidate: &Candidate, certainty: Certainty) -> Repair {
-        let mut kept = candidate.with.iter().map(|lexeme| lexeme.token).filter(|token| !token.is_invented).peekable();
-        let originals = candidate.range.clone().map(|index| self.tape[index].token).filter(|token| !token.is_invented);
-        let removed: Vec<Token> =
-            originals.filter(|token| kept.next_if(|same| same.span == token.span).is_none()).collect();
+    fn repair(
+        &self,
+        diagnostic: Diagnostic,
+        candidate: &Candidate,
+        certainty: Certainty,
+    ) -> Repair {
+        let mut kept = candidate
+            .with
+            .iter()
+            .map(|lexeme| lexeme.token)
+            .filter(|token| !token.is_invented)
+            .peekable();
+        let originals = candidate
+            .range
+            .clone()
+            .map(|index| self.tape[index].token)
+            .filter(|token| !token.is_invented);
+        let removed: Vec<Token> = originals
+            .filter(|token| kept.next_if(|same| same.span == token.span).is_none())
+            .collect();
         let span = removed.iter().fold(diagnostic.span, |span, token| span.to(token.span));
         Repair { diagnostic, span, removed, certainty }
     }
@@ -149,7 +184,11 @@ impl Recovery<'_> {
 
     fn expected(&mut self, state: State, index: usize) -> String {
         let terminals = self.stacks.expected(state, false);
-        self.parser.describe_all(&terminals, self.stacks[state].goal.symbol.nonterminal(), self.tape.terminal(index))
+        self.parser.describe_all(
+            &terminals,
+            self.stacks[state].goal.symbol.nonterminal(),
+            self.tape.terminal(index),
+        )
     }
 
     /// " after `x`", unless the token begins its line.
@@ -163,7 +202,10 @@ impl Recovery<'_> {
         let production = &self.parser.grammar[id];
         match production.body[0].terminal().filter(|&first| self.parser.is_keyword(first)) {
             Some(keyword) => format!(" in this {}", quote(self.parser.grammar.name(keyword))),
-            None => self.noun(production.head.into()).map(|noun| format!(" in this {noun}")).unwrap_or_default(),
+            None => self
+                .noun(production.head.into())
+                .map(|noun| format!(" in this {noun}"))
+                .unwrap_or_default(),
         }
     }
 
@@ -182,8 +224,9 @@ impl Recovery<'_> {
         let goal = self.stacks[self.stacks.first_required(state)].goal;
         let ((id, position), (construct, origin)) = goal.item.zip(goal.construct)?;
         let (grammar, sets) = (&self.parser.grammar, &self.parser.analysis.sets);
-        let keyword =
-            grammar[id].body[0].terminal().filter(|&first| id == construct && self.parser.is_keyword(first))?;
+        let keyword = grammar[id].body[0]
+            .terminal()
+            .filter(|&first| id == construct && self.parser.is_keyword(first))?;
         // One fixed token is named as it is, not as "a statement" that it could begin.
         let is_vague = |terminal| {
             goal.symbol != Symbol::from(terminal)
@@ -193,15 +236,18 @@ impl Recovery<'_> {
         if terminal.is_some_and(|terminal| {
             !sets.begins_with(&[goal.symbol], terminal)
                 || is_vague(terminal)
-                    && sets.first(goal.symbol.nonterminal().unwrap_or(grammar.start)).iter().count() > 1
+                    && sets.first(goal.symbol.nonterminal().unwrap_or(grammar.start)).iter().count()
+                        > 1
         }) {
             return None;
         }
         let needed = match goal.symbol {
             Symbol::Terminal(terminal) => self.parser.describe(terminal),
-            Symbol::NonTerminal(rule) => {
-                self.parser.describe_all(&sets.first(rule).iter().collect::<Vec<_>>(), Some(rule), Terminal::END)
-            }
+            Symbol::NonTerminal(rule) => self.parser.describe_all(
+                &sets.first(rule).iter().collect::<Vec<_>>(),
+                Some(rule),
+                Terminal::END,
+            ),
         };
         let place = match grammar[id].body[usize::from(position).saturating_sub(1)] {
             _ if position == 1 => String::new(),
@@ -232,7 +278,13 @@ impl Recovery<'_> {
         }
     }
 
-    fn missing(&mut self, index: usize, state: State, proposal: Option<&Proposal>, failure: Failure) -> Diagnostic {
+    fn missing(
+        &mut self,
+        index: usize,
+        state: State,
+        proposal: Option<&Proposal>,
+        failure: Failure,
+    ) -> Diagnostic {
         let place = self.tape.span(index..index);
         let terminal = proposal.map(|proposal| proposal.candidate.with[0].token.terminal);
         let wanted = match proposal.zip(terminal) {
@@ -240,38 +292,60 @@ impl Recovery<'_> {
             None => self.expected(state, index),
         };
         let found = self.found_instead(index);
-        let needs =
-            self.keyword_needs(state, terminal).filter(|_| index == failure.index || !self.is_awaited(state, index));
+        let needs = self
+            .keyword_needs(state, terminal)
+            .filter(|_| index == failure.index || !self.is_awaited(state, index));
         let message = match &needs {
             Some((needs, _)) => format!("{needs}, but found {found}"),
-            None if proposal.is_some_and(|proposal| matches!(proposal.change, Change::Prepend(_))) => {
+            None if proposal
+                .is_some_and(|proposal| matches!(proposal.change, Change::Prepend(_))) =>
+            {
                 format!("expected {wanted} before {}", self.found(index))
             }
-            None => format!("expected {wanted}{}{}, found {found}", self.after(index), self.within(state)),
+            None => format!(
+                "expected {wanted}{}{}, found {found}",
+                self.after(index),
+                self.within(state)
+            ),
         };
-        let mut diagnostic =
-            self.error(Code::MissingToken, place, message).with_label(format!("{wanted} is missing here"));
-        if let Some((_, origin)) =
-            needs.filter(|(_, origin)| self.source.line_of(origin.start()) != self.source.line_of(place.start()))
-        {
+        let mut diagnostic = self
+            .error(Code::MissingToken, place, message)
+            .with_label(format!("{wanted} is missing here"));
+        if let Some((_, origin)) = needs.filter(|(_, origin)| {
+            self.source.line_of(origin.start()) != self.source.line_of(place.start())
+        }) {
             diagnostic = diagnostic.with_related(origin, "it begins here");
         }
         self.with_failure(diagnostic, index, failure, &wanted)
     }
 
-    fn unclosed(&mut self, index: usize, state: State, count: usize, failure: Failure) -> Diagnostic {
-        let goals: Vec<_> =
-            self.stacks.closers(state).take(count.min(OPENER_LIMIT)).map(|closer| self.stacks[closer].goal).collect();
+    fn unclosed(
+        &mut self,
+        index: usize,
+        state: State,
+        count: usize,
+        failure: Failure,
+    ) -> Diagnostic {
+        let goals: Vec<_> = self
+            .stacks
+            .closers(state)
+            .take(count.min(OPENER_LIMIT))
+            .map(|closer| self.stacks[closer].goal)
+            .collect();
         let closer = goals[0].symbol.terminal().unwrap_or(Terminal::END);
         let opener = match self.stacks.bracket(closer) {
             Some(Bracket::Closer { opener }) => self.parser.describe(opener),
             _ => "bracket".to_owned(),
         };
         let (closer, found) = (self.parser.describe(closer), self.found_instead(index));
-        let of =
-            self.stacks[state].closer.map(|frame| self.within(frame).replacen(" in ", " of ", 1)).unwrap_or_default();
+        let of = self.stacks[state]
+            .closer
+            .map(|frame| self.within(frame).replacen(" in ", " of ", 1))
+            .unwrap_or_default();
         let message = match count {
-            1 if of.is_empty() => format!("a {opener} is never closed: expected {closer}, found {found}"),
+            1 if of.is_empty() => {
+                format!("a {opener} is never closed: expected {closer}, found {found}")
+            }
             1 => format!("the {opener}{of} is never closed: expected {closer}, found {found}"),
             _ => format!("{count} brackets are never closed: expected {closer}, found {found}"),
         };
@@ -279,8 +353,9 @@ impl Recovery<'_> {
             .error(Code::UnclosedBracket, self.tape.span(index..index), message)
             .with_label(format!("{closer} is missing here"));
         let openers = goals.iter().filter_map(|goal| goal.construct);
-        let diagnostic =
-            openers.fold(diagnostic, |diagnostic, (_, opener)| diagnostic.with_related(opener, "opened here"));
+        let diagnostic = openers.fold(diagnostic, |diagnostic, (_, opener)| {
+            diagnostic.with_related(opener, "opened here")
+        });
         if index == failure.index || failure.index == self.tape.end() {
             diagnostic
         } else {
@@ -309,16 +384,26 @@ impl Recovery<'_> {
         let (message, is_exact) = match self.keyword_needs(state, None) {
             Some((needs, _)) => (format!("{needs}, but found {found}"), is_required),
             None if is_unmatched && !is_required => (format!("this {found} closes nothing"), false),
-            None if let Some(words) =
-                statement.and_then(|rule| self.parser.grammar.declarations.description(rule.statement.into())) =>
+            None if let Some(words) = statement.and_then(|rule| {
+                self.parser.grammar.declarations.description(rule.statement.into())
+            }) =>
             {
                 return self
-                    .error(Code::UnexpectedToken, token.span, format!("expected {words}, found {found}"))
+                    .error(
+                        Code::UnexpectedToken,
+                        token.span,
+                        format!("expected {words}, found {found}"),
+                    )
                     .with_label("not expected here");
             }
-            None => {
-                (format!("expected {gist}{}{}, found {found}", self.after(index), self.within(state)), gist == exact)
-            }
+            None => (
+                format!(
+                    "expected {gist}{}{}, found {found}",
+                    self.after(index),
+                    self.within(state)
+                ),
+                gist == exact,
+            ),
         };
         let note = (!is_exact).then(|| format!("what can come here: {exact}"));
         note.into_iter().fold(
@@ -331,11 +416,15 @@ impl Recovery<'_> {
     fn gist_of_expected(&mut self, state: State, index: usize) -> String {
         let mut terminals = self.stacks.expected(state, false);
         let (top, sets) = (self.stacks[state].goal.symbol, &self.parser.analysis.sets);
-        let is_operator = |terminal: &Terminal| self.parser.grammar.declarations.class_of(*terminal).is_some();
+        let is_operator =
+            |terminal: &Terminal| self.parser.grammar.declarations.class_of(*terminal).is_some();
         if sets.nullable(top)
-            && terminals.iter().any(|terminal| is_operator(terminal) && !sets.begins_with(&[top], *terminal))
+            && terminals
+                .iter()
+                .any(|terminal| is_operator(terminal) && !sets.begins_with(&[top], *terminal))
         {
-            terminals.retain(|terminal| is_operator(terminal) || !sets.begins_with(&[top], *terminal));
+            terminals
+                .retain(|terminal| is_operator(terminal) || !sets.begins_with(&[top], *terminal));
         }
         self.parser.describe_all(&terminals, top.nonterminal(), self.tape.terminal(index))
     }
@@ -353,13 +442,19 @@ impl Recovery<'_> {
                 self.within(failure.state)
             ),
         };
-        let diagnostic =
-            self.error(Code::UnexpectedToken, self.tape[index].token.span, message).with_label("not expected here");
+        let diagnostic = self
+            .error(Code::UnexpectedToken, self.tape[index].token.span, message)
+            .with_label("not expected here");
         self.with_failure(diagnostic, index, failure, "")
     }
 
     /// A token stands in the place of another.
-    fn mistaken(&mut self, proposal: &Proposal, terminal: Terminal, failure: Failure) -> Diagnostic {
+    fn mistaken(
+        &mut self,
+        proposal: &Proposal,
+        terminal: Terminal,
+        failure: Failure,
+    ) -> Diagnostic {
         let index = proposal.candidate.range.start;
         let (wanted, found) = (self.wanted(proposal, terminal), self.found(index));
         let after = if self.tape[index].token.starts_line {
@@ -367,8 +462,9 @@ impl Recovery<'_> {
         } else {
             self.after(index) + &self.within(proposal.state)
         };
-        let needs =
-            self.keyword_needs(proposal.state, Some(terminal)).filter(|_| !self.is_awaited(proposal.state, index));
+        let needs = self
+            .keyword_needs(proposal.state, Some(terminal))
+            .filter(|_| !self.is_awaited(proposal.state, index));
         let message = match needs {
             Some((needs, _)) => format!("{needs}, but found {found}"),
             None => format!("expected {wanted}{after}, found {found}"),
@@ -376,7 +472,8 @@ impl Recovery<'_> {
         let mut diagnostic = self
             .error(Code::UnexpectedToken, self.tape[index].token.span, message)
             .with_label(format!("expected {wanted}"));
-        let bracket = self.stacks[proposal.state].closer.filter(|_| self.stacks.is_closer(terminal));
+        let bracket =
+            self.stacks[proposal.state].closer.filter(|_| self.stacks.is_closer(terminal));
         if let Some((_, opener)) = bracket.and_then(|closer| self.stacks[closer].goal.construct) {
             diagnostic = diagnostic.with_related(opener, "opened here");
         }
@@ -384,12 +481,20 @@ impl Recovery<'_> {
     }
 
     /// Adds exactly what the parser expected where it failed, unless the message has said so.
-    fn with_failure(&mut self, diagnostic: Diagnostic, index: usize, failure: Failure, wanted: &str) -> Diagnostic {
+    fn with_failure(
+        &mut self,
+        diagnostic: Diagnostic,
+        index: usize,
+        failure: Failure,
+        wanted: &str,
+    ) -> Diagnostic {
         let expected = self.expected(failure.state, failure.index);
         let line = self.source.line_of(self.tape[failure.index].token.span.start());
         if index != failure.index {
             let found = self.found(failure.index);
-            diagnostic.with_note(format!("as it stands, line {line} has {found} where it needs {expected}"))
+            diagnostic.with_note(format!(
+                "as it stands, line {line} has {found} where it needs {expected}"
+            ))
         } else if expected != wanted {
             diagnostic.with_note(format!("what can come here: {expected}"))
         } else {

@@ -11,12 +11,15 @@ use super::rows::Row;
 impl Recovery<'_> {
     pub(super) fn mistake_fixes(&self, readings: Vec<Vec<Edit>>, remedy: Remedy) -> Vec<Fix> {
         let shown = readings.into_iter().filter(|_| remedy != Remedy::Hidden);
-        shown.map(|edits| Fix::new("write it so", edits).certain_if(remedy == Remedy::Certain)).collect()
+        shown
+            .map(|edits| Fix::new("write it so", edits).certain_if(remedy == Remedy::Certain))
+            .collect()
     }
 
     pub(super) fn row_fix(&self, row: &Row) -> Fix {
         let spelling = self.parser.grammar.name(row.separator);
-        let edits = row.places.iter().map(|&place| self.spaced(place, &self.with_usual_spaces(spelling)));
+        let edits =
+            row.places.iter().map(|&place| self.spaced(place, &self.with_usual_spaces(spelling)));
         Fix::new(format!("insert {}", quote(spelling)), edits.collect()).certain_if(row.is_column)
     }
 
@@ -27,18 +30,25 @@ impl Recovery<'_> {
         let put = |span, terminal| vec![self.spaced(span, &self.with_usual_spaces(name(terminal)))];
         match proposal.change {
             Change::Close { .. } => self.closing_fix(proposal),
-            Change::Insert(terminal) | Change::Prepend(terminal) => {
-                Fix::new(format!("insert {}", quote(name(terminal))), put(self.insertion_point(proposal), terminal))
-            }
+            Change::Insert(terminal) | Change::Prepend(terminal) => Fix::new(
+                format!("insert {}", quote(name(terminal))),
+                put(self.insertion_point(proposal), terminal),
+            ),
             Change::Delete(count) => {
                 let span = self.tape.span(index..index + count);
-                Fix::new(format!("remove {}", quote(self.source.slice(span))), vec![self.spaced(span, "")])
+                Fix::new(
+                    format!("remove {}", quote(self.source.slice(span))),
+                    vec![self.spaced(span, "")],
+                )
             }
             Change::Replace(terminal) => {
-                let description = format!("replace {} with {}", self.found(index), quote(name(terminal)));
+                let description =
+                    format!("replace {} with {}", self.found(index), quote(name(terminal)));
                 Fix::new(description, put(span, terminal))
             }
-            Change::Respell(terminal) => Fix::replace(format!("write {}", quote(name(terminal))), span, name(terminal)),
+            Change::Respell(terminal) => {
+                Fix::replace(format!("write {}", quote(name(terminal))), span, name(terminal))
+            }
         }
     }
 
@@ -61,12 +71,17 @@ impl Recovery<'_> {
         let spellings = || closers.iter().map(|lexeme| self.text(&lexeme.token));
         let description = format!("insert {}", quote(&spellings().collect::<String>()));
         if !closers[0].token.starts_line {
-            let text: String = spellings().map(|spelling| self.with_usual_spaces(spelling)).collect();
-            return Fix::new(description, vec![self.spaced(Span::at(end), text.replace("  ", " ").trim_end())]);
+            let text: String =
+                spellings().map(|spelling| self.with_usual_spaces(spelling)).collect();
+            return Fix::new(
+                description,
+                vec![self.spaced(Span::at(end), text.replace("  ", " ").trim_end())],
+            );
         }
         let mut edit = Edit::new(Span::at(end), "");
         for (lexeme, closer) in closers.iter().zip(self.stacks.closers(proposal.state)) {
-            let opener = self.stacks[closer].goal.construct.map_or(end, |(_, opener)| opener.start());
+            let opener =
+                self.stacks[closer].goal.construct.map_or(end, |(_, opener)| opener.start());
             let spelling = self.text(&lexeme.token);
             if lexeme.token.starts_line {
                 let line = self.on_own_line(end, opener, spelling);

@@ -9,7 +9,8 @@ use super::order::{History, Kind, Order, Tally, kind, refined, with_line_ends};
 use super::stack::Stacks;
 use super::tape::Tape;
 use super::weights::{
-    MOST_SURPRISE, MOST_SURPRISE_UNTAUGHT, OWN_OBSERVATION, TIGHT_IF_HUGGING, TIGHT_OTHERWISE, WIDE_GAP,
+    MOST_SURPRISE, MOST_SURPRISE_UNTAUGHT, OWN_OBSERVATION, TIGHT_IF_HUGGING, TIGHT_OTHERWISE,
+    WIDE_GAP,
 };
 use crate::ll1::{Insight, Language, Parser, Token};
 
@@ -82,7 +83,9 @@ impl<'a> Habits<'a> {
         };
         for token in tokens {
             habits.tally(token.terminal, 1);
-            if parser.grammar.declarations.open.contains(&token.terminal) || habits.name(token).is_some() {
+            if parser.grammar.declarations.open.contains(&token.terminal)
+                || habits.name(token).is_some()
+            {
                 *habits.words.entry(source.slice(token.span)).or_default() += 1;
             }
         }
@@ -93,14 +96,16 @@ impl<'a> Habits<'a> {
     }
 
     fn find_calls(&mut self, stacks: &Stacks, tokens: &[Token]) {
-        let (parenthesis, comma) = (self.parser.grammar.terminal("("), self.parser.grammar.terminal(","));
+        let (parenthesis, comma) =
+            (self.parser.grammar.terminal("("), self.parser.grammar.terminal(","));
         // For each open bracket, the name before it while it may be a call with one argument.
         let mut open: Vec<Option<&str>> = Vec::new();
         for [before, token] in tokens.array_windows() {
             if stacks.nesting_change(token.terminal) > 0 {
                 open.push(self.name(before).filter(|_| Some(token.terminal) == parenthesis));
             } else if stacks.is_closer(token.terminal) {
-                self.called.extend(open.pop().flatten().filter(|_| Some(before.terminal) != parenthesis));
+                self.called
+                    .extend(open.pop().flatten().filter(|_| Some(before.terminal) != parenthesis));
             } else if Some(token.terminal) == comma
                 && let Some(callee) = open.last_mut()
             {
@@ -125,13 +130,16 @@ impl<'a> Habits<'a> {
 
     /// Whether a name is predefined, or occurs elsewhere.
     pub fn is_known(&self, token: &Token) -> bool {
-        self.name(token).is_some_and(|name| self.occurrences(name) > 1 || self.language.predefined(name).is_some())
+        self.name(token).is_some_and(|name| {
+            self.occurrences(name) > 1 || self.language.predefined(name).is_some()
+        })
     }
 
     /// Whether a name is called so, here or by the language.
     pub fn takes_one_argument(&self, token: &Token) -> bool {
         self.name(token).is_some_and(|name| {
-            self.called.contains(name) || self.language.predefined(name).is_some_and(|takes| takes.contains(&1))
+            self.called.contains(name)
+                || self.language.predefined(name).is_some_and(|takes| takes.contains(&1))
         })
     }
 
@@ -162,7 +170,8 @@ impl<'a> Habits<'a> {
     }
 
     fn name(&self, token: &Token) -> Option<&'a str> {
-        let is_name = Some(token.terminal) == self.parser.grammar.declarations.name && !token.is_invented;
+        let is_name =
+            Some(token.terminal) == self.parser.grammar.declarations.name && !token.is_invented;
         is_name.then(|| self.source.slice(token.span))
     }
 
@@ -170,8 +179,14 @@ impl<'a> Habits<'a> {
         let mut estimate = 1.0 / self.totals.len() as f32;
         for &history in histories {
             let own = self.order.0.seen(history, next);
-            let typical = self.insight.typical_order().map_or((0.0, 0.0), |order| order.0.seen(history, next));
-            estimate = refined(estimate, (typical.0 + OWN_OBSERVATION * own.0, typical.1 + OWN_OBSERVATION * own.1));
+            let typical = self
+                .insight
+                .typical_order()
+                .map_or((0.0, 0.0), |order| order.0.seen(history, next));
+            estimate = refined(
+                estimate,
+                (typical.0 + OWN_OBSERVATION * own.0, typical.1 + OWN_OBSERVATION * own.1),
+            );
         }
         estimate
     }
@@ -183,8 +198,17 @@ impl<'a> Habits<'a> {
 
     /// The first two tokens are only context.
     pub fn surprise(&self, tokens: &[Token]) -> Surprise {
-        let name_total = self.parser.grammar.declarations.name.map_or(1, |name| self.totals[name.index()].max(1));
-        let most = if self.insight.typical_order().is_some() { MOST_SURPRISE } else { MOST_SURPRISE_UNTAUGHT };
+        let name_total = self
+            .parser
+            .grammar
+            .declarations
+            .name
+            .map_or(1, |name| self.totals[name.index()].max(1));
+        let most = if self.insight.typical_order().is_some() {
+            MOST_SURPRISE
+        } else {
+            MOST_SURPRISE_UNTAUGHT
+        };
         let mut surprise = Surprise::default();
         for &[a, b, c] in with_line_ends(tokens).array_windows() {
             let mut chance = self.chance(&History::all(kind(a), kind(b)), kind(c));
@@ -194,7 +218,8 @@ impl<'a> Habits<'a> {
             surprise.at_order += (-chance.ln()).min(most);
             if let Some(name) = c.and_then(|token| self.name(token)) {
                 let anywhere = self.occurrences(name).max(1) as f32 / name_total as f32;
-                surprise.at_names -= (self.names_after.refine(anywhere, kind(b), name) / anywhere).ln();
+                surprise.at_names -=
+                    (self.names_after.refine(anywhere, kind(b), name) / anywhere).ln();
             }
         }
         surprise
@@ -202,29 +227,46 @@ impl<'a> Habits<'a> {
 
     /// The space between two written tokens of one line.
     pub fn gap(&self, left: &Token, right: &Token) -> Option<Gap> {
-        if right.starts_line || [left, right].iter().any(|token| token.is_invented || token.terminal == Terminal::END) {
+        if right.starts_line
+            || [left, right]
+                .iter()
+                .any(|token| token.is_invented || token.terminal == Terminal::END)
+        {
             return None;
         }
-        Some(match self.source.text().get(left.span.end()..right.span.start())?.chars().take(2).count() {
-            0 => Gap::None,
-            1 => Gap::Space,
-            _ => Gap::Wide,
-        })
+        Some(
+            match self
+                .source
+                .text()
+                .get(left.span.end()..right.span.start())?
+                .chars()
+                .take(2)
+                .count()
+            {
+                0 => Gap::None,
+                1 => Gap::Space,
+                _ => Gap::Wide,
+            },
+        )
     }
 
     /// How likely this writer is to leave such a gap between two terminals.
     pub fn gap_likelihood(&self, left: Terminal, right: Terminal, gap: Gap) -> f32 {
         let hug = |terminal| self.insight.hug(self.parser.grammar.name(terminal));
         let begins_call = self.parser.ends_operand(left) && hug(right).right();
-        let tight =
-            if hug(left).right() || hug(right).left() || begins_call { TIGHT_IF_HUGGING } else { TIGHT_OTHERWISE };
+        let tight = if hug(left).right() || hug(right).left() || begins_call {
+            TIGHT_IF_HUGGING
+        } else {
+            TIGHT_OTHERWISE
+        };
         let prior = match gap {
             Gap::None => (1.0 - WIDE_GAP) * tight,
             Gap::Space => (1.0 - WIDE_GAP) * (1.0 - tight),
             Gap::Wide => WIDE_GAP,
         };
         let [after, before, between] = sides(left, right);
-        let by_sides = self.gaps.refine(prior, after, gap).midpoint(self.gaps.refine(prior, before, gap));
+        let by_sides =
+            self.gaps.refine(prior, after, gap).midpoint(self.gaps.refine(prior, before, gap));
         self.gaps.refine(by_sides.midpoint(prior), between, gap)
     }
 }

@@ -109,7 +109,8 @@ impl<'a> Recovery<'a> {
     ) -> Option<Mistake> {
         let line_start = self.tape.line_start(failure.index.saturating_sub(1), LINE_WINDOW);
         let near = line_start.min(failure.index.saturating_sub(LOOK_BACK))..=failure.index;
-        let takes_block = pattern.iter().any(|part| matches!(part, PatternPart::Match(Element::Indented)));
+        let takes_block =
+            pattern.iter().any(|part| matches!(part, PatternPart::Match(Element::Indented)));
         let header = if takes_block { self.header_above(failure.index) } else { 0..0 };
         let mut best: Option<Mistake> = None;
         for start in near.rev().chain(header) {
@@ -127,7 +128,9 @@ impl<'a> Recovery<'a> {
     /// If the token at `index` ends some indented lines, the line that they stand under.
     fn header_above(&mut self, index: usize) -> Range<usize> {
         let lexeme = self.tape[index];
-        let mut earlier = (index.saturating_sub(HEADER_SEARCH)..index).rev().take_while(|_| lexeme.token.starts_line);
+        let mut earlier = (index.saturating_sub(HEADER_SEARCH)..index)
+            .rev()
+            .take_while(|_| lexeme.token.starts_line);
         let last = earlier.find(|&at| self.tape[at].indent <= lexeme.indent);
         self.stacks.work += last.map_or(0, |last| index - last);
         last.map_or(0..0, |last| self.tape.line_start(last, LINE_WINDOW)..last)
@@ -140,14 +143,17 @@ impl<'a> Recovery<'a> {
         end: usize,
         failure: Failure,
     ) -> Option<Mistake> {
-        let culprit = attempt.rewrites.iter().map(|(range, _)| range.clone()).find(|range| !range.is_empty());
+        let culprit =
+            attempt.rewrites.iter().map(|(range, _)| range.clone()).find(|range| !range.is_empty());
         let span = match (culprit, attempt.rewrites.first()) {
             (Some(range), _) => self.tape.span(range),
             (None, Some(_)) => self.tape[failure.index].token.span,
             (None, None) => self.tape[attempt.start].token.span,
         };
         let mut mistake = Mistake {
-            message: production.message.replace("$1", &words::shorten(self.source.slice(span), QUOTE_LIMIT)),
+            message: production
+                .message
+                .replace("$1", &words::shorten(self.source.slice(span), QUOTE_LIMIT)),
             span,
             candidate: None,
             readings: Vec::new(),
@@ -156,21 +162,25 @@ impl<'a> Recovery<'a> {
             is_hollow: false,
             is_odd: false,
         };
-        let (Some((first, _)), Some((last, _))) = (attempt.rewrites.first(), attempt.rewrites.last()) else {
+        let (Some((first, _)), Some((last, _))) =
+            (attempt.rewrites.first(), attempt.rewrites.last())
+        else {
             return (end > failure.index).then_some(mistake);
         };
         if first.start > failure.index {
             return None;
         }
         // The token after the last rewrite comes along, since it may gain or lose its line start.
-        let mut candidate = Candidate { range: first.start..(last.end + 1).min(self.tape.end()), with: Vec::new() };
+        let mut candidate =
+            Candidate { range: first.start..(last.end + 1).min(self.tape.end()), with: Vec::new() };
         let mut edits = Vec::new();
         let mut kept = first.start;
         let mut next_starts_line = None;
         let mut drops_last = false;
         for (range, rewrite) in &attempt.rewrites {
             self.keep(&mut candidate.with, kept..range.start, &mut next_starts_line);
-            let (edit, lexemes, starts_line) = self.rewritten(range.clone(), rewrite, attempt.start)?;
+            let (edit, lexemes, starts_line) =
+                self.rewritten(range.clone(), rewrite, attempt.start)?;
             drops_last = lexemes.is_empty() && range.len() > 1;
             candidate.with.extend(lexemes);
             edits.push(edit);
@@ -178,12 +188,17 @@ impl<'a> Recovery<'a> {
         }
         self.keep(&mut candidate.with, kept..candidate.range.end, &mut next_starts_line);
         let state = self.state_at(candidate.range.start);
-        mistake.reach = self.try_out(state, &candidate, failure.index.max(candidate.range.end) + HORIZON).reach;
-        mistake.is_hollow =
-            drops_last && mistake.reach.0 <= last.end && !self.takes_line_end(state, &candidate, last.end);
-        if attempt.rewrites.iter().all(|(range, _)| range.is_empty()) && mistake.remedy == Remedy::Certain {
+        mistake.reach =
+            self.try_out(state, &candidate, failure.index.max(candidate.range.end) + HORIZON).reach;
+        mistake.is_hollow = drops_last
+            && mistake.reach.0 <= last.end
+            && !self.takes_line_end(state, &candidate, last.end);
+        if attempt.rewrites.iter().all(|(range, _)| range.is_empty())
+            && mistake.remedy == Remedy::Certain
+        {
             let mut cost = Cost::default();
-            mistake.is_odd = self.weigh_oddities(&mut cost, &candidate, failure.index) || cost.0 > TOLERATED_ODDITY;
+            mistake.is_odd = self.weigh_oddities(&mut cost, &candidate, failure.index)
+                || cost.0 > TOLERATED_ODDITY;
             mistake.remedy = if mistake.is_odd { Remedy::Suggested } else { Remedy::Certain };
         }
         mistake.candidate = Some(candidate);
@@ -232,11 +247,19 @@ impl<'a> Recovery<'a> {
             && !text.starts_with(' ')
             && (text.ends_with(' ')
                 || range.start == pattern_start
-                || !self.parser.ends_operand(last.token.terminal) && !self.parser.is_operand(last.token.terminal));
+                || !self.parser.ends_operand(last.token.terminal)
+                    && !self.parser.is_operand(last.token.terminal));
         let (edit, model) = if own_line {
             let opener = self.tape[pattern_start];
-            let edit = self.on_own_line(last.token.span.end(), opener.token.span.start(), text.trim());
-            (edit, Lexeme { indent: opener.indent, ..last.followed_by(last.token.terminal).starting_line(true) })
+            let edit =
+                self.on_own_line(last.token.span.end(), opener.token.span.start(), text.trim());
+            (
+                edit,
+                Lexeme {
+                    indent: opener.indent,
+                    ..last.followed_by(last.token.terminal).starting_line(true)
+                },
+            )
         } else if is_prefix {
             let span = Span::at(first.token.span.start());
             (self.spaced(span, &text), Lexeme { token: Token { span, ..first.token }, ..first })
@@ -247,10 +270,15 @@ impl<'a> Recovery<'a> {
         };
         let terminals = self.language.lex(&text).into_iter().enumerate();
         let lexemes: Vec<Lexeme> = terminals
-            .map(|(count, terminal)| model.replaced_by(terminal).starting_line(count == 0 && model.token.starts_line))
+            .map(|(count, terminal)| {
+                model.replaced_by(terminal).starting_line(count == 0 && model.token.starts_line)
+            })
             .collect();
-        let next_starts_line =
-            if is_prefix { Some(false) } else { (lexemes.is_empty() && model.token.starts_line).then_some(true) };
+        let next_starts_line = if is_prefix {
+            Some(false)
+        } else {
+            (lexemes.is_empty() && model.token.starts_line).then_some(true)
+        };
         Some((edit, lexemes, next_starts_line))
     }
 }

@@ -96,7 +96,13 @@ pub struct Recovered {
 
 impl Parser {
     /// Finds and repairs every syntax error in `tokens`.
-    pub fn recover(&self, source: &Source, tokens: &[Token], language: &dyn Language, repairs: Repairs) -> Recovered {
+    pub fn recover(
+        &self,
+        source: &Source,
+        tokens: &[Token],
+        language: &dyn Language,
+        repairs: Repairs,
+    ) -> Recovered {
         self.recover_with(source, tokens, language, &Outsider { language, source }, repairs)
     }
 
@@ -109,7 +115,11 @@ impl Parser {
         repairs: Repairs,
     ) -> Recovered {
         let tape = Tape::new(source, tokens);
-        let search_limit = if repairs == Repairs::All { SEARCH_WORK + SEARCH_WORK_PER_TOKEN * tape.len() } else { 0 };
+        let search_limit = if repairs == Repairs::All {
+            SEARCH_WORK + SEARCH_WORK_PER_TOKEN * tape.len()
+        } else {
+            0
+        };
         let mut stacks = Stacks::new(self);
         let start = stacks.start();
         let recovery = Recovery {
@@ -188,13 +198,23 @@ impl Recovery<'_> {
             };
             self.repairs.add(repair, standing);
             self.settled = candidate.range.start
-                + candidate.with.iter().position(|lexeme| lexeme.token.is_invented).map_or(0, |at| at + 1);
+                + candidate
+                    .with
+                    .iter()
+                    .position(|lexeme| lexeme.token.is_invented)
+                    .map_or(0, |at| at + 1);
             self.checkpoints.truncate(candidate.range.start / CHECKPOINT_SPACING + 1);
-            candidate.range.clone().for_each(|index| self.habits.tally(self.tape.terminal(index), -1));
+            candidate
+                .range
+                .clone()
+                .for_each(|index| self.habits.tally(self.tape.terminal(index), -1));
             candidate.with.iter().for_each(|lexeme| self.habits.tally(lexeme.token.terminal, 1));
             self.tape.splice(candidate.range, &candidate.with);
         }
-        Recovered { tokens: is_mended.then(|| self.tape.into_tokens()), repairs: self.repairs.finish() }
+        Recovered {
+            tokens: is_mended.then(|| self.tape.into_tokens()),
+            repairs: self.repairs.finish(),
+        }
     }
 
     /// Parses from the last checkpoint to the next error.
@@ -209,7 +229,9 @@ impl Recovery<'_> {
                 kept = self.stacks.size();
                 self.checkpoints.push((state, kept));
             }
-            let Some(fed) = self.stacks.feed(state, &self.tape[index]) else { return Some(Failure { index, state }) };
+            let Some(fed) = self.stacks.feed(state, &self.tape[index]) else {
+                return Some(Failure { index, state });
+            };
             if fed.defies_indentation {
                 self.suspects.push(index);
             }
@@ -221,9 +243,10 @@ impl Recovery<'_> {
     /// The state before a token that has already been reached.
     fn state_at(&mut self, index: usize) -> State {
         let checkpoint = index / CHECKPOINT_SPACING;
-        (checkpoint * CHECKPOINT_SPACING..index).fold(self.checkpoints[checkpoint].0, |state, at| {
-            self.stacks.feed(state, &self.tape[at]).map_or(state, |fed| fed.state)
-        })
+        (checkpoint * CHECKPOINT_SPACING..index)
+            .fold(self.checkpoints[checkpoint].0, |state, at| {
+                self.stacks.feed(state, &self.tape[at]).map_or(state, |fed| fed.state)
+            })
     }
 
     fn may_search(&self) -> bool {
@@ -232,11 +255,14 @@ impl Recovery<'_> {
 
     fn mend(&mut self, failure: Failure) -> Option<(Candidate, Repair, Standing)> {
         let mistake = self.may_search().then(|| self.best_mistake(failure)).flatten();
-        if self.may_search() && !mistake.as_ref().is_some_and(|mistake| self.is_conclusive(mistake, failure)) {
+        if self.may_search()
+            && !mistake.as_ref().is_some_and(|mistake| self.is_conclusive(mistake, failure))
+        {
             // A known mistake gives way only to what mends the lines after it too.
             let least_progress = if mistake.is_some() { CLEAR } else { 0 };
             let choice = self.choose_edit(failure);
-            let progress = choice.as_ref().map_or(0, |choice| self.progress(choice.best.reach, failure));
+            let progress =
+                choice.as_ref().map_or(0, |choice| self.progress(choice.best.reach, failure));
             if let Some(row) = self.find_row(failure)
                 && self.progress(row.reach, failure) >= progress.max(least_progress)
                 && self.outdoes(&row, choice.as_ref(), failure)
@@ -246,8 +272,11 @@ impl Recovery<'_> {
             }
             if let Some(choice) = choice.filter(|_| progress >= least_progress) {
                 let repair = self.explain_choice(failure, &choice);
-                let standing =
-                    if self.changes_only_case(&choice.best) { Standing::Firm } else { Standing::Provisional };
+                let standing = if self.changes_only_case(&choice.best) {
+                    Standing::Firm
+                } else {
+                    Standing::Provisional
+                };
                 return Some((choice.best.candidate, repair, standing));
             }
         }
@@ -257,7 +286,8 @@ impl Recovery<'_> {
                 let is_sign = !self.source.slice(mistake.span).contains(char::is_alphanumeric);
                 let respells = (is_sign || self.stacks.is_alien(self.tape.terminal(failure.index)))
                     && mistake.readings.iter().all(|edits| edits.len() == 1);
-                let standing = if ends_line || respells { Standing::Firm } else { Standing::Provisional };
+                let standing =
+                    if ends_line || respells { Standing::Firm } else { Standing::Provisional };
                 let repair = self.explain_mistake(&candidate, mistake);
                 Some((candidate, repair, standing))
             }
@@ -271,13 +301,21 @@ impl Recovery<'_> {
 
     fn give_up(&mut self, failure: Failure) {
         let span = self.tape[failure.index].token.span;
-        let message = format!("unexpected {}; the text from here on was not read", self.found(failure.index));
+        let message =
+            format!("unexpected {}; the text from here on was not read", self.found(failure.index));
         let diagnostic = Diagnostic::error(Code::UnexpectedToken, self.source, span, message);
-        self.repairs.add(Repair { diagnostic, span, removed: Vec::new(), certainty: Certainty::Guess }, Standing::Firm);
+        self.repairs.add(
+            Repair { diagnostic, span, removed: Vec::new(), certainty: Certainty::Guess },
+            Standing::Firm,
+        );
     }
 
     /// A token's spelling; an invented one is spelt as its terminal.
     fn text(&self, token: &Token) -> &str {
-        if token.is_invented { self.parser.grammar.name(token.terminal) } else { self.source.slice(token.span) }
+        if token.is_invented {
+            self.parser.grammar.name(token.terminal)
+        } else {
+            self.source.slice(token.span)
+        }
     }
 }

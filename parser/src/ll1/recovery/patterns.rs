@@ -36,15 +36,17 @@ impl<'a> Recovery<'a> {
         let Some((part, rest)) = parts.split_first() else { return Some(index) };
         let begun = attempt.begun;
         let found = match part {
-            PatternPart::Match(element) => {
-                self.match_element(element, index, attempt.start).and_then(|end| self.match_parts(rest, end, attempt))
-            }
+            PatternPart::Match(element) => self
+                .match_element(element, index, attempt.start)
+                .and_then(|end| self.match_parts(rest, end, attempt)),
             PatternPart::OneOf { elements, optional } => {
                 let start = attempt.start;
                 let chosen = elements.iter().find_map(|element| {
-                    self.match_element(element, index, start).and_then(|end| self.match_parts(rest, end, attempt))
+                    self.match_element(element, index, start)
+                        .and_then(|end| self.match_parts(rest, end, attempt))
                 });
-                chosen.or_else(|| optional.then(|| self.match_parts(rest, index, attempt)).flatten())
+                chosen
+                    .or_else(|| optional.then(|| self.match_parts(rest, index, attempt)).flatten())
             }
             PatternPart::Anything => self.match_anything(rest, index, attempt),
             PatternPart::Begin => {
@@ -63,9 +65,16 @@ impl<'a> Recovery<'a> {
     }
 
     /// Skips balanced tokens until `rest` matches; past a line's end only inside brackets.
-    fn match_anything(&mut self, rest: &'a [PatternPart], from: usize, attempt: &mut Attempt<'a>) -> Option<usize> {
-        let is_enclosed =
-            (attempt.start..from).map(|index| self.stacks.nesting_change(self.tape.terminal(index))).sum::<isize>() > 0;
+    fn match_anything(
+        &mut self,
+        rest: &'a [PatternPart],
+        from: usize,
+        attempt: &mut Attempt<'a>,
+    ) -> Option<usize> {
+        let is_enclosed = (attempt.start..from)
+            .map(|index| self.stacks.nesting_change(self.tape.terminal(index)))
+            .sum::<isize>()
+            > 0;
         let mut depth = 0;
         for index in from..(from + MATCH_LIMIT).min(self.tape.len()) {
             self.stacks.work += 1;
@@ -85,7 +94,12 @@ impl<'a> Recovery<'a> {
         None
     }
 
-    fn match_element(&mut self, element: &Element, index: usize, pattern_start: usize) -> Option<usize> {
+    fn match_element(
+        &mut self,
+        element: &Element,
+        index: usize,
+        pattern_start: usize,
+    ) -> Option<usize> {
         let token = self.tape[index].token;
         let is_token = index < self.tape.end();
         let further = index..(index + MATCH_LIMIT).min(self.tape.len());
@@ -102,14 +116,17 @@ impl<'a> Recovery<'a> {
                 self.stacks.work += CONDITION_WORK;
                 self.insight.satisfies(name, token.span.start()).then_some(index)
             }
-            Element::Not(inner) => self.match_element(inner, index, pattern_start).is_none().then_some(index),
+            Element::Not(inner) => {
+                self.match_element(inner, index, pattern_start).is_none().then_some(index)
+            }
             Element::Touching => self.touches_previous(index).then_some(index),
             Element::LineBoundary => self.tape.is_line_boundary(index).then_some(index),
             Element::RestOfLine => further.into_iter().find(|&at| self.tape.is_line_boundary(at)),
             Element::Indented => {
                 let is_outside = |&at: &usize| {
                     at == self.tape.end()
-                        || self.tape[at].token.starts_line && self.tape[at].indent <= self.tape[pattern_start].indent
+                        || self.tape[at].token.starts_line
+                            && self.tape[at].indent <= self.tape[pattern_start].indent
                 };
                 further.into_iter().find(is_outside).filter(|&end| token.starts_line && end > index)
             }
@@ -131,7 +148,10 @@ impl<'a> Recovery<'a> {
                 return None;
             }
             let text = self.text(&self.tape[index].token);
-            wanted = wanted.split_at_checked(text.len()).filter(|(head, _)| head.eq_ignore_ascii_case(text))?.1;
+            wanted = wanted
+                .split_at_checked(text.len())
+                .filter(|(head, _)| head.eq_ignore_ascii_case(text))?
+                .1;
             index += 1;
         }
         Some(index)

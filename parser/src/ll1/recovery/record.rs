@@ -32,11 +32,15 @@ impl<'a> Record<'a> {
 
     /// A line that has to be skipped after all costs one error, however many edits were tried on it.
     pub fn add(&mut self, mut repair: Repair, standing: Standing) {
-        let is_unsure_edit =
-            |other: &Repair| other.certainty != Certainty::Sure && other.diagnostic.code != Code::ForeignSyntax;
+        let is_unsure_edit = |other: &Repair| {
+            other.certainty != Certainty::Sure && other.diagnostic.code != Code::ForeignSyntax
+        };
         let recent = self.entries.iter().rev().take(HOPELESS - 1).map(|(earlier, _)| earlier);
-        let unsure =
-            recent.take_while(|earlier| is_unsure_edit(earlier) && self.line(earlier) == self.line(&repair)).count();
+        let unsure = recent
+            .take_while(|earlier| {
+                is_unsure_edit(earlier) && self.line(earlier) == self.line(&repair)
+            })
+            .count();
         let is_merged = match self.entries.last() {
             Some((earlier, _)) if unsure > 0 && is_unsure_edit(&repair) => {
                 self.has_lines && unsure + 1 >= HOPELESS || self.is_in_vain(earlier, &repair)
@@ -61,8 +65,9 @@ impl<'a> Record<'a> {
         let is_guess = repair.certainty == Certainty::Guess;
         let was_skipped = is_guess && repair.removed.len() > 1 && self.has_lines;
         let between = self.source.text().get(repair.span.end()..earlier.span.start());
-        let fills_the_gap_left =
-            is_guess && !earlier.removed.is_empty() && between.is_some_and(|gap| gap.trim().is_empty());
+        let fills_the_gap_left = is_guess
+            && !earlier.removed.is_empty()
+            && between.is_some_and(|gap| gap.trim().is_empty());
         let is_same_place = earlier.span.end() == repair.span.start() || fills_the_gap_left;
         was_skipped || is_same_place && (self.has_lines || earlier.certainty == Certainty::Likely)
     }
@@ -71,7 +76,8 @@ impl<'a> Record<'a> {
     pub fn finish(mut self) -> Vec<Repair> {
         self.entries.sort_by_key(|(repair, _)| repair.diagnostic.span.start());
         let source = self.source;
-        let line = |(repair, _): &(Repair, Standing)| source.line_of(repair.diagnostic.span.start());
+        let line =
+            |(repair, _): &(Repair, Standing)| source.line_of(repair.diagnostic.span.start());
         for on_line in self.entries.chunk_by_mut(|a, b| line(a) == line(b)) {
             if on_line.iter().all(|(repair, _)| repair.certainty == Certainty::Sure) {
                 continue;

@@ -8,14 +8,17 @@ impl Parser {
     /// Whether a terminal is one fixed word.
     pub(super) fn is_keyword(&self, terminal: Terminal) -> bool {
         let name = self.grammar.name(terminal);
-        name.len() > 1 && name.chars().all(char::is_lowercase) && !self.grammar.declarations.open.contains(&terminal)
+        name.len() > 1
+            && name.chars().all(char::is_lowercase)
+            && !self.grammar.declarations.open.contains(&terminal)
     }
 
     /// Whether it is a name or a literal.
     pub(super) fn is_operand(&self, terminal: Terminal) -> bool {
         let open = &self.grammar.declarations.open;
         let class = self.grammar.declarations.class_of(terminal);
-        open.contains(&terminal) || class.is_some_and(|class| class.members.iter().any(|member| open.contains(member)))
+        open.contains(&terminal)
+            || class.is_some_and(|class| class.members.iter().any(|member| open.contains(member)))
     }
 
     /// Whether it is one of several fixed tokens that could stand in one place.
@@ -32,17 +35,23 @@ impl Parser {
     pub(super) fn ends_operand(&self, terminal: Terminal) -> bool {
         let name = self.grammar.name(terminal);
         Some(terminal) == self.grammar.declarations.name
-            || super::stack::BRACKETS.iter().any(|&(_, closer)| closer == name && Hug::usual(closer).left())
+            || super::stack::BRACKETS
+                .iter()
+                .any(|&(_, closer)| closer == name && Hug::usual(closer).left())
     }
 
     /// Whether it is written where a line break would do as well.
     pub(super) fn is_separator(&self, terminal: Terminal) -> bool {
         let Some(rule) = self.grammar.declarations.line_breaks else { return false };
         let is_just = |body: &[Symbol], terminal: Terminal| body == [Symbol::from(terminal)];
-        self.grammar.productions().filter(|(_, production)| is_just(&production.body, rule.terminal)).any(
-            |(_, production)| {
-                self.grammar.alternatives(production.head).iter().any(|&id| is_just(&self.grammar[id].body, terminal))
-            },
-        )
+        self.grammar
+            .productions()
+            .filter(|(_, production)| is_just(&production.body, rule.terminal))
+            .any(|(_, production)| {
+                self.grammar
+                    .alternatives(production.head)
+                    .iter()
+                    .any(|&id| is_just(&self.grammar[id].body, terminal))
+            })
     }
 }

@@ -34,11 +34,17 @@ impl Recovery<'_> {
     pub(super) fn find_row(&mut self, failure: Failure) -> Option<Row> {
         let separator = self.parser.grammar.terminal(",").filter(|_| !self.is_abstract())?;
         let block = self.stacks[failure.state].separator;
-        let closers = self.stacks.closers(failure.state).take(LEVELS).take_while(|&closer| Some(closer) > block);
-        let openers: Vec<Span> = closers.filter_map(|closer| Some(self.stacks[closer].goal.construct?.1)).collect();
+        let closers = self
+            .stacks
+            .closers(failure.state)
+            .take(LEVELS)
+            .take_while(|&closer| Some(closer) > block);
+        let openers: Vec<Span> =
+            closers.filter_map(|closer| Some(self.stacks[closer].goal.construct?.1)).collect();
         openers.into_iter().rev().find_map(|opener| {
             let start = self.index_at(opener, failure.index);
-            (failure.index - start <= FURTHEST_OPENER).then(|| self.row_from(start, separator, failure))?
+            (failure.index - start <= FURTHEST_OPENER)
+                .then(|| self.row_from(start, separator, failure))?
         })
     }
 
@@ -46,8 +52,10 @@ impl Recovery<'_> {
     /// making a separator of an item. In a long text that is still the likelier slip.
     pub(super) fn outdoes(&self, row: &Row, choice: Option<&Choice>, failure: Failure) -> bool {
         choice.is_none_or(|choice| {
-            let is_single_slip = !matches!(choice.best.change, Change::Insert(_)) && choice.best.reach >= row.reach;
-            let is_in_step = row.places.len() > 2 || row.is_column && row.places.len() > 1 || self.is_short();
+            let is_single_slip =
+                !matches!(choice.best.change, Change::Insert(_)) && choice.best.reach >= row.reach;
+            let is_in_step =
+                row.places.len() > 2 || row.is_column && row.places.len() > 1 || self.is_short();
             is_in_step || !is_single_slip || self.progress(choice.best.reach, failure) != CLEAR
         })
     }
@@ -82,16 +90,21 @@ impl Recovery<'_> {
         for index in opener..self.tape.end() {
             let lexeme = self.tape[index];
             let latest = gaps.last().map_or(failure.index, |&gap| gap.max(failure.index));
-            if lexeme.line > self.tape[latest].line + LINES_APART && gaps.len() < 2 || !self.may_search() {
+            if lexeme.line > self.tape[latest].line + LINES_APART && gaps.len() < 2
+                || !self.may_search()
+            {
                 break;
             }
-            if let Some(separated) = (depth > 0).then(|| self.separated(state, index, separator)).flatten() {
+            if let Some(separated) =
+                (depth > 0).then(|| self.separated(state, index, separator)).flatten()
+            {
                 gaps.push(index);
                 state = separated;
             }
             let Some(fed) = self.stacks.feed(state, &lexeme) else {
                 // Lines that are not indented under a bracket, and do not parse in it, are outside it.
-                if lexeme.line > self.tape[opener].line && lexeme.indent <= self.tape[opener].indent {
+                if lexeme.line > self.tape[opener].line && lexeme.indent <= self.tape[opener].indent
+                {
                     gaps.clear();
                 }
                 break;
@@ -119,10 +132,13 @@ impl Recovery<'_> {
         let is_new_item = if !self.stacks.takes(state, token) {
             is_apart || self.stacks.is_closer(last.token.terminal)
         } else if self.stacks.nesting_change(token.terminal) > 0 {
-            token.starts_line || is_apart && Some(last.token.terminal) != self.parser.grammar.declarations.name
+            token.starts_line
+                || is_apart && Some(last.token.terminal) != self.parser.grammar.declarations.name
         } else {
             // A sign that could also join two operands.
-            is_apart && (self.touches_next(index) || token.starts_line && self.tape[index].indent <= last.indent)
+            is_apart
+                && (self.touches_next(index)
+                    || token.starts_line && self.tape[index].indent <= last.indent)
         };
         is_new_item.then_some(separated)
     }

@@ -18,10 +18,14 @@ impl Recovery<'_> {
     /// Whether two characters side by side could be lexed as one token.
     fn would_merge(&self, left: char, right: char) -> bool {
         let is_word = |c: char| c.is_alphanumeric() || c == '_';
-        let is_sign = |c: char| !is_word(c) && !c.is_whitespace() && !"{}\"".contains(c) && hug_of(c) == Hug::Neither;
+        let is_sign = |c: char| {
+            !is_word(c) && !c.is_whitespace() && !"{}\"".contains(c) && hug_of(c) == Hug::Neither
+        };
         is_word(left) && is_word(right)
             || is_sign(left) && is_sign(right)
-            || is_sign(left) && right.is_ascii_digit() && self.language.lex(&format!("{left}{right}")).len() == 1
+            || is_sign(left)
+                && right.is_ascii_digit()
+                && self.language.lex(&format!("{left}{right}")).len() == 1
             || left == '"' && right == '"'
     }
 
@@ -37,7 +41,8 @@ impl Recovery<'_> {
 
     /// Puts `text` in place of `span`. A space at either end of `text` asks for one to be there.
     pub(super) fn spaced(&self, span: Span, text: &str) -> Edit {
-        let (before, after) = (&self.source.text()[..span.start()], &self.source.text()[span.end()..]);
+        let (before, after) =
+            (&self.source.text()[..span.start()], &self.source.text()[span.end()..]);
         let blanks_before = before.len() - before.trim_end_matches(is_blank).len();
         let blanks_after = after.len() - after.trim_start_matches(is_blank).len();
         let is_line_end = |c: Option<char>| c.is_none_or(|c| c == '\n' || c == '\r');
@@ -47,21 +52,34 @@ impl Recovery<'_> {
 
         let (mut start, mut end) = (span.start(), span.end());
         if core.is_empty() && starts_line && is_line_end(next) {
-            let line_end = ["\r\n", "\n", "\r"].iter().find(|ending| after[blanks_after..].starts_with(**ending));
+            let line_end = ["\r\n", "\n", "\r"]
+                .iter()
+                .find(|ending| after[blanks_after..].starts_with(**ending));
             return Edit::new(
-                Span::new(start - blanks_before, end + blanks_after + line_end.map_or(0, |ending| ending.len())),
+                Span::new(
+                    start - blanks_before,
+                    end + blanks_after + line_end.map_or(0, |ending| ending.len()),
+                ),
                 "",
             );
         }
         let terminals = self.language.lex(core);
         let hug = |terminal: Option<&Terminal>| {
-            terminal.map_or(Hug::Neither, |&terminal| self.insight.hug(self.parser.grammar.name(terminal)))
+            terminal.map_or(Hug::Neither, |&terminal| {
+                self.insight.hug(self.parser.grammar.name(terminal))
+            })
         };
         let (first, last) = (hug(terminals.first()), hug(terminals.last()));
         let hugs_left = |c: char| hug_of(c).left();
-        if core.is_empty() && !starts_line && next.is_none_or(|c| hugs_left(c) || is_line_end(Some(c))) {
-            (start, end) = (start - blanks_before, end + if is_line_end(next) { 0 } else { blanks_after });
-        } else if core.is_empty() && (starts_line || blanks_before > 0 || before.ends_with(|c| hug_of(c).right())) {
+        if core.is_empty()
+            && !starts_line
+            && next.is_none_or(|c| hugs_left(c) || is_line_end(Some(c)))
+        {
+            (start, end) =
+                (start - blanks_before, end + if is_line_end(next) { 0 } else { blanks_after });
+        } else if core.is_empty()
+            && (starts_line || blanks_before > 0 || before.ends_with(|c| hug_of(c).right()))
+        {
             end += blanks_after;
         } else if first.left() && !starts_line {
             start -= blanks_before;
@@ -71,27 +89,42 @@ impl Recovery<'_> {
             end = span.end() + blanks_after;
         }
 
-        let (left, right) = (self.source.text()[..start].chars().next_back(), self.source.text()[end..].chars().next());
+        let (left, right) = (
+            self.source.text()[..start].chars().next_back(),
+            self.source.text()[end..].chars().next(),
+        );
         let needs_space = |a: Option<char>, b: Option<char>, is_wanted: bool| {
             a.zip(b).is_some_and(|(a, b)| {
                 self.would_merge(a, b)
-                    || is_wanted && !a.is_whitespace() && !b.is_whitespace() && !hug_of(a).right() && !hugs_left(b)
+                    || is_wanted
+                        && !a.is_whitespace()
+                        && !b.is_whitespace()
+                        && !hug_of(a).right()
+                        && !hugs_left(b)
             })
         };
         let pad = |is_needed| if is_needed { " " } else { "" };
         if core.is_empty() {
-            return self.minimal(Span::new(start, end), pad(needs_space(left, right, !text.is_empty())));
+            return self
+                .minimal(Span::new(start, end), pad(needs_space(left, right, !text.is_empty())));
         }
         let lead = pad(needs_space(left, core.chars().next(), text.starts_with(' ')));
-        let trail = pad(last != Hug::Both && needs_space(core.chars().next_back(), right, text.ends_with(' ')));
+        let trail =
+            pad(last != Hug::Both
+                && needs_space(core.chars().next_back(), right, text.ends_with(' ')));
         self.minimal(Span::new(start, end), &[lead, core, trail].concat())
     }
 
     /// Leaves alone the end of a long text that the edit would only write again.
     fn minimal(&self, span: Span, text: &str) -> Edit {
         let old = self.source.slice(span);
-        let same_end: usize =
-            old.chars().rev().zip(text.chars().rev()).take_while(|(a, b)| a == b).map(|(c, _)| c.len_utf8()).sum();
+        let same_end: usize = old
+            .chars()
+            .rev()
+            .zip(text.chars().rev())
+            .take_while(|(a, b)| a == b)
+            .map(|(c, _)| c.len_utf8())
+            .sum();
         let kept = if old.contains(' ') { same_end } else { 0 };
         Edit::new(Span::new(span.start(), span.end() - kept), &text[..text.len() - kept])
     }
@@ -99,6 +132,9 @@ impl Recovery<'_> {
     /// Puts `text` on a new line after the one holding `after`, indented like the one holding `like`.
     pub(super) fn on_own_line(&self, after: usize, like: usize, text: &str) -> Edit {
         let end = self.source.line_span(self.source.line_of(after)).end();
-        Edit::new(Span::at(end), [self.source.line_end(), self.source.indentation(like), text].concat())
+        Edit::new(
+            Span::at(end),
+            [self.source.line_end(), self.source.indentation(like), text].concat(),
+        )
     }
 }

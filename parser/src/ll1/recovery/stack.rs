@@ -69,8 +69,9 @@ impl<'a> Stacks<'a> {
     pub fn new(parser: &'a Parser) -> Self {
         let grammar = &parser.grammar;
         let mut brackets = vec![None; parser.unknown().index() + 1];
-        for (opener, closer) in
-            BRACKETS.iter().filter_map(|(opener, closer)| grammar.terminal(opener).zip(grammar.terminal(closer)))
+        for (opener, closer) in BRACKETS
+            .iter()
+            .filter_map(|(opener, closer)| grammar.terminal(opener).zip(grammar.terminal(closer)))
         {
             brackets[opener.index()] = Some(Bracket::Opener { closer });
             brackets[closer.index()] = Some(Bracket::Closer { opener });
@@ -125,7 +126,8 @@ impl<'a> Stacks<'a> {
 
     /// 1 for an opener, -1 for a closer.
     pub fn nesting_change(&self, terminal: Terminal) -> isize {
-        self.bracket(terminal).map_or(0, |bracket| if matches!(bracket, Bracket::Opener { .. }) { 1 } else { -1 })
+        self.bracket(terminal)
+            .map_or(0, |bracket| if matches!(bracket, Bracket::Opener { .. }) { 1 } else { -1 })
     }
 
     pub fn size(&self) -> usize {
@@ -145,10 +147,15 @@ impl<'a> Stacks<'a> {
     /// Forgets all states made since `size` was read, except `state`, which gets a new number.
     pub fn compact(&mut self, state: State, size: usize) -> State {
         let is_new = |frame: &State| self.is_newer(*frame, size);
-        let goals: Vec<Goal> = self.descend(state).take_while(is_new).map(|frame| self[frame].goal).collect();
+        let goals: Vec<Goal> =
+            self.descend(state).take_while(is_new).map(|frame| self[frame].goal).collect();
         let base = self.descend(state).find(|frame| !is_new(frame));
         self.truncate(size);
-        goals.into_iter().rev().fold(base, |below, goal| Some(self.push(goal, below))).unwrap_or(state)
+        goals
+            .into_iter()
+            .rev()
+            .fold(base, |below, goal| Some(self.push(goal, below)))
+            .unwrap_or(state)
     }
 
     /// The frames from the top down.
@@ -163,13 +170,19 @@ impl<'a> Stacks<'a> {
 
     /// The topmost frame that cannot be left out.
     pub fn first_required(&self, state: State) -> State {
-        self.descend(state).find(|&frame| !self.parser.analysis.sets.nullable(self[frame].goal.symbol)).unwrap_or(state)
+        self.descend(state)
+            .find(|&frame| !self.parser.analysis.sets.nullable(self[frame].goal.symbol))
+            .unwrap_or(state)
     }
 
     /// Exactly the terminals that `state` takes next.
     pub fn expected(&mut self, state: State, starts_line: bool) -> Vec<Terminal> {
         let terminals = self.parser.grammar.terminals();
-        terminals.filter(|&terminal| self.takes(state, Token::new(terminal, Span::default(), starts_line))).collect()
+        terminals
+            .filter(|&terminal| {
+                self.takes(state, Token::new(terminal, Span::default(), starts_line))
+            })
+            .collect()
     }
 
     pub fn takes(&mut self, state: State, token: Token) -> bool {
@@ -181,7 +194,8 @@ impl<'a> Stacks<'a> {
 
     /// The state after one token, and after the line break before it if that is a separator.
     pub fn feed(&mut self, state: State, lexeme: &Lexeme) -> Option<Fed> {
-        let line_break = self.parser.line_break_before(&lexeme.token).filter(|_| self[state].takes_line_break);
+        let line_break =
+            self.parser.line_break_before(&lexeme.token).filter(|_| self[state].takes_line_break);
         let before = match line_break {
             Some(terminal) => self.advance(state, terminal, lexeme)?,
             None => state,
@@ -211,7 +225,10 @@ impl<'a> Stacks<'a> {
         match statement {
             _ if self.is_closer(line.token.terminal) => bracket_indent != Some(line.indent),
             // The first statement of a block, or of the text, has no sibling to line up with.
-            Some(frame) if is_new_statement && frame.goal.item.is_none_or(|(id, _)| self.is_construct[id.index()]) => {
+            Some(frame)
+                if is_new_statement
+                    && frame.goal.item.is_none_or(|(id, _)| self.is_construct[id.index()]) =>
+            {
                 is_outdented
             }
             Some(frame) if is_new_statement => line.indent != frame.goal.indent,
@@ -221,7 +238,9 @@ impl<'a> Stacks<'a> {
             {
                 line.indent <= frame.goal.indent && self.bracket(line.token.terminal).is_none()
             }
-            Some(frame) if self[state].separator > self[state].closer => line.indent < frame.goal.indent,
+            Some(frame) if self[state].separator > self[state].closer => {
+                line.indent < frame.goal.indent
+            }
             _ => is_outdented,
         }
     }
@@ -246,7 +265,11 @@ impl<'a> Stacks<'a> {
                 Symbol::NonTerminal(rule) => rule,
             };
             let Cell::Expand(id) = analysis.table.cell(rule, terminal) else { return None };
-            let construct = if self.is_construct[id.index()] { Some((id, at.token.span)) } else { goal.construct };
+            let construct = if self.is_construct[id.index()] {
+                Some((id, at.token.span))
+            } else {
+                goal.construct
+            };
             let body = grammar[id].body.iter().enumerate().rev();
             self.scratch.extend(body.map(|(position, &symbol)| Goal {
                 symbol,
@@ -275,7 +298,8 @@ impl<'a> Stacks<'a> {
             below,
             closer: is_closer.then_some(state).or(under.and_then(|frame| frame.closer)),
             separator: is_separator.then_some(state).or(under.and_then(|frame| frame.separator)),
-            takes_line_break: verdict.unwrap_or_else(|| under.is_some_and(|frame| frame.takes_line_break)),
+            takes_line_break: verdict
+                .unwrap_or_else(|| under.is_some_and(|frame| frame.takes_line_break)),
             can_end: below.is_none() || through.is_some_and(|frame| frame.can_end),
         });
         state

@@ -60,7 +60,9 @@ impl Recovery<'_> {
         } else {
             statement_indent
         };
-        if self.parser.line_break_before(&token).is_some() && (!is_enclosed || indent <= outer_indent) {
+        if self.parser.line_break_before(&token).is_some()
+            && (!is_enclosed || indent <= outer_indent)
+        {
             return top.separator;
         }
         let is_outdented = token.starts_line && indent < outer_indent;
@@ -71,7 +73,10 @@ impl Recovery<'_> {
         }
         frames.find(|&frame| {
             let is_written_separator = Some(frame) == top.separator
-                && self.parser.line_break_before(&crate::ll1::Token { starts_line: true, ..token }).is_none();
+                && self
+                    .parser
+                    .line_break_before(&crate::ll1::Token { starts_line: true, ..token })
+                    .is_none();
             symbol(frame) == Symbol::from(token.terminal)
                 || is_written_separator && sets.begins_with(&[symbol(frame)], token.terminal)
         })
@@ -86,16 +91,20 @@ impl Recovery<'_> {
         let last = self.tape.previous(failure.index);
         let mut with = Vec::new();
         for symbol in symbols {
-            let sentence = self.parser.analysis.shortest.sentence(&self.parser.grammar, &[symbol])?;
+            let sentence =
+                self.parser.analysis.shortest.sentence(&self.parser.grammar, &[symbol])?;
             with.extend(sentence.into_iter().map(|terminal| last.followed_by(terminal)));
         }
         let candidate = Candidate { range: failure.index..index, with };
         // Stopping inside a line that is still broken further on would only make another error.
         let has_lines = self.parser.grammar.declarations.line_breaks.is_some();
         let is_separator = Some(frame) == self.stacks[failure.state].separator;
-        let line_end = (index + 1..self.tape.len()).take(LONGEST_LINE).find(|&at| self.tape.is_line_boundary(at));
-        let goal =
-            line_end.filter(|_| has_lines && !is_separator && !self.tape[index].token.starts_line).unwrap_or(index + 1);
+        let line_end = (index + 1..self.tape.len())
+            .take(LONGEST_LINE)
+            .find(|&at| self.tape.is_line_boundary(at));
+        let goal = line_end
+            .filter(|_| has_lines && !is_separator && !self.tape[index].token.starts_line)
+            .unwrap_or(index + 1);
         self.try_out(failure.state, &candidate, goal).reach.is_full().then_some(candidate)
     }
 }

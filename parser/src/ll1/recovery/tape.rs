@@ -46,7 +46,11 @@ pub(super) struct Tape {
 
 impl Tape {
     pub fn new(source: &Source, tokens: &[Token]) -> Tape {
-        let end = Token::new(Terminal::END, Span::at(tokens.last().map_or(0, |last| last.span.end())), false);
+        let end = Token::new(
+            Terminal::END,
+            Span::at(tokens.last().map_or(0, |last| last.span.end())),
+            false,
+        );
         let (mut indent, mut line) = (0, 0);
         let lexemes = tokens.iter().chain([&end]).map(|&token| {
             if token.starts_line {
@@ -77,7 +81,10 @@ impl Tape {
     pub fn previous(&self, index: usize) -> Lexeme {
         match index.checked_sub(1) {
             Some(before) => self[before],
-            None => Lexeme { token: Token::new(Terminal::END, Span::at(self[0].token.span.start()), false), ..self[0] },
+            None => Lexeme {
+                token: Token::new(Terminal::END, Span::at(self[0].token.span.start()), false),
+                ..self[0]
+            },
         }
     }
 

@@ -33,36 +33,52 @@ pub(super) struct Trial {
 
 impl Recovery<'_> {
     /// Parses the candidate from `state`, the state before it, and the tape after it up to `goal`.
-    pub(super) fn try_out(&mut self, mut state: State, candidate: &Candidate, goal: usize) -> Trial {
+    pub(super) fn try_out(
+        &mut self,
+        mut state: State,
+        candidate: &Candidate,
+        goal: usize,
+    ) -> Trial {
         let Candidate { range, with } = candidate;
         let size = self.stacks.size();
         let defiant_lines = self.suspects_before(range.start);
-        let mut trial =
-            Trial { reach: Reach::FULL, defiant_lines, leaves_own_construct_open: false, unclosed_lines: None };
+        let mut trial = Trial {
+            reach: Reach::FULL,
+            defiant_lines,
+            leaves_own_construct_open: false,
+            unclosed_lines: None,
+        };
         let rest = range.end..goal.clamp(range.end, self.tape.len());
         for (count, lexeme) in with.iter().chain(rest.map(|index| &self.tape[index])).enumerate() {
             let Some(fed) = self.stacks.feed(state, lexeme) else {
-                let is_passed = |&index: &usize| self.tape[index].token.span.start() < lexeme.token.span.start();
+                let is_passed = |&index: &usize| {
+                    self.tape[index].token.span.start() < lexeme.token.span.start()
+                };
                 let within = || range.start + range.clone().take_while(is_passed).count();
-                trial.reach = Reach(count.checked_sub(with.len()).map_or_else(within, |past| range.end + past));
+                trial.reach = Reach(
+                    count.checked_sub(with.len()).map_or_else(within, |past| range.end + past),
+                );
                 if count >= with.len() && trial.reach.0 == self.tape.end() {
                     let required = self.stacks.first_required(state);
-                    trial.unclosed_lines =
-                        (self.stacks[state].closer == Some(required)).then(|| self.lines_left_open(state, usize::MAX));
+                    trial.unclosed_lines = (self.stacks[state].closer == Some(required))
+                        .then(|| self.lines_left_open(state, usize::MAX));
                 }
                 break;
             };
             trial.defiant_lines += usize::from(fed.defies_indentation);
             state = fed.state;
         }
-        if let Some(first) = with.first().filter(|first| first.token.is_invented && trial.reach.0 > range.end) {
+        if let Some(first) =
+            with.first().filter(|first| first.token.is_invented && trial.reach.0 > range.end)
+        {
             let mut goals = self
                 .stacks
                 .descend(state)
                 .take_while(|&frame| self.stacks.is_newer(frame, size))
                 .map(|frame| self.stacks[frame].goal);
             trial.leaves_own_construct_open = goals.any(|goal| {
-                goal.symbol.terminal().is_some() && goal.construct.is_some_and(|(_, origin)| origin == first.token.span)
+                goal.symbol.terminal().is_some()
+                    && goal.construct.is_some_and(|(_, origin)| origin == first.token.span)
             });
         }
         self.stacks.truncate(size);

@@ -28,7 +28,9 @@ const CONDITIONS: [(&str, Condition); 27] = [
     ("name_of_two", |mender, index| mender.is_long_name(index, 2)),
     ("name_of_three", |mender, index| mender.is_long_name(index, 3)),
     ("applied", |mender, index| mender.text.is_applied(index)),
-    ("only_line", |mender, index| mender.rest_of_line(0).end == mender.text.len() && index < mender.text.len()),
+    ("only_line", |mender, index| {
+        mender.rest_of_line(0).end == mender.text.len() && index < mender.text.len()
+    }),
     ("key", |mender, index| mender.names.is_key(mender.text.text(index), Span::default())),
     ("after_dot", |mender, index| mender.text.before(index) == Dot),
     ("well_formed", |mender, index| match mender.text.kind(index) {
@@ -36,7 +38,9 @@ const CONDITIONS: [(&str, Condition); 27] = [
         String => mender.text.text(index)[1..].ends_with('"'),
         _ => true,
     }),
-    ("after_tighter", |mender, index| is_after_tighter_operator(mender.source, mender.text.tokens[index].span.start())),
+    ("after_tighter", |mender, index| {
+        is_after_tighter_operator(mender.source, mender.text.tokens[index].span.start())
+    }),
     ("may_get_fraction", |mender, index| mender.may_get_fraction(index)),
     ("declared_again", |mender, index| mender.is_declared_again(index)),
     ("assigns_global", |mender, index| mender.assigns_global(index)),
@@ -44,10 +48,17 @@ const CONDITIONS: [(&str, Condition); 27] = [
     ("before_hidden_code", |mender, index| mender.is_before_hidden_code(index)),
     ("angle", |mender, index| mender.is_angle(index)),
     ("in_list", |mender, index| {
-        mender.text.opener_around(index).is_some_and(|opener| mender.text.kind(opener) == OpenBracket)
+        mender
+            .text
+            .opener_around(index)
+            .is_some_and(|opener| mender.text.kind(opener) == OpenBracket)
     }),
     ("recurs_later", |mender, index| {
-        mender.names.after(mender.text.text(index), mender.text.tokens[index].span.end()).next().is_some()
+        mender
+            .names
+            .after(mender.text.text(index), mender.text.tokens[index].span.end())
+            .next()
+            .is_some()
     }),
     ("recurs", |mender, index| {
         mender.rest_of_line(index).skip(1).any(|at| mender.text.text(at) == mender.text.text(index))
@@ -100,7 +111,8 @@ impl Mender<'_> {
                 && (1..words).all(|word| text.text(at + word) == text.text(index + word))
                 && text.kind(at + words) == Assign
         };
-        let mut others = self.names.after(text.text(index), 0).map(|other| self.index_at(other.offset as usize));
+        let mut others =
+            self.names.after(text.text(index), 0).map(|other| self.index_at(other.offset as usize));
         self.is_strange_word(index) && text.after(index) == Name && others.any(is_assigned_here)
     }
 
@@ -110,30 +122,37 @@ impl Mender<'_> {
 
     /// Whether the token and the next are words that no expression has side by side.
     fn are_two_words(&self, index: usize) -> bool {
-        let is_word = |at| matches!(self.text.kind(at), Name | Number) && !WORD_OPERATORS.contains(&self.text.text(at));
+        let is_word = |at| {
+            matches!(self.text.kind(at), Name | Number)
+                && !WORD_OPERATORS.contains(&self.text.text(at))
+        };
         is_word(index) && self.text.after(index) == Name && is_word(index + 1)
     }
 
     /// Whether the rest of the line, which follows a comment's mark, could not be an operand.
     fn is_remark(&self, index: usize) -> bool {
         let words = self.rest_of_line(index);
-        let goes_on_in_words = matches!(self.text.after(index), Name | Number | Colon | Unknown | ForeignString)
-            || self.text.after(index).is_keyword();
+        let goes_on_in_words =
+            matches!(self.text.after(index), Name | Number | Colon | Unknown | ForeignString)
+                || self.text.after(index).is_keyword();
         self.text.starts_line(index)
             || self.text.kind(index).is_keyword()
                 && self.is_strange_word(index + 1)
                 && self.text.after(index + 1) != Assign
             || self.are_two_words(index)
-            || self.is_strange_word(index) && goes_on_in_words && !WORD_OPERATORS.contains(&self.text.text(index + 1))
-            || words
-                .clone()
-                .any(|at| self.are_two_words(at) && self.is_strange_word(at) && self.is_strange_word(at + 1))
+            || self.is_strange_word(index)
+                && goes_on_in_words
+                && !WORD_OPERATORS.contains(&self.text.text(index + 1))
+            || words.clone().any(|at| {
+                self.are_two_words(at) && self.is_strange_word(at) && self.is_strange_word(at + 1)
+            })
     }
 
     /// Whether a line is a sentence of English rather than a statement with slips.
     fn is_prose(&self, start: usize) -> bool {
         let line = self.rest_of_line(start);
-        let count = |fits: &dyn std::ops::Fn(usize) -> bool| line.clone().filter(|&at| fits(at)).count();
+        let count =
+            |fits: &dyn std::ops::Fn(usize) -> bool| line.clone().filter(|&at| fits(at)).count();
         let is_call = |at| {
             self.text.kind(at) == Name
                 && self.text.after(at) == OpenParen
@@ -145,33 +164,42 @@ impl Mender<'_> {
                 || is_call(at)
         };
         let pairs = count(&|at| self.text.kind(at) == Name && self.text.after(at) == Name);
-        let (names, strange) = (count(&|at| self.text.kind(at) == Name), count(&|at| self.is_strange_word(at)));
-        let compares = count(&|at| is_test(self.text.kind(at)) && !self.text.kind(at).is_keyword()) > 0;
-        let begins_statement = self.text.kind(start).is_keyword() || self.text.text(start) == "print" || compares;
+        let (names, strange) =
+            (count(&|at| self.text.kind(at) == Name), count(&|at| self.is_strange_word(at)));
+        let compares =
+            count(&|at| is_test(self.text.kind(at)) && !self.text.kind(at).is_keyword()) > 0;
+        let begins_statement =
+            self.text.kind(start).is_keyword() || self.text.text(start) == "print" || compares;
         let is_wordy = if begins_statement {
             pairs >= 3
         } else {
             pairs >= 1 && strange >= 2
-                || strange >= 3 && names + count(&|at| self.text.kind(at).is_keyword()) == line.len()
+                || strange >= 3
+                    && names + count(&|at| self.text.kind(at).is_keyword()) == line.len()
         };
         is_wordy && 3 * strange >= names && count(&is_code) == 0
     }
 
     /// Whether the line, up to its last token, is nothing that could be assigned to or defined.
     fn is_no_place(&self, start: usize) -> bool {
-        let mut outside =
-            self.rest_of_line(start).filter(|&at| self.text.opener_around(at).is_none_or(|opener| opener < start));
+        let mut outside = self
+            .rest_of_line(start)
+            .filter(|&at| self.text.opener_around(at).is_none_or(|opener| opener < start));
         let is_builtin_call = self.text.after(start) == OpenParen && self.is_declared(start);
         self.text.kind(start) != Name
             || is_builtin_call
             || outside.any(|at| {
-                !matches!(self.text.kind(at), Name | Dot | OpenBracket | CloseBracket | OpenParen | CloseParen | Assign)
+                !matches!(
+                    self.text.kind(at),
+                    Name | Dot | OpenBracket | CloseBracket | OpenParen | CloseParen | Assign
+                )
             })
     }
 
     /// Whether the line has its own `then` or `do` before this token, and no `;` since.
     fn ends_one_statement(&self, index: usize) -> bool {
-        let earlier = (0..index).rev().take(LINE_LIMIT).take_while(|&at| !self.text.starts_line(at + 1));
+        let earlier =
+            (0..index).rev().take(LINE_LIMIT).take_while(|&at| !self.text.starts_line(at + 1));
         let mut kinds = earlier.map(|at| self.text.kind(at));
         matches!(
             kinds.find(|kind| matches!(kind, Then | Do | Else | Semicolon | CloseBrace)),

@@ -42,13 +42,21 @@ pub(super) struct Line<'a> {
 impl<'a> Line<'a> {
     pub fn new(source: &'a Source, tokens: &'a [Token]) -> Self {
         let count = tokens.len();
-        let mut line =
-            Line { source, tokens, partners: vec![None; count], around: vec![None; count], commas: vec![0; count] };
+        let mut line = Line {
+            source,
+            tokens,
+            partners: vec![None; count],
+            around: vec![None; count],
+            commas: vec![0; count],
+        };
         let mut open: Vec<u32> = Vec::new();
         for index in 0..count {
             let kind = line.kind(index);
-            if let Some(opener) = open.pop_if(|opener| closer_of(line.kind(*opener as usize)) == Some(kind)) {
-                (line.partners[index], line.partners[opener as usize]) = (Some(opener), Some(index as u32));
+            if let Some(opener) =
+                open.pop_if(|opener| closer_of(line.kind(*opener as usize)) == Some(kind))
+            {
+                (line.partners[index], line.partners[opener as usize]) =
+                    (Some(opener), Some(index as u32));
             }
             line.around[index] = open.last().copied();
             if closer_of(kind).is_some() {
@@ -85,7 +93,10 @@ impl<'a> Line<'a> {
 
     /// Empty for a token that was made up, or is not there.
     pub fn text(&self, index: usize) -> &'a str {
-        self.tokens.get(index).filter(|token| !token.is_invented).map_or("", |token| self.source.slice(token.span))
+        self.tokens
+            .get(index)
+            .filter(|token| !token.is_invented)
+            .map_or("", |token| self.source.slice(token.span))
     }
 
     pub fn partner(&self, index: usize) -> Option<usize> {
@@ -98,7 +109,8 @@ impl<'a> Line<'a> {
 
     /// How many items stand in the bracket at `opener`.
     pub fn item_count(&self, opener: usize) -> Option<usize> {
-        let has_last = !matches!(self.before(self.partner(opener)?), OpenParen | OpenBracket | Comma);
+        let has_last =
+            !matches!(self.before(self.partner(opener)?), OpenParen | OpenBracket | Comma);
         Some(self.commas[opener] as usize + usize::from(has_last))
     }
 
@@ -108,23 +120,25 @@ impl<'a> Line<'a> {
         let is_bare = || {
             self.before(opener) == Name
                 && self.may_begin_statement(opener - 1)
-                && self
-                    .partner(opener)
-                    .is_some_and(|closer| self.after(closer) == Assign && !self.tokens[closer + 1].is_invented)
+                && self.partner(opener).is_some_and(|closer| {
+                    self.after(closer) == Assign && !self.tokens[closer + 1].is_invented
+                })
         };
         self.kind(opener) == OpenParen && (self.before(opener) == Fn || is_named || is_bare())
     }
 
     /// Whether the bracket at `opener` calls or indexes what is before it.
     pub fn is_applied(&self, opener: usize) -> bool {
-        let is_enclosed = self.opener_around(opener).is_some_and(|outer| self.kind(outer) != OpenBrace);
+        let is_enclosed =
+            self.opener_around(opener).is_some_and(|outer| self.kind(outer) != OpenBrace);
         ends_operand(self.before(opener)) && (!self.starts_line(opener) || is_enclosed)
     }
 
     /// Whether a statement could begin at `index`, by the token before it.
     pub fn may_begin_statement(&self, index: usize) -> bool {
         let before = self.before(index);
-        let ends_statement = ends_operand(before) || matches!(before, CloseBrace | Break | Continue | Return);
+        let ends_statement =
+            ends_operand(before) || matches!(before, CloseBrace | Break | Continue | Return);
         matches!(before, LineBreak | Semicolon | OpenBrace | Then | Else | Do)
             || self.starts_line(index) && ends_statement
     }
@@ -150,20 +164,37 @@ impl<'a> Line<'a> {
 
     /// The written names, with their places.
     pub fn names(&self) -> impl Iterator<Item = (usize, &'a str)> {
-        let written = (0..self.len()).filter(|&index| self.kind(index) == Name && !self.tokens[index].is_invented);
+        let written = (0..self.len())
+            .filter(|&index| self.kind(index) == Name && !self.tokens[index].is_invented);
         written.map(|index| (index, self.text(index)))
     }
 
     /// Whether the parentheses at `opener` group one token, or all that their place could hold.
     pub fn is_idle_group(&self, opener: usize) -> bool {
-        let Some(closer) = self.partner(opener).filter(|&closer| closer > opener) else { return false };
-        let is_group = self.kind(opener) == OpenParen && !self.is_applied(opener) && !self.opens_parameters(opener);
+        let Some(closer) = self.partner(opener).filter(|&closer| closer > opener) else {
+            return false;
+        };
+        let is_group = self.kind(opener) == OpenParen
+            && !self.is_applied(opener)
+            && !self.opens_parameters(opener);
         let is_free_before = is_assigner(self.before(opener))
-            || matches!(self.before(opener), OpenParen | OpenBracket | Comma | Colon | If | While | Return)
+            || matches!(
+                self.before(opener),
+                OpenParen | OpenBracket | Comma | Colon | If | While | Return
+            )
             || self.may_begin_statement(opener);
         let is_free_after = matches!(
             self.after(closer),
-            LineBreak | CloseParen | CloseBracket | CloseBrace | Comma | Semicolon | Colon | Then | Do | Else
+            LineBreak
+                | CloseParen
+                | CloseBracket
+                | CloseBrace
+                | Comma
+                | Semicolon
+                | Colon
+                | Then
+                | Do
+                | Else
         );
         is_group && (closer == opener + 2 || is_free_before && is_free_after)
     }
@@ -195,5 +226,8 @@ pub(super) fn is_arithmetic(kind: TokenKind) -> bool {
 }
 
 pub(super) fn is_test(kind: TokenKind) -> bool {
-    matches!(kind, Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual | In | And | Or | Not)
+    matches!(
+        kind,
+        Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual | In | And | Or | Not
+    )
 }

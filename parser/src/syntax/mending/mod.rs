@@ -24,7 +24,8 @@ use oddities::Scene;
 /// at all for what is no function.
 pub type Predefined<'a> = &'a dyn Fn(&str) -> Option<Range<usize>>;
 
-static TYPICAL_ORDER: LazyLock<Order> = LazyLock::new(|| Order::of(&tokens(include_str!("typical.txt"))));
+static TYPICAL_ORDER: LazyLock<Order> =
+    LazyLock::new(|| Order::of(&tokens(include_str!("typical.txt"))));
 
 /// Ellone, and one text of it that does not parse.
 pub(super) struct Mender<'a> {
@@ -43,7 +44,8 @@ impl<'a> Mender<'a> {
         let text = Line::new(source, tokens);
         let names = Names::of(source, &text);
         let prints = names.after("print", 0).next().is_some();
-        let has_index = (0..text.len()).any(|at| text.kind(at) == TokenKind::OpenBracket && text.is_applied(at));
+        let has_index = (0..text.len())
+            .any(|at| text.kind(at) == TokenKind::OpenBracket && text.is_applied(at));
         Mender { source, text, names, predefined, prints, has_index }
     }
 
@@ -81,7 +83,8 @@ impl Insight for Mender<'_> {
         let index = self.index_at(offset);
         let is_there = index < self.text.len();
         // A comment's mark may be the last token of all.
-        conditions::find(condition).is_some_and(|holds| (is_there || condition == "remark") && holds(self, index))
+        conditions::find(condition)
+            .is_some_and(|holds| (is_there || condition == "remark") && holds(self, index))
     }
 
     fn knows(&self, name: &str) -> bool {
@@ -105,7 +108,9 @@ impl Insight for Mender<'_> {
     }
 
     fn gist(&self, lines: Vec<Token>) -> Vec<Token> {
-        use TokenKind::{CloseBrace, CloseBracket, CloseParen, Comma, LineBreak, OpenBrace, Semicolon};
+        use TokenKind::{
+            CloseBrace, CloseBracket, CloseParen, Comma, LineBreak, OpenBrace, Semicolon,
+        };
         let line = Line::new(self.source, &lines);
         let is_idle = |index: usize| match line.kind(index) {
             Semicolon => {
@@ -113,8 +118,13 @@ impl Insight for Mender<'_> {
                     || matches!(line.before(index), OpenBrace | Semicolon)
                     || matches!(line.after(index), LineBreak | CloseBrace)
             }
-            Comma => matches!(line.kind(index + 1), CloseParen | CloseBracket) || index + 1 == line.len(),
-            _ => line.is_idle_group(index) || line.partner(index).is_some_and(|opener| line.is_idle_group(opener)),
+            Comma => {
+                matches!(line.kind(index + 1), CloseParen | CloseBracket) || index + 1 == line.len()
+            }
+            _ => {
+                line.is_idle_group(index)
+                    || line.partner(index).is_some_and(|opener| line.is_idle_group(opener))
+            }
         };
         let mut gist = Vec::new();
         let mut starts_line = false;

@@ -36,7 +36,8 @@ pub(super) struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub fn of(source: &Source, text: &Line<'a>) -> Self {
-        let mut names = Names { records: HashMap::default(), strings: HashSet::default(), uses_let: false };
+        let mut names =
+            Names { records: HashMap::default(), strings: HashSet::default(), uses_let: false };
         let extents = line_extents(source, text);
         let mut line = 0;
         for index in 0..text.len() {
@@ -52,9 +53,9 @@ impl<'a> Names<'a> {
 
     fn note(&mut self, text: &Line<'a>, index: usize, extent: Extent) {
         let (role, offset) = (text.role(index), text.tokens[index].span.start() as u32);
-        let is_in_block = text
-            .opener_around(index)
-            .is_some_and(|opener| (opener + 1..=index).take(LOOKED_AT).all(|at| !text.starts_line(at)));
+        let is_in_block = text.opener_around(index).is_some_and(|opener| {
+            (opener + 1..=index).take(LOOKED_AT).all(|at| !text.starts_line(at))
+        });
         let reach = match role {
             Role::Bound => extent.own_end,
             Role::Variable | Role::Function(_) if is_in_block => extent.own_end,
@@ -64,7 +65,9 @@ impl<'a> Names<'a> {
         self.uses_let |= role == Role::Variable && reach == EVERYWHERE;
         let record = self.records.entry(text.text(index)).or_default();
         let occurrence = Occurrence { offset, role, reach };
-        let is_new = || record.declarations.iter().rev().take(LOOKED_AT).all(|earlier| earlier.reach <= offset);
+        let is_new = || {
+            record.declarations.iter().rev().take(LOOKED_AT).all(|earlier| earlier.reach <= offset)
+        };
         if role.declares() || role == Role::Assigned && is_new() {
             record.declarations.push(occurrence);
         }
@@ -77,13 +80,24 @@ impl<'a> Names<'a> {
 
     /// The declaration that reaches `offset`, of those outside `except`. Functions, and lines that
     /// may be inside one, also see what is declared later.
-    pub fn declaration(&self, name: &str, offset: usize, sees_later: bool, except: Span) -> Option<Occurrence> {
+    pub fn declaration(
+        &self,
+        name: &str,
+        offset: usize,
+        sees_later: bool,
+        except: Span,
+    ) -> Option<Occurrence> {
         let declarations = &self.records.get(name)?.declarations;
-        let (earlier, later) = declarations.split_at(declarations.partition_point(|it| (it.offset as usize) < offset));
+        let (earlier, later) =
+            declarations.split_at(declarations.partition_point(|it| (it.offset as usize) < offset));
         let earlier = earlier.iter().rev().take(LOOKED_AT).filter(|it| it.reach as usize > offset);
-        let is_hoisted =
-            |it: &&Occurrence| it.reach == EVERYWHERE && (sees_later || matches!(it.role, Role::Function(_)));
-        earlier.chain(later.iter().take(LOOKED_AT).filter(is_hoisted)).find(|it| is_outside(it, except)).copied()
+        let is_hoisted = |it: &&Occurrence| {
+            it.reach == EVERYWHERE && (sees_later || matches!(it.role, Role::Function(_)))
+        };
+        earlier
+            .chain(later.iter().take(LOOKED_AT).filter(is_hoisted))
+            .find(|it| is_outside(it, except))
+            .copied()
     }
 
     /// The name's nearest occurrences outside `except`.
@@ -96,12 +110,16 @@ impl<'a> Names<'a> {
     /// The name's next occurrences from `offset` on.
     pub fn after(&self, name: &str, offset: usize) -> impl Iterator<Item = Occurrence> {
         let all = self.records.get(name).map_or(&[][..], |record| &record.all);
-        all[all.partition_point(|it| (it.offset as usize) < offset)..].iter().take(LOOKED_AT).copied()
+        all[all.partition_point(|it| (it.offset as usize) < offset)..]
+            .iter()
+            .take(LOOKED_AT)
+            .copied()
     }
 
     /// Whether a name is a string of the text, or stands after a dot outside `except`.
     pub fn is_key(&self, name: &str, except: Span) -> bool {
-        self.strings.contains(name) || self.elsewhere(name, except).any(|it| it.role == Role::Member)
+        self.strings.contains(name)
+            || self.elsewhere(name, except).any(|it| it.role == Role::Member)
     }
 }
 
@@ -128,7 +146,9 @@ fn line_extents(source: &Source, text: &Line) -> Vec<Extent> {
         let offset = text.tokens[index].span.start();
         let indent = source.indent_width(offset);
         let goes_on = matches!(text.kind(index), TokenKind::OpenBrace | TokenKind::Else);
-        while let Some((line, _)) = owners.pop_if(|(_, own)| *own > indent || *own == indent && !goes_on) {
+        while let Some((line, _)) =
+            owners.pop_if(|(_, own)| *own > indent || *own == indent && !goes_on)
+        {
             extents[line].own_end = offset as u32;
         }
         while let Some((line, _)) = siblings.pop_if(|(_, own)| *own > indent) {
@@ -136,8 +156,10 @@ fn line_extents(source: &Source, text: &Line) -> Vec<Extent> {
         }
         owners.push((extents.len(), indent));
         siblings.push((extents.len(), indent));
-        extents
-            .push(Extent { own_end: EVERYWHERE - 1, block_end: if indent == 0 { EVERYWHERE } else { EVERYWHERE - 1 } });
+        extents.push(Extent {
+            own_end: EVERYWHERE - 1,
+            block_end: if indent == 0 { EVERYWHERE } else { EVERYWHERE - 1 },
+        });
     }
     extents
 }

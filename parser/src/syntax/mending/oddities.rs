@@ -22,11 +22,19 @@ pub(super) struct Scene<'a> {
 impl<'a> Scene<'a> {
     pub fn new(mender: &'a Mender<'a>, line: Line<'a>, span: Span) -> Self {
         let first = mender.index_at(span.start());
-        let is_continuation = matches!(mender.text.before(first), OpenParen | OpenBracket | Comma | Colon)
-            || is_assigner(mender.text.before(first))
-            || is_arithmetic(mender.text.before(first))
-            || is_test(mender.text.before(first));
-        Scene { mender, line, span, is_continuation, next: mender.index_at(span.end()), found: Vec::new() }
+        let is_continuation =
+            matches!(mender.text.before(first), OpenParen | OpenBracket | Comma | Colon)
+                || is_assigner(mender.text.before(first))
+                || is_arithmetic(mender.text.before(first))
+                || is_test(mender.text.before(first));
+        Scene {
+            mender,
+            line,
+            span,
+            is_continuation,
+            next: mender.index_at(span.end()),
+            found: Vec::new(),
+        }
     }
 
     pub fn oddities(mut self) -> Vec<Clue> {
@@ -43,7 +51,8 @@ impl<'a> Scene<'a> {
 
     pub fn is_doubtful(&self) -> bool {
         let mut made_up = (0..self.line.len()).filter(|&index| self.line.tokens[index].is_invented);
-        self.has_code_in_comment() || made_up.any(|index| self.makes_idle_variable(index) || self.splits_number(index))
+        self.has_code_in_comment()
+            || made_up.any(|index| self.makes_idle_variable(index) || self.splits_number(index))
     }
 
     /// `prnt "hello"` is no assignment.
@@ -52,7 +61,8 @@ impl<'a> Scene<'a> {
         let is_assignment = self.line.kind(index) == Assign && self.line.kind(target) == Name;
         is_assignment && self.line.role(target) == Role::Assigned && {
             let name = self.line.text(target);
-            let is_new = self.mender.names.declaration(name, self.offset(target), true, self.span).is_none();
+            let is_new =
+                self.mender.names.declaration(name, self.offset(target), true, self.span).is_none();
             is_new && !self.is_used_after(target, name)
         }
     }
@@ -74,8 +84,12 @@ impl<'a> Scene<'a> {
         let line = &self.line;
         let digits = |at: usize| line.text(at).bytes().take_while(u8::is_ascii_digit).count();
         let head = index.wrapping_sub(1);
-        let is_between = line.kind(head) == Number && line.kind(index) == Comma && line.after(index) == Number;
-        is_between && digits(head) == line.text(head).len() && digits(head) <= 3 && digits(index + 1) == 3
+        let is_between =
+            line.kind(head) == Number && line.kind(index) == Comma && line.after(index) == Number;
+        is_between
+            && digits(head) == line.text(head).len()
+            && digits(head) <= 3
+            && digits(index + 1) == 3
     }
 
     fn has_code_in_comment(&self) -> bool {
@@ -112,13 +126,24 @@ impl<'a> Scene<'a> {
         let mut declared: Vec<(&str, Role)> = Vec::new();
         for (index, name) in self.line.names().collect::<Vec<_>>() {
             let role = self.line.role(index);
-            let own = declared.iter().rev().find(|(other, _)| *other == name).map(|&(_, role)| role);
-            let outer = || self.mender.names.declaration(name, self.offset(index), self.is_nested(index), self.span);
+            let own =
+                declared.iter().rev().find(|(other, _)| *other == name).map(|&(_, role)| role);
+            let outer = || {
+                self.mender.names.declaration(
+                    name,
+                    self.offset(index),
+                    self.is_nested(index),
+                    self.span,
+                )
+            };
             let declaration = own.or_else(|| outer().map(|it| it.role));
             match role {
                 Role::Member => {
-                    let clue =
-                        if self.line.tokens[index - 1].is_invented { Clue::Absurdity } else { Clue::UnknownMember };
+                    let clue = if self.line.tokens[index - 1].is_invented {
+                        Clue::Absurdity
+                    } else {
+                        Clue::UnknownMember
+                    };
                     self.note(clue, !self.mender.names.is_key(name, self.span));
                 }
                 Role::Variable | Role::Bound | Role::Function(_) => {
@@ -127,7 +152,10 @@ impl<'a> Scene<'a> {
                     declared.push((name, role));
                 }
                 Role::Assigned if declaration.is_none() => {
-                    self.note(Clue::AssignmentToNewName, self.mender.names.uses_let || self.is_nested(index));
+                    self.note(
+                        Clue::AssignmentToNewName,
+                        self.mender.names.uses_let || self.is_nested(index),
+                    );
                     declared.push((name, role));
                 }
                 Role::Assigned => {}
@@ -146,11 +174,15 @@ impl<'a> Scene<'a> {
         };
         match (role, takes) {
             (Role::Called(count), Some(takes)) => {
-                self.note(Clue::WrongArgumentCount, count.is_some_and(|count| !takes.contains(&count)));
+                self.note(
+                    Clue::WrongArgumentCount,
+                    count.is_some_and(|count| !takes.contains(&count)),
+                );
             }
             (Role::Called(_), None) => {
                 let is_known = declaration.is_some() || predefined.is_some();
-                let is_called = self.is_elsewhere(name, |role| matches!(role, Role::Called(_) | Role::Function(_)));
+                let is_called = self
+                    .is_elsewhere(name, |role| matches!(role, Role::Called(_) | Role::Function(_)));
                 self.note(Clue::ValueCalled, is_known && !is_called);
             }
             (_, Some(_)) => {
@@ -169,7 +201,12 @@ impl<'a> Scene<'a> {
     fn is_used_after(&self, index: usize, name: &str) -> bool {
         let is_function = matches!(self.line.role(index), Role::Function(_));
         self.line.names().any(|(at, other)| at > index && other == name)
-            || self.mender.names.after(name, self.span.end()).next().is_some_and(|it| !it.role.declares())
+            || self
+                .mender
+                .names
+                .after(name, self.span.end())
+                .next()
+                .is_some_and(|it| !it.role.declares())
             || is_function && self.is_elsewhere(name, |role| !role.declares())
     }
 
@@ -177,7 +214,9 @@ impl<'a> Scene<'a> {
     fn judge_lost_declarations(&mut self) {
         let (text, names) = (&self.mender.text, &self.mender.names);
         let mut needed: Vec<&str> = Vec::new();
-        for index in (self.mender.index_at(self.span.start())..self.next).filter(|&index| text.kind(index) == Name) {
+        for index in (self.mender.index_at(self.span.start())..self.next)
+            .filter(|&index| text.kind(index) == Name)
+        {
             let name = text.text(index);
             let is_needed = names.after(name, self.span.end()).next().is_some_and(|next| {
                 !next.role.declares()
@@ -188,8 +227,11 @@ impl<'a> Scene<'a> {
                 needed.push(name);
             }
         }
-        let gives_value = |index| self.line.role(index).declares() || self.line.role(index) == Role::Assigned;
-        needed.retain(|&name| !self.line.names().any(|(index, other)| other == name && gives_value(index)));
+        let gives_value =
+            |index| self.line.role(index).declares() || self.line.role(index) == Role::Assigned;
+        needed.retain(|&name| {
+            !self.line.names().any(|(index, other)| other == name && gives_value(index))
+        });
         self.found.extend(needed.iter().map(|_| Clue::LostDeclaration));
     }
 
@@ -199,7 +241,8 @@ impl<'a> Scene<'a> {
         let is_absurd = match kind {
             String => after == OpenParen || after == Dot && line.kind(index + 3) != OpenParen,
             _ if is_literal(kind) => {
-                matches!(after, OpenParen | OpenBracket) || after == Dot && line.kind(index + 3) != OpenParen
+                matches!(after, OpenParen | OpenBracket)
+                    || after == Dot && line.kind(index + 3) != OpenParen
             }
             // What `print` gives is of no use.
             Name if line.text(index) == "print" && after == OpenParen => {
@@ -211,10 +254,15 @@ impl<'a> Scene<'a> {
                     || is_operand(next)
                     || matches!(next, OpenParen | OpenBracket | Dot)
             }
-            _ => is_assigner(kind) && (!self.is_assignable_before(index) || self.hides_function(index)),
+            _ => {
+                is_assigner(kind)
+                    && (!self.is_assignable_before(index) || self.hides_function(index))
+            }
         };
-        let is_result_called = kind == OpenParen && line.before(index) == CloseParen && line.is_applied(index);
-        let (is_idle, is_misplaced) = (line.is_idle_group(index), is_test(kind) && self.is_in_index_or_argument(index));
+        let is_result_called =
+            kind == OpenParen && line.before(index) == CloseParen && line.is_applied(index);
+        let (is_idle, is_misplaced) =
+            (line.is_idle_group(index), is_test(kind) && self.is_in_index_or_argument(index));
         let lacks_test = matches!(kind, If | While) && self.lacks_test(index);
         self.note(Clue::Absurdity, is_absurd);
         self.note(Clue::ValueCalled, is_result_called);
@@ -234,19 +282,27 @@ impl<'a> Scene<'a> {
         let line = &self.line;
         let ends_sequence = |at: usize| {
             line.kind(at) == String
-                || line.kind(at) == CloseBracket && line.partner(at).is_some_and(|opener| self.is_list(opener))
+                || line.kind(at) == CloseBracket
+                    && line.partner(at).is_some_and(|opener| self.is_list(opener))
         };
         let is_sequence = |at: usize| {
-            let end = if self.is_list(at) { line.partner(at) } else { (line.kind(at) == String).then_some(at) };
+            let end = if self.is_list(at) {
+                line.partner(at)
+            } else {
+                (line.kind(at) == String).then_some(at)
+            };
             end.is_some_and(|end| !matches!(line.after(end), Dot | OpenBracket))
         };
         let (left, right) = (ends_sequence(index.wrapping_sub(1)), is_sequence(index + 1));
         let is_measured = || {
-            line.opener_around(index)
-                .is_some_and(|opener| matches!(line.text(opener.wrapping_sub(1)), "len" | "keys" | "values"))
+            line.opener_around(index).is_some_and(|opener| {
+                matches!(line.text(opener.wrapping_sub(1)), "len" | "keys" | "values")
+            })
         };
         match line.kind(index) {
-            Minus | Slash | Div | Percent | Caret | Range | RangeInclusive | And | Or => left || right || is_measured(),
+            Minus | Slash | Div | Percent | Caret | Range | RangeInclusive | And | Or => {
+                left || right || is_measured()
+            }
             Star => left && right || is_measured(),
             Plus => left && line.kind(index + 1) == Number || right && line.before(index) == Number,
             OpenBracket => line.is_applied(index) && left && line.before(index) == CloseBracket,
@@ -264,25 +320,34 @@ impl<'a> Scene<'a> {
         let mut shapes: Vec<Option<usize>> = Vec::new();
         let mut start = opener + 1;
         while start < end {
-            let is_own_comma = |&at: &usize| line.kind(at) == Comma && line.opener_around(at) == Some(opener);
+            let is_own_comma =
+                |&at: &usize| line.kind(at) == Comma && line.opener_around(at) == Some(opener);
             let stop = (start..end).find(is_own_comma).unwrap_or(end);
             let is_single = stop - start == 1 + usize::from(line.kind(start) == Minus);
             let is_row = self.is_list(start) && line.partner(start) == Some(stop - 1);
-            shapes.push(if is_row { line.item_count(start).map(|count| count + 1) } else { is_single.then_some(0) });
+            shapes.push(if is_row {
+                line.item_count(start).map(|count| count + 1)
+            } else {
+                is_single.then_some(0)
+            });
             start = stop + 1;
         }
-        let is_rule =
-            |shape: &Option<usize>| shape.is_some() && shapes.iter().filter(|other| *other != shape).count() == 1;
+        let is_rule = |shape: &Option<usize>| {
+            shape.is_some() && shapes.iter().filter(|other| *other != shape).count() == 1
+        };
         shapes.len() >= 3 && shapes[..2].iter().any(is_rule)
     }
 
     /// Whether `format` gets more or fewer values than its string has holes.
     fn misfills_template(&self, index: usize) -> bool {
         let line = &self.line;
-        let has_template =
-            line.text(index) == "format" && line.after(index) == OpenParen && line.kind(index + 2) == String;
+        let has_template = line.text(index) == "format"
+            && line.after(index) == OpenParen
+            && line.kind(index + 2) == String;
         has_template
-            && line.item_count(index + 1).is_some_and(|count| count != 1 + line.text(index + 2).matches('{').count())
+            && line
+                .item_count(index + 1)
+                .is_some_and(|count| count != 1 + line.text(index + 2).matches('{').count())
     }
 
     /// Whether the assignment at `index` has a variable, a part of one or a function's head before it.
@@ -292,11 +357,15 @@ impl<'a> Scene<'a> {
         loop {
             start = match (line.before(start), line.partner(start.wrapping_sub(1))) {
                 (CloseParen, opener) => {
-                    return start == index && opener.is_none_or(|opener| line.opens_parameters(opener));
+                    return start == index
+                        && opener.is_none_or(|opener| line.opens_parameters(opener));
                 }
                 (CloseBracket, Some(opener)) => opener,
                 (Name, _) if line.kind(start.wrapping_sub(2)) == Dot => start - 2,
-                (Name, _) => return line.kind(start.wrapping_sub(2)) == Let || line.may_begin_statement(start - 1),
+                (Name, _) => {
+                    return line.kind(start.wrapping_sub(2)) == Let
+                        || line.may_begin_statement(start - 1);
+                }
                 (CloseBracket | LineBreak, _) => return true,
                 _ => return false,
             };
@@ -314,20 +383,34 @@ impl<'a> Scene<'a> {
     /// The kinds from `start` on, outside any brackets of their own, up to the statement's end.
     fn outline(&self, start: usize) -> impl Iterator<Item = (usize, TokenKind)> {
         let line = &self.line;
-        let next =
-            move |&index: &usize| Some(line.partner(index).filter(|&partner| partner > index).unwrap_or(index) + 1);
+        let next = move |&index: &usize| {
+            Some(line.partner(index).filter(|&partner| partner > index).unwrap_or(index) + 1)
+        };
         std::iter::successors(Some(start), next).map(|index| (index, line.kind(index))).take_while(
             move |&(index, kind)| {
-                let ends =
-                    matches!(kind, LineBreak | Semicolon | Then | Do | Else | CloseBrace | CloseParen | CloseBracket);
-                !ends && (index == start || !line.starts_line(index) || !ends_operand(line.before(index)))
+                let ends = matches!(
+                    kind,
+                    LineBreak
+                        | Semicolon
+                        | Then
+                        | Do
+                        | Else
+                        | CloseBrace
+                        | CloseParen
+                        | CloseBracket
+                );
+                !ends
+                    && (index == start
+                        || !line.starts_line(index)
+                        || !ends_operand(line.before(index)))
             },
         )
     }
 
     fn lacks_test(&self, keyword: usize) -> bool {
         let kinds: Vec<TokenKind> = self.outline(keyword + 1).map(|(_, kind)| kind).collect();
-        let is_number = matches!(kinds[..], [Number | String]) || kinds.iter().any(|&kind| is_arithmetic(kind));
+        let is_number =
+            matches!(kinds[..], [Number | String]) || kinds.iter().any(|&kind| is_arithmetic(kind));
         is_number && !kinds.iter().any(|&kind| is_test(kind))
     }
 
@@ -336,15 +419,19 @@ impl<'a> Scene<'a> {
         let parts: Vec<(usize, TokenKind)> = self.outline(start).collect();
         let Some(&(last, last_kind)) = parts.last() else { return };
         let end = line.partner(last).filter(|&partner| partner > last).unwrap_or(last) + 1;
-        let is_unfinished = matches!(last_kind, OpenParen | OpenBracket | OpenBrace) && end == last + 1;
+        let is_unfinished =
+            matches!(last_kind, OpenParen | OpenBracket | OpenBrace) && end == last + 1;
         let mut following = (end..line.len())
             .map(|index| line.kind(index))
             .chain((self.next..text.len()).map(|index| text.kind(index)));
-        let is_last = following.find(|&kind| kind != Semicolon).is_none_or(|kind| matches!(kind, CloseBrace | Else));
+        let is_last = following
+            .find(|&kind| kind != Semicolon)
+            .is_none_or(|kind| matches!(kind, CloseBrace | Else));
         let is_conditional = matches!(line.before(start), Then | Else | Do);
         match line.kind(start) {
             Return | Break | Continue => {
-                let cuts_off = !is_last && !is_conditional && !is_unfinished && self.is_nested(start);
+                let cuts_off =
+                    !is_last && !is_conditional && !is_unfinished && self.is_nested(start);
                 self.note(Clue::StrayJump, cuts_off || !self.is_nested(start));
             }
             kind if kind == Minus
@@ -357,14 +444,21 @@ impl<'a> Scene<'a> {
                 let is_call = last_kind == OpenParen
                     && line.is_applied(last)
                     && !parts.iter().any(|&(_, kind)| is_arithmetic(kind) || is_test(kind));
-                let has_effect = is_call || is_unfinished || parts.iter().any(|&(_, kind)| is_assigner(kind));
+                let has_effect =
+                    is_call || is_unfinished || parts.iter().any(|&(_, kind)| is_assigner(kind));
                 // A writer who never prints lets the top level show its values.
                 let is_shown = !self.is_nested(start) && !self.mender.prints;
-                let is_cut =
-                    line.kind(end) == Semicolon && line.tokens[end].is_invented && !is_last && parts.len() == 1;
-                let is_cut_off =
-                    line.before(start) == Semicolon && line.tokens[start - 1].is_invented && !line.starts_line(start);
-                self.note(Clue::IdleStatement, !has_effect && !is_shown && (!is_last || !self.is_nested(start)));
+                let is_cut = line.kind(end) == Semicolon
+                    && line.tokens[end].is_invented
+                    && !is_last
+                    && parts.len() == 1;
+                let is_cut_off = line.before(start) == Semicolon
+                    && line.tokens[start - 1].is_invented
+                    && !line.starts_line(start);
+                self.note(
+                    Clue::IdleStatement,
+                    !has_effect && !is_shown && (!is_last || !self.is_nested(start)),
+                );
                 self.note(Clue::Absurdity, !has_effect && (is_cut || is_cut_off));
             }
             _ => {}

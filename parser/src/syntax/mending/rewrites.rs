@@ -16,7 +16,9 @@ const REWRITES: [(&str, Rewrite); 14] = [
     ("exponent", exponent),
     ("one_word", |text| Some(text.split_whitespace().collect::<Vec<_>>().join("_"))),
     ("closed_up", |text| number(&text.replace([' ', '\t'], "")).map(str::to_owned)),
-    ("item", |text| Some(format!("[{}]", text.strip_prefix('.').filter(|place| place.len() == 1)?))),
+    ("item", |text| {
+        Some(format!("[{}]", text.strip_prefix('.').filter(|place| place.len() == 1)?))
+    }),
     ("matrix", matrix),
     ("record", record),
     ("pairs", pairs),
@@ -54,7 +56,8 @@ fn percent_change(text: &str) -> Option<String> {
     if !matches!(sign.kind, TokenKind::Plus | TokenKind::Minus) {
         return None;
     }
-    let is_sum = base.iter().skip(1).any(|token| matches!(token.kind, TokenKind::Plus | TokenKind::Minus));
+    let is_sum =
+        base.iter().skip(1).any(|token| matches!(token.kind, TokenKind::Plus | TokenKind::Minus));
     let whole = if is_sum { format!("({whole})") } else { whole.to_owned() };
     Some(format!("{whole} * (1 {} {} / 100)", sign.kind.name(), number(&text[share.span.range()])?))
 }
@@ -72,9 +75,13 @@ fn exponent(text: &str) -> Option<String> {
 fn matrix(text: &str) -> Option<String> {
     let mut rows = Vec::new();
     for row in text.strip_prefix('[')?.strip_suffix(']')?.split(';') {
-        let items: Vec<&str> =
-            row.split(|c: char| c == ',' || c.is_whitespace()).filter(|item| !item.is_empty()).collect();
-        let is_plain = |item: &&str| number(item.trim_start_matches('-')).is_some() || ellone_lexer::is_name(item);
+        let items: Vec<&str> = row
+            .split(|c: char| c == ',' || c.is_whitespace())
+            .filter(|item| !item.is_empty())
+            .collect();
+        let is_plain = |item: &&str| {
+            number(item.trim_start_matches('-')).is_some() || ellone_lexer::is_name(item)
+        };
         rows.push((items.len() > 1 && items.iter().all(is_plain)).then_some(items)?);
     }
     let is_even = rows.iter().all(|row| row.len() == rows[0].len());
@@ -111,7 +118,11 @@ fn comment(text: &str) -> String {
         let content = if number == 0 { line } else { line.trim_start_matches([' ', '\t']) };
         result += &line[..line.len() - content.len()];
         if line != "\n" || number == 0 {
-            result += if content.starts_with(['*', ' ', '\n', '\r']) || content.is_empty() { "#" } else { "# " };
+            result += if content.starts_with(['*', ' ', '\n', '\r']) || content.is_empty() {
+                "#"
+            } else {
+                "# "
+            };
         }
         result += content.trim_start_matches('*');
     }
