@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::{Error, Host};
 use crate::lower::lower;
-use crate::lower::tree::{Predefined, Program};
+use crate::lower::tree::{Predefined, Tree};
 use crate::runtime::Builtin;
 use crate::runtime::value::Value;
 
@@ -33,13 +33,13 @@ pub struct Accepted {
 }
 
 impl Accepted {
-    pub fn lower(&self, host: &Host) -> Program {
+    pub fn lower(&self, host: &Host) -> impl Iterator<Item = Tree> + use<'_> {
         let meaning = |&(name, _): &(_, Signature)| {
             host.predefined(self.resolved.ast.name(name))
                 .expect("the checker had its signature from this host")
         };
         let predefined: Vec<Predefined> = self.resolved.predefined.iter().map(meaning).collect();
-        lower(&self.resolved, &predefined, host.tuning)
+        lower(&self.resolved, predefined, host.tuning)
     }
 }
 

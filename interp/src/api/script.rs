@@ -8,8 +8,8 @@ use ellone_lexer::normalize;
 use super::check::{Accepted, Context, Globals};
 use super::convert::Transfer;
 use super::{Arguments, Canceller, Error, FromValue, Host, Session};
-use crate::eval::{AfterFailure, Unit, units};
-use crate::lower::tree::Program;
+use crate::eval::{AfterFailure, Unit, Units};
+use crate::lower::tree::Tree;
 use crate::runtime::machine::{Fault, Machine};
 use crate::runtime::value::Value;
 
@@ -21,7 +21,7 @@ struct Shared {
     host: Arc<Host>,
     accepted: Accepted,
     /// Made for the first run; a script that is only checked needs none.
-    program: OnceLock<Program>,
+    trees: OnceLock<Box<[Tree]>>,
     inputs: Vec<Box<str>>,
 }
 
@@ -47,7 +47,7 @@ impl Script {
         let context =
             Context { host: &host, globals: &globals, values: None, allows_later_names: false };
         let accepted = context.check(source)?;
-        Ok(Script(Arc::new(Shared { host, accepted, program: OnceLock::new(), inputs })))
+        Ok(Script(Arc::new(Shared { host, accepted, trees: OnceLock::new(), inputs })))
     }
 
     /// What the checker found misleading.
@@ -73,8 +73,9 @@ impl Script {
     /// Makes the script ready to run on this thread. Keep the instance to run it again.
     pub fn instance(&self) -> Instance {
         let machine = self.0.host.machine();
+        let mut units = Units::new(self.0.source(), self.0.host.tuning, machine.id, AfterFailure::GlobalsLost);
         Instance {
-            units: units(self.0.program(), machine.id, AfterFailure::GlobalsLost).collect(),
+            units: self.0.trees().iter().map(|tree| units.make(tree)).collect(),
             script: self.clone(),
             machine,
         }
@@ -86,14 +87,14 @@ impl Script {
         self.0.load(&mut machine, inputs).map_err(|fault| self.0.error(fault))?;
         let mut session =
             Session::with_globals(self.0.host.clone(), machine, slots_of(&self.0.inputs));
-        session.run::<()>(self.0.program())?;
+        session.run::<(), _>(&self.0.accepted.resolved, self.0.trees().iter())?;
         Ok(session)
     }
 }
 
 impl Shared {
-    fn program(&self) -> &Program {
-        self.program.get_or_init(|| self.accepted.lower(&self.host))
+    fn trees(&self) -> &[Tree] {
+        self.trees.get_or_init(|| self.accepted.lower(&self.host).collect())
     }
 
     #[inline]

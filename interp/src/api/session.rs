@@ -1,6 +1,7 @@
+use std::borrow::Borrow;
 use std::sync::Arc;
 
-use ellone_checker::nearest;
+use ellone_checker::{Resolved, nearest};
 use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use ellone_lexer::normalize;
@@ -10,8 +11,8 @@ use super::convert::Transfer;
 use super::layout::lay_out;
 use super::script::convert_result;
 use super::{Arguments, Caller, Canceller, Error, FromValue, Host, IntoValue, Value};
-use crate::eval::{AfterFailure, units};
-use crate::lower::tree::{Predefined, Program};
+use crate::eval::{AfterFailure, Unit, Units};
+use crate::lower::tree::{Predefined, Tree};
 use crate::runtime::machine::{Fault, Machine};
 use crate::runtime::value::{Style, Text, Value as Raw, show};
 
@@ -66,9 +67,8 @@ impl Entry<'_> {
 
     /// Runs the text, and gives its value.
     pub fn run<T: FromValue>(self) -> Result<T, Error> {
-        let program = self.accepted.lower(&self.session.host);
-        drop(self.accepted);
-        self.session.run(&program)
+        let trees = self.accepted.lower(&self.session.host);
+        self.session.run(&self.accepted.resolved, trees)
     }
 }
 
@@ -123,15 +123,22 @@ impl Session {
         Ok(Entry { session: self, accepted })
     }
 
-    pub(super) fn run<T: FromValue>(&mut self, program: &Program) -> Result<T, Error> {
-        let result = self.begin(program.global_count).and_then(|()| {
-            self.globals.extend(program.new_globals.iter().cloned().zip(self.globals.len()..));
-            self.execute(program)
+    pub(super) fn run<T: FromValue, Lowered: Borrow<Tree>>(
+        &mut self,
+        resolved: &Resolved,
+        trees: impl Iterator<Item = Lowered>,
+    ) -> Result<T, Error> {
+        let source = resolved.ast.source();
+        let result = self.begin(resolved.global_count).and_then(|()| {
+            let names = resolved.new_globals.iter().map(|&name| resolved.ast.name(name).into());
+            self.globals.extend(names.zip(self.globals.len()..));
+            let mut units = Units::new(source, self.host.tuning, self.machine.id, self.after_failure);
+            self.execute(&mut trees.map(|tree| units.make(tree.borrow())))
         });
         self.machine.unwind(self.globals.len());
         result
             .and_then(|(value, span)| convert_result(&mut self.machine, value, span))
-            .map_err(|fault| Error::from_fault(fault, &program.source))
+            .map_err(|fault| Error::from_fault(fault, source))
     }
 
     /// Starts a run that has room for `count` globals, of which the new ones have no value.
@@ -141,9 +148,9 @@ impl Session {
         self.machine.reserve(count)
     }
 
-    fn execute(&mut self, program: &Program) -> Result<(Raw, Span), Fault> {
+    fn execute(&mut self, units: &mut dyn Iterator<Item = Unit>) -> Result<(Raw, Span), Fault> {
         let mut last = (Raw::Nil, Span::default());
-        for unit in units(program, self.machine.id, self.after_failure) {
+        for unit in units {
             last.0 = Raw::Nil;
             self.machine
                 .budget

@@ -25,8 +25,8 @@ impl Maker<'_> {
             body,
             name: closure.name.clone(),
             parameters: closure.parameters.clone(),
-            source: self.program.source.clone(),
-            owner: self.owner,
+            source: self.text.source.clone(),
+            owner: self.text.owner,
             needs_itself: closure.needs_itself,
             passed_slots: closure.parameters.len()
                 + closure.captures.len()
@@ -36,7 +36,7 @@ impl Maker<'_> {
         });
         if closure.is_top_level {
             let function =
-                Function::new(&mut self.literals, Callable::Script(routine), Box::default());
+                Function::new(&mut self.text.literals, Callable::Script(routine), Box::default());
             return Operand::Constant(function.map(Value::from).unwrap_or_default()).into_code();
         }
         let sources: Box<[StackSlot]> =
@@ -88,7 +88,7 @@ impl Maker<'_> {
     }
 
     pub(super) fn quick_way(&self, builtin: &Builtin) -> Option<Quick> {
-        builtin.quick.filter(|_| self.program.tuning == Tuning::Specialised)
+        builtin.quick.filter(|_| self.text.tuning == Tuning::Specialised)
     }
 
     fn call_builtin(&mut self, builtin: &'static Builtin, call: &Call) -> Eval<Value> {
@@ -111,9 +111,9 @@ impl Maker<'_> {
                 })
             }
             (Some(Quick::Length), &[argument])
-                if let Expression::Variable { slot, .. } = self.program[argument] =>
+                if let Expression::Variable { slot, .. } = self.tree[argument] =>
             {
-                let variable = StackSlot::new(slot, self.program.span(argument));
+                let variable = StackSlot::new(slot, self.tree.span(argument));
                 Box::new(move |machine| match variable.get(machine).length() {
                     Some(length) => Ok(Value::count(length)),
                     None => variable.fetch(machine).and_then(|other| general(machine, other)),

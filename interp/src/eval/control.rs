@@ -62,8 +62,8 @@ enum RunnableLead {
 impl Maker<'_> {
     /// Code that runs a statement for its effect.
     fn statement(&mut self, id: StatementId) -> Eval<Flow> {
-        let program = self.program;
-        self.nested(program.statement_span(id), |maker| match &program[id] {
+        let tree = self.tree;
+        self.nested(tree.statement_span(id), |maker| match &tree[id] {
             &Statement::Evaluate(value) => {
                 let value = maker.value(value);
                 Box::new(move |machine| value(machine).map(Value::discard).map(|()| Flow::Next))
@@ -144,8 +144,8 @@ impl Maker<'_> {
 
     fn for_loop(&mut self, slot: usize, sequence: ExpressionId, round: &Round) -> Eval<Flow> {
         let source = if let Expression::Range(Bounds { start, end, is_inclusive, at }) =
-            self.program[sequence]
-            && self.program.tuning == Tuning::Specialised
+            self.tree[sequence]
+            && self.text.tuning == Tuning::Specialised
         {
             Sequence::Bounds {
                 start: self.operand(start),
@@ -154,7 +154,7 @@ impl Maker<'_> {
                 at,
             }
         } else {
-            Sequence::Value(self.operand(sequence), self.program.span(sequence))
+            Sequence::Value(self.operand(sequence), self.tree.span(sequence))
         };
         let round = self.round(round);
         Box::new(move |machine| {

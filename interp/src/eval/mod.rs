@@ -14,10 +14,10 @@ mod places;
 use std::cell::OnceCell;
 
 use ellone_checker::with_room;
-use ellone_diagnostics::Span;
+use ellone_diagnostics::{Source, Span};
 
 use crate::lower::Tuning;
-use crate::lower::tree::{Expression, ExpressionId, Literal, Predefined, Program, Slot};
+use crate::lower::tree::{Expression, ExpressionId, Literal, Predefined, Tree, Slot};
 use crate::runtime::machine::{Budget, Eval, Fault, Machine, MachineId};
 use crate::runtime::ops::big;
 use crate::runtime::value::{Callable, Function, Value};
@@ -50,37 +50,38 @@ impl Unit {
     }
 }
 
-/// The top-level statements. Each is made when it is asked for, so a script that runs once never
-/// holds all its closures.
-pub fn units(
-    program: &Program,
-    owner: MachineId,
-    after_failure: AfterFailure,
-) -> impl Iterator<Item = Unit> {
-    let mut literals = Budget::unlimited();
-    let strings = program
-        .strings
-        .iter()
-        .map(|text| Value::text(&mut literals, text).unwrap_or_default())
-        .collect();
-    let mut maker =
-        Maker { program, owner, after_failure, literals, strings, is_in_function: false, depth: 0 };
-    program.top_level.iter().map(move |statement| Unit {
-        run: maker.value(statement.value),
-        frame_size: statement.frame_size,
-        span: statement.span,
-    })
-}
-
-/// Makes closures.
-struct Maker<'p> {
-    program: &'p Program,
+/// What the statements of one text have in common.
+pub struct Units {
+    source: Source,
+    tuning: Tuning,
     owner: MachineId,
     after_failure: AfterFailure,
     /// Literals are a part of the program, and are not charged to its runs.
     literals: Budget,
     /// Equal literals are one string, so that a record's keys compare by address.
     strings: Vec<Value>,
+}
+
+impl Units {
+    pub fn new(source: &Source, tuning: Tuning, owner: MachineId, after_failure: AfterFailure) -> Units {
+        let (literals, strings) = (Budget::unlimited(), Vec::new());
+        Units { source: source.clone(), tuning, owner, after_failure, literals, strings }
+    }
+
+    /// The trees of a text must come in their order.
+    pub fn make(&mut self, tree: &Tree) -> Unit {
+        for text in &tree.new_strings {
+            self.strings.push(Value::text(&mut self.literals, text).unwrap_or_default());
+        }
+        let mut maker = Maker { tree, text: self, is_in_function: false, depth: 0 };
+        Unit { run: maker.value(tree.value), frame_size: tree.frame_size, span: tree.span }
+    }
+}
+
+/// Makes the closures of one tree.
+struct Maker<'a> {
+    tree: &'a Tree,
+    text: &'a mut Units,
     is_in_function: bool,
     depth: usize,
 }
@@ -93,17 +94,17 @@ impl Maker<'_> {
 
     /// The same, where a parent can read a variable or a constant without calling a closure.
     fn operand(&mut self, id: ExpressionId) -> Operand {
-        match self.program.tuning {
+        match self.text.tuning {
             Tuning::Specialised => self.shaped(id),
             Tuning::General => Operand::Code(self.value(id)),
         }
     }
 
     fn shaped(&mut self, id: ExpressionId) -> Operand {
-        let (program, span) = (self.program, self.program.span(id));
+        let (tree, span) = (self.tree, self.tree.span(id));
         let mut code =
             |make: &dyn Fn(&mut Self) -> Eval<Value>| Operand::Code(self.nested(span, make));
-        match &program[id] {
+        match &tree[id] {
             &Expression::Literal(literal) => Operand::Constant(self.literal(literal)),
             &Expression::Variable { slot, is_last_use } => Operand::Variable(
                 StackSlot::new(slot, span).moving(is_last_use && self.may_empty(slot)),
@@ -137,7 +138,7 @@ impl Maker<'_> {
 
     /// Whether a variable may be left without its value at its last use.
     fn may_empty(&self, slot: Slot) -> bool {
-        matches!(slot, Slot::Local(_)) || self.after_failure == AfterFailure::GlobalsLost
+        matches!(slot, Slot::Local(_)) || self.text.after_failure == AfterFailure::GlobalsLost
     }
 
     fn literal(&self, literal: Literal) -> Value {
@@ -146,7 +147,7 @@ impl Maker<'_> {
             Literal::Bool(value) => Value::bool(value),
             Literal::Int(value) => Value::Int(value),
             Literal::Float(value) => Value::float(value),
-            Literal::String(id) => self.strings[id.0 as usize].clone(),
+            Literal::String(id) => self.text.strings[id.0 as usize].clone(),
         }
     }
 

@@ -58,9 +58,9 @@ impl Maker<'_> {
     }
 
     pub(super) fn condition(&mut self, condition: Condition) -> Eval<bool> {
-        let program = self.program;
-        if let Expression::Test(test) = &program[condition.value] {
-            self.nested(program.span(condition.value), |maker| maker.test(test))
+        let tree = self.tree;
+        if let Expression::Test(test) = &tree[condition.value] {
+            self.nested(tree.span(condition.value), |maker| maker.test(test))
         } else {
             self.truth_of_value(condition)
         }
@@ -86,7 +86,7 @@ impl Maker<'_> {
     }
 
     fn truth_of_value(&mut self, Condition { value, asker }: Condition) -> Eval<bool> {
-        let span = self.program.span(value);
+        let span = self.tree.span(value);
         let value = match self.operand(value) {
             Operand::Variable(variable) => {
                 return Box::new(move |machine| match variable.get(machine).as_bool() {

@@ -46,7 +46,7 @@ impl Lowerer<'_> {
                     stages.push(so_far);
                     let result =
                         Expression::Variable { slot: Slot::Local(slot as u32), is_last_use: true };
-                    so_far = self.add(result, self.program.span(so_far), Effects::None);
+                    so_far = self.add(result, self.tree.span(so_far), Effects::None);
                     length = 1;
                 }
             }

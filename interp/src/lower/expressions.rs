@@ -80,7 +80,7 @@ impl Lowerer<'_> {
             Some(Predefined::Builtin(builtin)) if let Work::Constant(value) = builtin.work => {
                 self.literal(Literal::Float(value), span)
             }
-            Some(item) => self.add(Expression::Predefined(item.clone()), span, Effects::None),
+            Some(item) => self.add(Expression::Predefined(item), span, Effects::None),
             None => {
                 let slot = self.slot(self.variable(id));
                 let read = self.add(
@@ -100,7 +100,7 @@ impl Lowerer<'_> {
             (Key { value: self.expression(key), span: self.ast.span(key) }, self.expression(value))
         };
         let entries: Box<[(Key, ExpressionId)]> = pairs.iter().map(entry).collect();
-        let name = |at: usize| match self.program[entries[at].0.value] {
+        let name = |at: usize| match self.tree[entries[at].0.value] {
             Expression::Literal(Literal::String(name)) => Some(name),
             _ => None,
         };
@@ -193,7 +193,7 @@ impl Lowerer<'_> {
     }
 
     fn longer_comparison(&mut self, shorter: ExpressionId, link: Link) -> Test {
-        let (first, mut links) = match self.program.expression_mut(shorter) {
+        let (first, mut links) = match self.tree.expression_mut(shorter) {
             Expression::Test(Test::Compare(first, only)) => (*first, vec![*only]),
             Expression::Test(Test::CompareChain(first, links)) => (*first, std::mem::take(links)),
             _ => unreachable!("a chain of comparisons is never cut into stages"),
@@ -218,8 +218,8 @@ impl Lowerer<'_> {
     /// `object[index]` or `object.name`. The parts of a variable are found where they lie.
     fn part(&mut self, id: NodeId, object: ExpressionId) -> ExpressionId {
         let key = self.key(id);
-        let (key_effects, object_span) = (self.effects(key.value), self.program.span(object));
-        let expression = match self.program.expression_mut(object) {
+        let (key_effects, object_span) = (self.effects(key.value), self.tree.span(object));
+        let expression = match self.tree.expression_mut(object) {
             &mut Expression::Variable { slot, .. } if !key_effects.reach(slot) => {
                 Expression::Path(Box::new(Place {
                     root: slot,

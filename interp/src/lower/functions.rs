@@ -91,7 +91,7 @@ impl Lowerer<'_> {
                 )
             }
             Some(Predefined::Function(host)) if self.is_specialised => {
-                (Callee::Host(host.clone()), Effects::OnGlobals)
+                (Callee::Host(host), Effects::OnGlobals)
             }
             Some(_) | None => {
                 let function = function.unwrap_or_else(|| self.expression(callee));

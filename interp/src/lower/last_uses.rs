@@ -74,7 +74,7 @@ impl Lowerer<'_> {
 
     pub(super) fn note_arguments(&mut self, id: ExpressionId) {
         if self.frame.watch.is_some()
-            && let Expression::Call(call) = &self.program[id]
+            && let Expression::Call(call) = &self.tree[id]
             && let Callee::Value { .. } = call.callee
         {
             for argument in call.arguments.clone() {
@@ -125,17 +125,17 @@ impl Lowerer<'_> {
     }
 
     fn is_within_call(&self, read: Option<ExpressionId>, call: ExpressionId) -> bool {
-        read.is_some_and(|read| self.program.span(call).start() <= self.program.span(read).start())
+        read.is_some_and(|read| self.tree.span(call).start() <= self.tree.span(read).start())
     }
 
     fn mark(&mut self, read: ExpressionId) {
-        if let Expression::Variable { is_last_use, .. } = self.program.expression_mut(read) {
+        if let Expression::Variable { is_last_use, .. } = self.tree.expression_mut(read) {
             *is_last_use = true;
         }
     }
 
     fn let_go_at(&mut self, call: ExpressionId, slot: Slot) {
-        if let Expression::Call(call) = self.program.expression_mut(call)
+        if let Expression::Call(call) = self.tree.expression_mut(call)
             && let Callee::Value { dying, .. } = &mut call.callee
         {
             dying.push(slot);

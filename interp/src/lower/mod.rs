@@ -1,4 +1,4 @@
-//! Lowering: the checked tree becomes the small tree of [`tree`], once for each text.
+//! Lowering: the checked tree becomes the small tree of [`tree`].
 //!
 //! Here names become slots, sugar is taken apart, and the order of evaluation, last uses and long
 //! chains are worked out. With [`Tuning::General`] all that serves only speed is left out.
@@ -20,12 +20,14 @@ use foldhash::HashMap;
 
 use last_uses::Watch;
 use tree::{
-    Expression, ExpressionId, Literal, Predefined, Program, Slot, Statement, StatementId, StringId,
-    TopLevel,
+    Expression, ExpressionId, Literal, Predefined, Tree, Slot, Statement, StatementId, StringId,
+   
 };
 
 /// A pass over this much of a loop's or function's text costs one more step.
 const BYTES_PER_STEP: usize = 64;
+/// Ordinary code has about one node for this much text.
+const BYTES_PER_NODE: usize = 4;
 /// The native stack is looked at once in so many levels of the tree.
 const LEVELS_PER_CHECK: usize = 4;
 
@@ -38,33 +40,30 @@ pub enum Tuning {
     General,
 }
 
-/// `resolved` has no errors, and `predefined` gives the meanings of its list of that name.
-pub fn lower(resolved: &Resolved, predefined: &[Predefined], tuning: Tuning) -> Program {
+/// The top-level statements in the order in which they run: functions first. `resolved` has no
+/// errors, and `predefined` gives the meanings of its list of that name.
+pub fn lower(resolved: &Resolved, predefined: Vec<Predefined>, tuning: Tuning) -> impl Iterator<Item = Tree> {
     let ast = &resolved.ast;
     let mut lowerer = Lowerer {
         resolved,
         ast,
         predefined,
         is_specialised: tuning == Tuning::Specialised,
-        program: Program {
-            source: ast.source().clone(),
-            tuning,
-            top_level: Vec::with_capacity(ast.statements().len()),
-            strings: Vec::new(),
-            new_globals: resolved.new_globals.iter().map(|&name| ast.name(name).into()).collect(),
-            global_count: resolved.global_count,
-            expressions: Vec::with_capacity(ast.node_count()),
-            statements: Vec::new(),
-        },
-        effects: Vec::with_capacity(ast.node_count()),
+        tree: Tree::empty(),
+        effects: Vec::new(),
         frame: Frame::default(),
         slots: vec![0; resolved.variables.len()],
         strings: HashMap::default(),
         links: Vec::new(),
         depth: 0,
     };
-    lowerer.script();
-    lowerer.program
+    let is_function = move |id: &NodeId| matches!(ast.node(*id), Node::Function { .. });
+    let statements = ast.statements().iter().copied();
+    let functions = statements.clone().filter(is_function);
+    let others = statements.filter(move |id| !is_function(id));
+    // A script's value is that of its last statement, even if that has been moved up.
+    let nil_at_end = ast.statements().last().is_some_and(is_function).then_some(None);
+    functions.chain(others).map(Some).chain(nil_at_end).map(move |id| lowerer.top_level(id))
 }
 
 /// What evaluating an expression can do to variables.
@@ -99,9 +98,9 @@ struct Frame {
 struct Lowerer<'a> {
     resolved: &'a Resolved,
     ast: &'a Ast,
-    predefined: &'a [Predefined],
+    predefined: Vec<Predefined>,
     is_specialised: bool,
-    program: Program,
+    tree: Tree,
     /// By lowered expression.
     effects: Vec<Effects>,
     frame: Frame,
@@ -114,25 +113,18 @@ struct Lowerer<'a> {
 }
 
 impl<'a> Lowerer<'a> {
-    fn script(&mut self) {
-        let ast = self.ast;
-        let is_function = |id: NodeId| matches!(ast.node(id), Node::Function { .. });
-        let statements = ast.statements().iter().copied();
-        let functions = statements.clone().filter(|&id| is_function(id));
-        for id in functions.chain(statements.filter(|&id| !is_function(id))) {
-            self.frame = Frame::default();
-            let value = self.result(id);
-            self.program.top_level.push(TopLevel {
-                value,
-                frame_size: self.frame.size,
-                span: ast.span(id),
-            });
-        }
-        // A script's value is that of its last statement, even if that has been moved up.
-        if ast.statements().last().is_some_and(|&last| is_function(last)) {
-            let value = self.literal(Literal::Nil, Span::default());
-            self.program.top_level.push(TopLevel { value, frame_size: 0, span: Span::default() });
-        }
+    /// A statement, or else `nil`.
+    fn top_level(&mut self, id: Option<NodeId>) -> Tree {
+        let span = id.map_or(Span::default(), |id| self.ast.span(id));
+        self.frame = Frame::default();
+        self.effects.clear();
+        self.tree.expressions.reserve(span.range().len() / BYTES_PER_NODE);
+        let value = match id {
+            Some(id) => self.result(id),
+            None => self.literal(Literal::Nil, span),
+        };
+        let tree = std::mem::replace(&mut self.tree, Tree::empty());
+        Tree { value, frame_size: self.frame.size, span, ..tree }
     }
 
     #[inline]
@@ -145,14 +137,14 @@ impl<'a> Lowerer<'a> {
     }
 
     fn add(&mut self, expression: Expression, span: Span, effects: Effects) -> ExpressionId {
-        self.program.expressions.push((expression, span));
+        self.tree.expressions.push((expression, span));
         self.effects.push(effects);
         ExpressionId(self.effects.len() as u32 - 1)
     }
 
     fn add_statement(&mut self, statement: Statement, span: Span) -> StatementId {
-        self.program.statements.push((statement, span));
-        StatementId(self.program.statements.len() as u32 - 1)
+        self.tree.statements.push((statement, span));
+        StatementId(self.tree.statements.len() as u32 - 1)
     }
 
     fn literal(&mut self, literal: Literal, span: Span) -> ExpressionId {
@@ -160,10 +152,10 @@ impl<'a> Lowerer<'a> {
     }
 
     fn string(&mut self, text: Cow<'a, str>, span: Span) -> ExpressionId {
-        let strings = &mut self.program.strings;
+        let next = StringId(self.strings.len() as u32);
         let id = *self.strings.entry(text).or_insert_with_key(|text| {
-            strings.push(text.as_ref().into());
-            StringId(strings.len() as u32 - 1)
+            self.tree.new_strings.push(text.as_ref().into());
+            next
         });
         self.literal(Literal::String(id), span)
     }
@@ -178,14 +170,14 @@ impl<'a> Lowerer<'a> {
 
     /// The variable that an expression reads, if that is all it does.
     fn variable_of(&self, id: ExpressionId) -> Option<Slot> {
-        if let Expression::Variable { slot, .. } = self.program[id] { Some(slot) } else { None }
+        if let Expression::Variable { slot, .. } = self.tree[id] { Some(slot) } else { None }
     }
 
     /// An operand that is looked at only after code with `later` effects has run. A variable that
     /// those could change is read at once instead, which keeps evaluation left to right.
     fn before(&mut self, operand: ExpressionId, later: Effects) -> ExpressionId {
         if self.variable_of(operand).is_some_and(|slot| later.reach(slot)) {
-            self.add(Expression::Snapshot(operand), self.program.span(operand), Effects::None)
+            self.add(Expression::Snapshot(operand), self.tree.span(operand), Effects::None)
         } else {
             operand
         }
@@ -219,9 +211,9 @@ impl<'a> Lowerer<'a> {
         self.slot(variable)
     }
 
-    fn predefined(&self, name: NodeId) -> Option<&'a Predefined> {
+    fn predefined(&self, name: NodeId) -> Option<Predefined> {
         match self.resolved.meaning(name) {
-            Meaning::Predefined(item) => Some(&self.predefined[item.index()]),
+            Meaning::Predefined(item) => Some(self.predefined[item.index()].clone()),
             Meaning::Variable(_) | Meaning::None => None,
         }
     }

@@ -5,10 +5,9 @@
 use std::ops::{Index, Range};
 use std::sync::Arc;
 
-use ellone_diagnostics::{Source, Span};
+use ellone_diagnostics::Span;
 use ellone_parser::syntax::ast::{Arithmetic, Comparison};
 
-use super::Tuning;
 use crate::runtime::{Builtin, HostConstant, HostFunction};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,28 +16,20 @@ pub struct ExpressionId(pub(super) u32);
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct StatementId(pub(super) u32);
 
-/// One of [`Program::strings`]; equal strings have equal numbers.
+/// Equal strings of a text have equal numbers.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct StringId(pub u32);
 
-pub struct Program {
-    pub source: Source,
-    pub tuning: Tuning,
-    /// In the order in which they run: functions first.
-    pub top_level: Vec<TopLevel>,
-    pub strings: Vec<Box<str>>,
-    /// The names of the globals that it adds, in the order of their slots.
-    pub new_globals: Vec<Box<str>>,
-    /// How many globals there are with those.
-    pub global_count: usize,
-    pub(super) expressions: Vec<(Expression, Span)>,
-    pub(super) statements: Vec<(Statement, Span)>,
-}
-
-pub struct TopLevel {
+/// One top-level statement. A text that runs once is lowered a statement at a time, and never
+/// holds all its trees.
+pub struct Tree {
     pub value: ExpressionId,
     pub frame_size: usize,
     pub span: Span,
+    /// The strings that no earlier tree of the text has, in the order of their numbers.
+    pub new_strings: Vec<Box<str>>,
+    pub(super) expressions: Vec<(Expression, Span)>,
+    pub(super) statements: Vec<(Statement, Span)>,
 }
 
 /// Where a variable is.
@@ -288,7 +279,12 @@ pub struct Round {
     pub span: Span,
 }
 
-impl Program {
+impl Tree {
+    pub(super) fn empty() -> Tree {
+        let (frame_size, span, new_strings, expressions, statements) = Default::default();
+        Tree { value: ExpressionId(0), frame_size, span, new_strings, expressions, statements }
+    }
+
     #[inline]
     pub fn span(&self, id: ExpressionId) -> Span {
         self.expressions[id.0 as usize].1
@@ -304,7 +300,7 @@ impl Program {
     }
 }
 
-impl Index<ExpressionId> for Program {
+impl Index<ExpressionId> for Tree {
     type Output = Expression;
 
     #[inline]
@@ -313,7 +309,7 @@ impl Index<ExpressionId> for Program {
     }
 }
 
-impl Index<StatementId> for Program {
+impl Index<StatementId> for Tree {
     type Output = Statement;
 
     #[inline]
