@@ -1,6 +1,6 @@
 //! A source of some megabytes: to a tree, and to a finished run.
 
-use crate::measure::{heading, peak_of_child, race, ratios, work};
+use crate::measure::{SCALING_CHILD, heading, peak_of_child, race, ratios, work};
 
 const UNITS: usize = 16_000;
 
@@ -49,6 +49,6 @@ pub fn run() {
     );
     println!(
         "\nPeak memory of the process: {:.0} times the source.",
-        peak_of_child(0, UNITS) / own.text().len() as f64
+        peak_of_child(SCALING_CHILD, 0, UNITS) / own.text().len() as f64
     );
 }

@@ -1,6 +1,7 @@
 //! Ellone beside its peers. Each section does the same work in all of them, in turns, checks that
 //! the results are equal, and prints a Markdown table. Arguments name the sections to run.
 
+mod checking;
 mod formula;
 mod front_end;
 mod measure;
@@ -8,24 +9,33 @@ mod processes;
 mod programs;
 mod recovery;
 mod scaling;
+mod steps;
 
-const SECTIONS: [(&str, fn()); 8] = [
+const SECTIONS: [(&str, fn()); 10] = [
     ("programs", programs::run),
     ("formula", formula::run),
     ("front-end", front_end::run),
     ("start", processes::start),
     ("integers", processes::integers),
     ("scaling", scaling::run),
+    ("steps", steps::run),
+    ("checking", checking::run),
     ("grammar", scaling::grammar),
     ("recovery", recovery::run),
 ];
 
+/// A flag, and what does one piece of work of a size.
+type Child = (&'static str, fn(usize, usize));
+
+const CHILDREN: [Child; 2] =
+    [(measure::SCALING_CHILD, scaling::grow), (measure::CHECKING_CHILD, checking::fix)];
+
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).collect();
     if let [flag, index, size] = wanted.as_slice()
-        && flag == measure::CHILD
+        && let Some((_, work)) = CHILDREN.iter().find(|(own, _)| own == flag)
     {
-        scaling::grow(index.parse().unwrap(), size.parse().unwrap());
+        work(index.parse().unwrap(), size.parse().unwrap());
         return print!("{}", std::fs::read_to_string("/proc/self/status").unwrap_or_default());
     }
     if let Some(unknown) =

@@ -97,13 +97,14 @@ pub fn python() -> String {
         .map_or("python3".to_owned(), |mut ask| ask())
 }
 
-/// The argument that makes this program a child that does one piece of work and reports on itself.
-pub const CHILD: &str = "--child";
+/// The arguments that make this program a child that does one piece of work and reports on itself.
+pub const SCALING_CHILD: &str = "--scaling-child";
+pub const CHECKING_CHILD: &str = "--checking-child";
 
-/// The peak resident bytes of a process that does one piece of `scaling`'s work. Linux only.
-pub fn peak_of_child(index: usize, size: usize) -> f64 {
+/// The peak resident bytes of a process that does one piece of work. Linux only.
+pub fn peak_of_child(kind: &str, index: usize, size: usize) -> f64 {
     let child = Command::new(std::env::current_exe().unwrap())
-        .args([CHILD, &index.to_string(), &size.to_string()])
+        .args([kind, &index.to_string(), &size.to_string()])
         .output()
         .unwrap();
     let kibibytes =

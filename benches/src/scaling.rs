@@ -3,7 +3,7 @@
 use ellone::{Echo, Engine};
 
 use crate::front_end::source;
-use crate::measure::{heading, peak_of_child, race, row, time, work};
+use crate::measure::{SCALING_CHILD, heading, peak_of_child, race, row, time, work};
 
 /// What a piece of work is called, its smaller size, and how to do it.
 type Growth = (&'static str, usize, fn(usize));
@@ -72,8 +72,8 @@ pub fn run() {
         "At ten times the size",
     ]);
     for (index, (name, size, grow)) in GROWTHS.into_iter().enumerate() {
-        let [peak, later_peak] =
-            [size, 10 * size].map(|size| format!("{:.0} MB", peak_of_child(index, size) / 1e6));
+        let [peak, later_peak] = [size, 10 * size]
+            .map(|size| format!("{:.0} MB", peak_of_child(SCALING_CHILD, index, size) / 1e6));
         let [small, large] = race(5, [work(|| grow(size)), work(|| grow(10 * size))]);
         row(
             name,

@@ -8,7 +8,7 @@ use crate::foreign::{self, Answer};
 use crate::unknown::{Mention, Role, Survey};
 use crate::{Checker, Origin};
 
-impl<'a> Checker<'a> {
+impl<'a> Checker<'a, '_> {
     /// What Ellone has for a foreign name, or for a built-in's in other case.
     pub(crate) fn answer(&self, name: &str) -> Option<Answer<'a>> {
         foreign::answer(name).or_else(|| {
@@ -195,6 +195,9 @@ impl<'a> Checker<'a> {
             )),
             (None, None) => error(None),
         };
-        mention.fix.into_iter().fold(error, Diagnostic::with_fix)
+        match mention.fix {
+            Some(fix) => error.with_fix(*fix),
+            None => error,
+        }
     }
 }

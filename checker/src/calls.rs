@@ -15,7 +15,7 @@ pub(crate) struct Call {
     is_in_function: bool,
 }
 
-impl Checker<'_> {
+impl Checker<'_, '_> {
     /// What happens to the first argument, if `callee` works in place.
     fn role_of_target(&mut self, callee: NodeId) -> Option<Role> {
         let Node::Name(name) = self.ast.node(callee) else { return None };

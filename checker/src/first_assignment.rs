@@ -1,7 +1,7 @@
 //! A function that assigns to a new name, as other languages allow. However often the name is used,
 //! that is one error, and its fix declares the name where all the uses can see it.
 
-use ellone_diagnostics::words::quote;
+use ellone_diagnostics::words::{quote, repeatable};
 use ellone_diagnostics::{Code, Diagnostic, Fix, Span};
 use ellone_parser::syntax::ast::{Node, NodeId};
 use foldhash::HashMap;
@@ -10,7 +10,7 @@ use crate::parents::Parents;
 use crate::unknown::{Mention, Role};
 use crate::{Checker, Meaning, Origin};
 
-impl Checker<'_> {
+impl Checker<'_, '_> {
     /// Reports each such name of each function, and marks its other uses as explained.
     pub(crate) fn report_first_assignments(&mut self, mentions: &[Mention], parents: &Parents) {
         let ast = self.ast;
@@ -29,6 +29,9 @@ impl Checker<'_> {
 
         for mention in mentions.iter().filter(is_first) {
             let Some(function) = parents.function_around(mention.id) else { continue };
+            if self.findings.should_stop() {
+                return;
+            }
             if self.explained.contains(&mention.id) {
                 continue;
             }
@@ -124,7 +127,7 @@ impl Checker<'_> {
             return None;
         }
         let separator = if source.line_of(first) > source.line_of(ast.span(body).start()) {
-            [source.line_end(), source.indentation(first)].concat()
+            [source.line_end(), repeatable(source.indentation(first))].concat()
         } else {
             "; ".to_owned()
         };

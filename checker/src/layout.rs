@@ -8,7 +8,7 @@ use crate::Checker;
 /// How far back the header that an `end` closes is looked for.
 const END_SEARCH: usize = 200;
 
-impl Checker<'_> {
+impl Checker<'_, '_> {
     /// The indentation of the line, if `offset` is where its text begins.
     #[inline]
     fn leading_indent(&self, offset: usize) -> Option<usize> {
@@ -172,7 +172,7 @@ impl Checker<'_> {
         }
         let fix = self.fix_for_end(end, before);
         if let Some(mention) = self.unresolved.last_mut() {
-            mention.fix = fix;
+            mention.fix = fix.map(Box::new);
         }
     }
 

@@ -21,6 +21,8 @@ mod unknown;
 mod walk;
 mod waste;
 
+use std::cell::Cell;
+
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use ellone_parser::syntax::ast::{Ast, Name, NodeId};
 use ellone_parser::syntax::{self, Options};
@@ -49,14 +51,13 @@ pub struct Checked {
 /// Parses and checks a text.
 pub fn check(source: &Source, surroundings: &dyn Surroundings, options: Options) -> Checked {
     let parsed = syntax::parse(source, &|name| surroundings.argument_counts(name), options);
-    let mut findings =
-        Findings { doubts: Doubts::new(source, &parsed.doubts), kept: parsed.errors };
+    let mut findings = Findings::new(parsed.errors, Doubts::new(source, &parsed.doubts), options);
     let resolved = parsed.ast.map(|ast| {
         let (resolved, evidence) = resolve(ast, surroundings, &mut findings);
         traps::warn(&resolved, surroundings, evidence, &mut findings);
         resolved
     });
-    let mut findings = findings.kept;
+    let mut findings = findings.finish();
     findings.extend(source.encoding_warning());
     findings.sort_by_key(|diagnostic| diagnostic.span.start());
     Checked { findings, resolved }
@@ -80,9 +81,15 @@ fn resolve(
         explained: HashSet::default(),
         evidence: traps::Evidence::default(),
         spellings: None,
+        comparisons: Cell::new(0),
         findings,
     };
     checker.check_script();
+    if let Some(function) = checker.scopes.copied_too_much {
+        let message = "the functions inside each other here would copy too many variables";
+        let error = checker.error(Code::CheckLimit, Span::at(function.start()), message);
+        checker.findings.refuse(error.with_note("pass the values as arguments, or in a map"));
+    }
     let Checker { scopes, meanings, predefined, closures, evidence, .. } = checker;
     let resolved = Resolved {
         ast,
@@ -107,7 +114,7 @@ pub fn with_room<T>(work: impl FnOnce() -> T) -> T {
 }
 
 /// The walk that resolves names.
-struct Checker<'a> {
+struct Checker<'a, 'o> {
     ast: &'a Ast,
     surroundings: &'a dyn Surroundings,
     scopes: Scopes,
@@ -126,10 +133,12 @@ struct Checker<'a> {
     evidence: traps::Evidence,
     /// The text's names by their spelling, once a string has asked for one.
     spellings: Option<HashMap<&'a str, Name>>,
-    findings: &'a mut Findings,
+    /// What the search for suggestions has cost so far.
+    comparisons: Cell<usize>,
+    findings: &'a mut Findings<'o>,
 }
 
-impl Checker<'_> {
+impl Checker<'_, '_> {
     fn error(&self, code: Code, span: Span, message: impl Into<String>) -> Diagnostic {
         Diagnostic::error(code, self.ast.source(), span, message)
     }

@@ -7,6 +7,10 @@ use foldhash::HashMap;
 use crate::resolved::original;
 use crate::{Closure, Home, Meaning, Scope, ScopeId, Variable, VariableId};
 
+/// Closures may copy this many locals, and one more for each node. A local that is used deep inside
+/// is copied into each function on the way, so the text alone does not bound their number.
+const FREE_COPIES: usize = 100_000;
+
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Binding {
     pub local: Option<VariableId>,
@@ -43,6 +47,9 @@ pub(crate) struct Scopes {
     /// Every scope so far, and the one that is being checked.
     pub all: Vec<Scope>,
     current: Option<ScopeId>,
+    copies_left: usize,
+    /// The scope in which they ran out.
+    pub copied_too_much: Option<Span>,
 }
 
 impl Scopes {
@@ -58,6 +65,8 @@ impl Scopes {
             earlier_globals,
             all: Vec::new(),
             current: None,
+            copies_left: FREE_COPIES + ast.node_count(),
+            copied_too_much: None,
         }
     }
 
@@ -129,10 +138,18 @@ impl Scopes {
     /// The variable through which this place sees a local, copied into each function on the way.
     pub fn reach(&mut self, local: VariableId) -> VariableId {
         let Variable { name, home: Home::Local { depth }, .. } = self[local] else { return local };
+        if self.copied_too_much.is_some() {
+            return local;
+        }
         let nearest = (depth + 1..self.frames.len())
             .rev()
             .find_map(|at| Some((at, *self.frames[at].copies.get(&local.0)?)));
         let (depth, nearest) = nearest.unwrap_or((depth, local));
+        let Some(left) = self.copies_left.checked_sub(self.depth() - depth) else {
+            self.copied_too_much = self.current.map(|scope| self.all[scope.index()].span);
+            return local;
+        };
+        self.copies_left = left;
         (depth + 1..self.frames.len()).fold(nearest, |outer, at| {
             let copy = self.add(name, Home::Copy { of: local }, None);
             self.frames[at].copies.insert(local.0, copy);

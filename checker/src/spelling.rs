@@ -3,6 +3,12 @@
 /// Longer names are not compared.
 const LONGEST: usize = 64;
 
+/// The pairs of letters that comparing two names looks at, and a share for setting that up.
+pub(crate) fn comparison_cost(name: &str, candidate: &str) -> usize {
+    const SETUP: usize = 50;
+    SETUP + name.len().min(LONGEST) * candidate.len().min(LONGEST)
+}
+
 /// The candidate nearest in spelling to `name`, if any is near enough to be a slip.
 pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let lowercase = (name.len() <= LONGEST).then(|| name.to_lowercase())?;

@@ -6,11 +6,14 @@ use ellone_parser::syntax::ast::{Name, Node, NodeId};
 use foldhash::HashMap;
 
 use crate::parents::Parents;
-use crate::spelling::nearest;
+use crate::spelling::{comparison_cost, nearest};
 use crate::{Checker, Meaning, VariableId};
 
-/// Suggestions are sought until this many names have been compared, which keeps checking linear.
-const COMPARISON_LIMIT: usize = 300_000;
+/// Suggestions are sought until this many pairs of letters have been compared, which keeps checking
+/// linear.
+const COMPARISON_LIMIT: usize = 30_000_000;
+/// Only for so many unknown names are the locals around them remembered, for suggestions.
+const MENTIONS_WITH_LOCALS: usize = 20_000;
 /// How many of the innermost locals a suggestion may come from.
 const LOCALS_SEARCHED: usize = 32;
 
@@ -40,10 +43,10 @@ pub(crate) struct Mention {
     /// Whether a block of the same function has had a variable of this name.
     pub was_declared_before: bool,
     is_doubtful: bool,
-    locals: Vec<VariableId>,
+    locals: Box<[VariableId]>,
     /// How many variables had been declared.
     pub variables_before: usize,
-    pub fix: Option<Fix>,
+    pub fix: Option<Box<Fix>>,
 }
 
 /// What the wording of the errors draws on.
@@ -53,9 +56,11 @@ pub(crate) struct Survey<'a> {
     pub first_variables: HashMap<&'a str, usize>,
 }
 
-impl<'a> Checker<'a> {
+impl<'a> Checker<'a, '_> {
     pub(crate) fn defer(&mut self, id: NodeId, name: Name, role: Role) {
         let first_variable = self.scopes.frame().first_variable;
+        let searched =
+            if self.unresolved.len() < MENTIONS_WITH_LOCALS { LOCALS_SEARCHED } else { 0 };
         let mention = Mention {
             id,
             name,
@@ -67,7 +72,7 @@ impl<'a> Checker<'a> {
                 .last_local
                 .is_some_and(|local| local.index() >= first_variable),
             is_doubtful: self.scopes.frame().is_doubtful,
-            locals: self.scopes.locals.iter().rev().take(LOCALS_SEARCHED).copied().collect(),
+            locals: self.scopes.locals.iter().rev().take(searched).copied().collect(),
             variables_before: self.scopes.variables.len(),
             fix: None,
         };
@@ -76,16 +81,20 @@ impl<'a> Checker<'a> {
 
     /// Now that all globals are known, gives each deferred name its meaning or its error.
     pub(crate) fn settle_unresolved(&mut self) {
-        let mentions = std::mem::take(&mut self.unresolved);
+        let mut unknown = std::mem::take(&mut self.unresolved);
         let is_later = |checker: &mut Self, mention: &Mention| {
             let binding = checker.scopes.binding(mention.name);
             mention.is_in_function
                 && binding.global.is_some()
                 && !matches!(binding.outer, Some(Meaning::Predefined(_)))
         };
-        let (later, unknown): (Vec<_>, Vec<_>) =
-            mentions.into_iter().partition(|mention| is_later(self, mention));
-        later.iter().for_each(|mention| self.bind_to_global(mention));
+        unknown.retain(|mention| {
+            let is_global = is_later(self, mention);
+            if is_global {
+                self.bind_to_global(mention);
+            }
+            !is_global
+        });
         if unknown.is_empty() {
             return;
         }
@@ -106,10 +115,12 @@ impl<'a> Checker<'a> {
 
     fn report_unknown(&mut self, unknown: Vec<Mention>, survey: &Survey) {
         let shared = self.names_in_reach();
-        let mut comparisons = 0;
         let mut mentions = vec![0; self.ast.name_count()];
         unknown.iter().for_each(|mention| mentions[mention.name.index()] += 1);
         for mention in unknown {
+            if self.findings.should_stop() {
+                return;
+            }
             if self.explained.contains(&mention.id) {
                 continue;
             }
@@ -118,12 +129,10 @@ impl<'a> Checker<'a> {
                 self.report_predefined_target(mention.id);
                 continue;
             }
-            comparisons += shared.len() + mention.locals.len();
             let locals = mention.locals.iter().map(|&local| self.ast.name(self.scopes[local].name));
             let keywords = self.keywords_that_fit(&mention, &survey.parents);
             let candidates = locals.chain(shared.iter().copied()).chain(keywords.iter().copied());
-            let suggestion =
-                nearest(name, candidates.take_while(|_| comparisons < COMPARISON_LIMIT));
+            let suggestion = self.nearest(name, candidates);
             let is_declared = self.scopes.binding(mention.name).is_declared_somewhere;
             if mention.is_in_function && self.surroundings.allows_later_names() {
                 self.warn_of_later_name(&mention, suggestion);
@@ -193,7 +202,15 @@ impl<'a> Checker<'a> {
         let locals = mention.locals.iter().map(|&local| self.scopes[local].name);
         let names = locals
             .chain(self.scopes.new_globals.iter().copied().take(LOCALS_SEARCHED * LOCALS_SEARCHED));
-        nearest(self.ast.name(mention.name), names.map(|name| self.ast.name(name)))
+        self.nearest(self.ast.name(mention.name), names.map(|name| self.ast.name(name)))
+    }
+
+    fn nearest(&self, name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+        let is_affordable = |candidate: &&str| {
+            self.comparisons.set(self.comparisons.get() + comparison_cost(name, candidate));
+            self.comparisons.get() < COMPARISON_LIMIT
+        };
+        nearest(name, candidates.take_while(is_affordable))
     }
 
     fn keywords_that_fit(&self, mention: &Mention, parents: &Parents) -> Vec<&'static str> {

@@ -14,7 +14,7 @@ enum ValueUse {
     Dropped,
 }
 
-impl Checker<'_> {
+impl Checker<'_, '_> {
     pub(crate) fn check_script(&mut self) {
         let ast = self.ast;
         for &statement in ast.statements() {
@@ -78,6 +78,9 @@ impl Checker<'_> {
 
     fn statements(&mut self, statements: &[NodeId], others: ValueUse, last: ValueUse) {
         for (index, &statement) in statements.iter().enumerate() {
+            if self.findings.should_stop() {
+                return;
+            }
             let is_detached = index > 0 && self.check_layout(statements[index - 1], statement);
             self.statement(
                 statement,

@@ -6,7 +6,7 @@ use ellone_parser::syntax::ast::{BinaryOp, Comparison, Node, NodeId};
 
 use crate::{Behaviour, Checker, Meaning, VariableId, with_room};
 
-impl Checker<'_> {
+impl Checker<'_, '_> {
     /// Whether an expression surely does nothing but give a value. Only its top is looked at, and
     /// the operands of `and` and `or`, which people use for their effects.
     pub(crate) fn has_no_effect(&self, id: NodeId) -> bool {

@@ -76,6 +76,8 @@ codes! {
         NotAFunction "not-a-function",
         OutsideLoop "outside-loop",
         RepeatedName "repeated-name",
+        CheckLimit "check-limit",
+        TooManyReports "too-many-reports",
         MisleadingIndentation "misleading-indentation",
         MisleadingElse "misleading-else",
         DetachedLine "detached-line",
@@ -116,6 +118,7 @@ codes! {
         MemoryLimit "memory-limit",
         DepthLimit "depth-limit",
         IntegerLimit "integer-limit",
+        OutputLimit "output-limit",
         DataTooDeep "data-too-deep",
         Cancelled "cancelled",
     }

@@ -87,3 +87,22 @@ pub(crate) fn splice<'a>(
     }
     result + text.get(done..window.end()).unwrap_or("")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Edit, Fix};
+    use crate::Span;
+
+    #[test]
+    fn a_fix_that_touches_an_earlier_one_is_left_out_whole() {
+        let first = Fix::replace("", Span::new(1, 2), "B");
+        let touching = Fix::new("", vec![Edit::new(Span::at(2), "("), Edit::new(Span::at(5), ")")]);
+        let apart = Fix::replace("", Span::new(3, 4), "");
+        assert_eq!(Fix::apply_all("abcde", [&first, &touching, &apart]), "aBce");
+    }
+
+    #[test]
+    fn an_edit_inside_a_character_is_not_applied() {
+        assert_eq!(Fix::apply_all("é", [&Fix::replace("", Span::at(1), "x")]), "é");
+    }
+}

@@ -18,6 +18,8 @@ struct Inner {
     encoding: Encoding,
     line_starts: OnceLock<Vec<usize>>,
     scalars_before_block: OnceLock<Vec<usize>>,
+    /// By line: the length and the width of its indentation.
+    indents: OnceLock<Vec<(u32, u32)>>,
     drawable: OnceLock<ariadne::Source<String>>,
 }
 
@@ -33,23 +35,24 @@ pub struct Position {
 impl Source {
     /// A source holding `text`; `name` is what reports call it.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self::encoded(name.into(), text.into(), Encoding::Utf8)
+        Self::encoded(name.into(), text.into(), Encoding::PLAIN)
     }
 
     fn encoded(name: String, text: String, encoding: Encoding) -> Self {
-        let (line_starts, scalars_before_block, drawable) = Default::default();
+        let (line_starts, scalars_before_block, indents, drawable) = Default::default();
         Source(Arc::new(Inner {
             name,
             text,
             encoding,
             line_starts,
             scalars_before_block,
+            indents,
             drawable,
         }))
     }
 
-    /// Reads a file's bytes: UTF-8, UTF-16 with a byte-order mark, or else Windows-1252.
-    /// Anything else is refused.
+    /// Reads a file's bytes: UTF-8, UTF-16 with a byte-order mark, or else the legacy encoding
+    /// that they are evidently in, or Windows-1252. Binary data is refused.
     pub fn decode(name: impl Into<String>, bytes: Vec<u8>) -> Result<Self, Box<Diagnostic>> {
         match encoding::decode(bytes) {
             Ok((text, encoding)) => Ok(Self::encoded(name.into(), text, encoding)),
@@ -62,27 +65,47 @@ impl Source {
 
     /// A warning if the bytes were not UTF-8 and the encoding had to be assumed.
     pub fn encoding_warning(&self) -> Option<Diagnostic> {
-        if self.0.encoding != Encoding::Windows1252 {
-            return None;
-        }
-        let (start, first) = self.text().char_indices().find(|(_, c)| !c.is_ascii())?;
-        let span = Span::new(start, start + first.len_utf8());
-        let message = "this file is not UTF-8, so it was read as Windows-1252";
-        Some(
-            Diagnostic::warning(Code::LegacyEncoding, self, span, message)
-                .with_label(format!("read as `{first}`"))
-                .with_note("save the file as UTF-8 to be sure of its characters"),
-        )
+        let (start, message, rival) = match &self.0.encoding {
+            Encoding::Utf8 { strays, .. } => {
+                let strays = strays.as_ref()?.find(self.text());
+                let &(start, byte) = strays.first()?;
+                let others = match strays.len() - 1 {
+                    0 => String::new(),
+                    count => format!(" and {count} more"),
+                };
+                (
+                    start,
+                    format!("this file is UTF-8, except for the byte 0x{byte:02X} here{others}"),
+                    None,
+                )
+            }
+            Encoding::Legacy { chosen, rival } => {
+                let start = self.text().find(|c: char| !c.is_ascii())?;
+                (
+                    start,
+                    format!("this file is not UTF-8, so it was read as {}", encoding::name(chosen)),
+                    *rival,
+                )
+            }
+            Encoding::Utf16LittleEndian | Encoding::Utf16BigEndian => return None,
+        };
+        let span = Span::new(start, self.text().ceil_char_boundary(start + 1));
+        let mut warning = Diagnostic::warning(Code::LegacyEncoding, self, span, message)
+            .with_label(format!("read as `{}`", self.slice(span)));
+        warning
+            .notes
+            .extend(rival.map(|rival| format!("it may be {} instead", encoding::name(rival))));
+        Some(warning.with_note("save the file as UTF-8 to be sure of its characters"))
     }
 
     /// Another text under the same name and encoding.
     pub fn with_text(&self, text: String) -> Self {
-        Self::encoded(self.0.name.clone(), text, self.0.encoding)
+        Self::encoded(self.0.name.clone(), text, self.0.encoding.clone())
     }
 
     /// The text in the encoding that it came in, byte-order mark included.
     pub fn to_bytes(&self) -> Vec<u8> {
-        encoding::encode(self.text(), self.0.encoding)
+        encoding::encode(self.text(), &self.0.encoding)
     }
 
     /// What reports call this source.
@@ -125,13 +148,28 @@ impl Source {
 
     /// The white space that begins the line holding `offset`.
     pub fn indentation(&self, offset: usize) -> &str {
-        let line = self.slice(self.line_span(self.line_of(offset)));
-        &line[..line.len() - line.trim_start().len()]
+        let line = self.line_of(offset) - 1;
+        &self.text()[self.line_starts()[line]..][..self.indents()[line].0 as usize]
     }
 
     /// The width of [`indentation`](Self::indentation), with a tab stop every four columns.
     pub fn indent_width(&self, offset: usize) -> usize {
-        words::indent_width(self.indentation(offset))
+        self.indents()[self.line_of(offset) - 1].1 as usize
+    }
+
+    /// Measured once, since one huge indentation may be asked for again and again.
+    fn indents(&self) -> &[(u32, u32)] {
+        self.0.indents.get_or_init(|| {
+            let measure = |number| {
+                let line = self.slice(self.line_span(number));
+                let indentation = &line[..line.len() - line.trim_start().len()];
+                (
+                    indentation.len() as u32,
+                    u32::try_from(words::indent_width(indentation)).unwrap_or(u32::MAX),
+                )
+            };
+            (1..=self.line_starts().len()).map(measure).collect()
+        })
     }
 
     /// The line end that this text uses, judged by its first line.

@@ -38,6 +38,12 @@ pub fn indent_width(indentation: &str) -> usize {
     indentation.chars().fold(0, |width, c| if c == '\t' { width / 4 * 4 + 4 } else { width + 1 })
 }
 
+/// As much of an indentation as a fix repeats: a huge one would be copied into every fix.
+pub fn repeatable(indentation: &str) -> &str {
+    const LONGEST: usize = 256;
+    &indentation[..indentation.floor_char_boundary(LONGEST)]
+}
+
 /// Whether a terminal would obey `c`, break a line at it, or reorder text around it.
 pub fn is_unprintable(c: char) -> bool {
     c.is_control()

@@ -4,10 +4,14 @@
 
 use ellone::{Engine, Source};
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| ellone_fuzz::within_bounds(bytes, target));
+
+fn target(bytes: &[u8]) {
     let Ok(source) = Source::decode("fuzz.ell", bytes.to_vec()) else { return };
     assert_eq!(source.to_bytes(), bytes);
-    let engine = Engine::new();
+    let mut engine = Engine::new();
+    // Later errors go the same ways as the first few.
+    engine.limits_mut().max_reports = 3;
     match engine.compile(source.clone()) {
         Ok(_) => assert_eq!(engine.fix(source.clone(), &[]).0.text(), source.text()),
         Err(error) => {
@@ -17,7 +21,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
                 );
                 assert!(fix.edits.is_sorted_by(|a, b| a.span.end() <= b.span.start()));
             }
-            engine.fix_suggested(source, &[]);
+            // It checks the text many times over, so not every input gets it.
+            if bytes.len().is_multiple_of(8) {
+                engine.fix_suggested(source, &[]);
+            }
         }
     }
-});
+}

@@ -8,7 +8,9 @@ use ellone_workbench::transform::Transformation;
 use ellone_workbench::verbs::{self, Form};
 use ellone_workbench::{ReadOptions, Subject};
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| ellone_fuzz::within_bounds(bytes, target));
+
+fn target(bytes: &[u8]) {
     let Ok(source) = Source::decode("fuzz.bnf", bytes.to_vec()) else { return };
     let subject = match Subject::read(&source, ReadOptions::default()) {
         Ok(subject) => subject,
@@ -41,4 +43,4 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         &[],
         Form::Text(80),
     );
-});
+}

@@ -220,3 +220,47 @@ impl Inclusions {
         order
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Sets, TerminalSet};
+    use crate::Grammar;
+
+    /// Each rule's name, whether it is nullable, and its FIRST and FOLLOW.
+    fn sets(text: &str) -> Vec<String> {
+        let grammar = Grammar::read(&text.into()).unwrap();
+        let sets = Sets::of(&grammar);
+        let names = |set: &TerminalSet| {
+            let mut names: Vec<&str> = set.iter().map(|terminal| grammar.name(terminal)).collect();
+            names.sort_unstable();
+            names.join(" ")
+        };
+        let row = |rule| {
+            let mark = if sets.nullable(rule) { "?" } else { "" };
+            format!(
+                "{}{mark} | {} | {}",
+                grammar.name(rule),
+                names(sets.first(rule)),
+                names(sets.follow(rule))
+            )
+        };
+        grammar.nonterminals().map(row).collect()
+    }
+
+    #[test]
+    fn first_and_follow_pass_through_what_may_be_empty() {
+        let found = sets("S -> A B c\nA -> a | ε\nB -> b | ε");
+        assert_eq!(found, ["S | a b c | $", "A? | a | b c", "B? | b | c"]);
+    }
+
+    #[test]
+    fn rules_that_end_in_each_other_share_their_follow() {
+        let found = sets("S -> A x | y B z\nA -> a B\nB -> b A | ε");
+        assert_eq!(found, ["S | a y | $", "A | a | x z", "B? | b | x z"]);
+    }
+
+    #[test]
+    fn left_recursion_adds_nothing_to_first() {
+        assert_eq!(sets("E -> E + n | n"), ["E | n | $ +"]);
+    }
+}

@@ -94,3 +94,29 @@ pub fn is_name(text: &str) -> bool {
     let whole = Span::new(0, text.len());
     tokens(text).next().is_some_and(|token| token.kind == TokenKind::Name && token.span == whole)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::tokens;
+
+    fn spellings(text: &str) -> Vec<&str> {
+        tokens(text).map(|token| &text[token.span.range()]).collect()
+    }
+
+    #[test]
+    fn a_point_belongs_to_a_number_only_before_a_digit() {
+        assert_eq!(spellings("1..=2.5 3.abs"), ["1", "..=", "2.5", "3", ".", "abs"]);
+    }
+
+    #[test]
+    fn a_string_ends_at_its_quote_or_its_line() {
+        assert_eq!(spellings("\"a\\\"#\" \"b\nc"), ["\"a\\\"#\"", "\"b", "c"]);
+    }
+
+    #[test]
+    fn every_kind_of_line_end_starts_a_line() {
+        let starts: Vec<bool> =
+            tokens("a b\nc\r\nd\re").skip(1).map(|token| token.starts_line).collect();
+        assert_eq!(starts, [false, true, true, true]);
+    }
+}

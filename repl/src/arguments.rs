@@ -80,6 +80,7 @@ pub struct Run {
     #[arg(short = 'e', long = "eval", value_name = "TEXT", allow_hyphen_values = true)]
     pub text: Option<String>,
     /// The script; `-` is standard input. Without one: the prompt, or standard input if that is no terminal
+    #[arg(allow_negative_numbers = true)]
     pub file: Option<PathBuf>,
     /// Strings for the script's list `args`
     #[arg(value_name = "ARG", allow_hyphen_values = true)]
@@ -130,6 +131,12 @@ pub struct Options {
     /// The size of a script's text
     #[arg(long, global = true, value_name = "SIZE", value_parser = size, default_value = "64M", help_heading = "Limits")]
     pub max_source_size: usize,
+    /// The memory for checking a script
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size, default_value = "8G", help_heading = "Limits")]
+    max_check_memory: usize,
+    /// Stop after printing this much [default: never]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    max_output: Option<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -167,20 +174,45 @@ pub enum When {
 impl Cli {
     /// Reads the process's arguments, or exits with help or a usage error.
     pub fn read() -> Cli {
+        let words: Vec<OsString> = std::env::args_os().collect();
+        Cli::with_text_and_arguments(&words)
+            .unwrap_or_else(|| Cli::of(&words).unwrap_or_else(|error| with_verbs(error).exit()))
+    }
+
+    fn of(words: &[OsString]) -> Result<Cli, clap::Error> {
         let is_subcommand = |word: &str| word == "help" || Command::has_subcommand(word);
-        match Bare::try_parse() {
-            Ok(Bare { run, options })
-                if run.text.is_some()
-                    || !run
-                        .file
-                        .as_ref()
-                        .and_then(|file| file.to_str())
-                        .is_some_and(is_subcommand) =>
-            {
-                Cli { command: None, run, options }
+        if let Ok(Bare { run, options }) = Bare::try_parse_from(words) {
+            let first = run.file.as_ref().and_then(|file| file.to_str());
+            let is_before_text = words.get(1).is_some_and(|word| word == "run");
+            if !is_before_text && (run.text.is_some() || !first.is_some_and(is_subcommand)) {
+                return Ok(Cli { command: None, run, options });
             }
-            _ => Cli::try_parse().unwrap_or_else(|error| with_verbs(error).exit()),
         }
+        Cli::try_parse_from(words)
+    }
+
+    /// After `-e TEXT ARG` all words are the script's. To clap that ARG is the FILE, after which
+    /// flags may still stand, so the words are read only up to it.
+    fn with_text_and_arguments(words: &[OsString]) -> Option<Cli> {
+        let names_text = |word: &OsString| {
+            word.to_str().is_some_and(|word| word.starts_with("-e") || word.starts_with("--eval"))
+        };
+        for end in words.iter().position(names_text)? + 2..words.len() {
+            let Ok(mut cli) = Cli::of(&words[..end]) else { continue };
+            let run = match &mut cli.command {
+                None => &mut cli.run,
+                Some(Command::Run(run)) => run,
+                Some(_) => return None,
+            };
+            if run.file.is_some() {
+                run.text.as_ref()?;
+                let has_passed_dashes = words[..end].iter().any(|word| word == "--");
+                let skipped = usize::from(words[end] == "--" && !has_passed_dashes);
+                run.arguments.extend_from_slice(&words[end + skipped..]);
+                return Some(cli);
+            }
+        }
+        None
     }
 
     pub fn completions(shell: Shell) -> Vec<u8> {
@@ -210,6 +242,10 @@ impl Options {
     pub fn apply_to(&self, limits: &mut Limits) {
         (limits.max_steps, limits.timeout) = (self.max_steps, self.timeout);
         (limits.max_memory, limits.max_source_size) = (self.max_memory, self.max_source_size);
+        (limits.max_check_memory, limits.max_output) = (self.max_check_memory, self.max_output);
+        // More are kept than shown, so that they can be counted and fixed.
+        limits.max_reports =
+            if self.max_errors == 0 { usize::MAX } else { limits.max_reports.max(self.max_errors) };
         limits.max_depth = self.max_depth.unwrap_or(limits.max_depth);
         limits.max_integer_bits = self.max_integer_bits.unwrap_or(limits.max_integer_bits);
         limits.max_nesting = self.max_nesting.unwrap_or(limits.max_nesting);

@@ -1,10 +1,13 @@
 //! Reading sources, and replacing files.
 
-use std::fs::{self, File};
+use std::ffi::OsString;
+use std::fmt;
+use std::fs::{self, File, Metadata};
 use std::io::{self, Read, Write};
 use std::path::Path;
 
 use ellone::{Code, Diagnostic, Source, Span};
+use same_file::Handle;
 
 use crate::output::cause;
 
@@ -51,8 +54,46 @@ pub fn read(path: &Path, limit: usize) -> Result<Source, Unread> {
     Source::decode(name, bytes).map_err(Unread::Refused)
 }
 
-/// Replaces a file's contents all at once or not at all. A link stays a link.
-pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+/// Whether writing to `target` would destroy the input `source`, by whatever name.
+pub fn is_same(source: &Path, target: &Path) -> bool {
+    // Opening a pipe or a device to find out could block.
+    let is_file = |path: &Path| fs::metadata(path).is_ok_and(|metadata| metadata.is_file());
+    if !is_file(target) {
+        return false;
+    }
+    if is_standard_input(source) {
+        Handle::stdin()
+            .is_ok_and(|input| Handle::from_path(target).is_ok_and(|target| target == input))
+    } else {
+        is_file(source) && same_file::is_same_file(source, target).unwrap_or(false)
+    }
+}
+
+/// What a replaced file could not keep.
+#[cfg_attr(not(unix), allow(dead_code))]
+pub enum Loss {
+    /// So many other names still lead to the old contents.
+    HardLinks(u64),
+    Attribute(OsString),
+    Owner,
+}
+
+impl fmt::Display for Loss {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Loss::HardLinks(1) => write!(f, "its other hard link keeps the old text"),
+            Loss::HardLinks(count) => write!(f, "its {count} other hard links keep the old text"),
+            Loss::Attribute(name) => {
+                write!(f, "its extended attribute {} could not be kept", name.display())
+            }
+            Loss::Owner => write!(f, "its owner or group could not be kept"),
+        }
+    }
+}
+
+/// Replaces a file's contents all at once or not at all. A symbolic link stays one. Hard links are
+/// split, since writing through them could leave half a file.
+pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<Vec<Loss>> {
     let path = fs::canonicalize(path)?;
     let metadata = fs::metadata(&path)?;
     if !metadata.is_file() {
@@ -60,13 +101,43 @@ pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     }
     let mut draft = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
     draft.write_all(bytes)?;
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, fchown};
-        // Only a privileged user can give a file away; for others it is theirs already.
-        let _ = fchown(draft.as_file(), Some(metadata.uid()), Some(metadata.gid()));
-    }
+    let losses = carry_over(&path, &metadata, draft.as_file());
     draft.as_file().set_permissions(metadata.permissions())?;
     draft.as_file().sync_all()?;
-    draft.persist(&path).map(drop).map_err(|error| error.error)
+    draft.persist(&path).map_err(|error| error.error)?;
+    Ok(losses)
+}
+
+/// Gives the draft the owner and the extended attributes of the file at `path`.
+#[cfg(unix)]
+fn carry_over(path: &Path, metadata: &Metadata, draft: &File) -> Vec<Loss> {
+    use std::os::unix::fs::{MetadataExt, fchown};
+
+    use xattr::FileExt;
+
+    let mut losses = Vec::new();
+    if metadata.nlink() > 1 {
+        losses.push(Loss::HardLinks(metadata.nlink() - 1));
+    }
+    if fchown(draft, Some(metadata.uid()), Some(metadata.gid())).is_err() {
+        losses.push(Loss::Owner);
+    }
+    // A file system that cannot list them has none.
+    for name in xattr::list(path).into_iter().flatten() {
+        let copy = |value: Option<Vec<u8>>| match value {
+            Some(value) if draft.get_xattr(&name)?.as_ref() != Some(&value) => {
+                draft.set_xattr(&name, &value)
+            }
+            Some(_) | None => Ok(()),
+        };
+        if xattr::get(path, &name).and_then(copy).is_err() {
+            losses.push(Loss::Attribute(name));
+        }
+    }
+    losses
+}
+
+#[cfg(not(unix))]
+fn carry_over(_: &Path, _: &Metadata, _: &File) -> Vec<Loss> {
+    Vec::new()
 }

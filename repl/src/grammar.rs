@@ -291,11 +291,7 @@ impl Grammar {
             self.verb.report(&subject, form, output).map_err(|refusal| output.report(&refusal))?;
         match &self.verb {
             Verb::Report { output: Some(path), .. } if !files::is_standard_input(path) => {
-                if self.verb.file().is_some_and(|grammar| {
-                    path.canonicalize().is_ok_and(|page| {
-                        grammar.canonicalize().is_ok_and(|grammar| grammar == page)
-                    })
-                }) {
+                if self.verb.file().is_some_and(|grammar| files::is_same(grammar, path)) {
                     return Err(output.trouble("the page would overwrite the grammar"));
                 }
                 std::fs::write(path, &report.text).map_err(|error| {

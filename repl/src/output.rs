@@ -104,10 +104,8 @@ impl Output {
 
     /// Writes to standard error, after all results so far.
     pub fn aside(&self, text: &str) {
-        // Once results have nowhere to go, the run's own errors are only a consequence.
-        if self.flush() {
-            let _ = io::stderr().write_all(text.as_bytes());
-        }
+        self.flush();
+        let _ = io::stderr().write_all(text.as_bytes());
     }
 
     /// Reports a problem that has no place in a source.
@@ -169,8 +167,12 @@ impl Output {
     ) {
         let limit = self.error_limit();
         let (mut errors, mut warnings) = (0, 0);
-        let mut shown = Vec::new();
+        let (mut shown, mut endings) = (Vec::new(), Vec::new());
         for diagnostic in diagnostics {
+            if diagnostic.code == Code::TooManyReports {
+                endings.push(diagnostic.clone().with_note("`--max-errors 0` lifts this limit"));
+                continue;
+            }
             let count = if diagnostic.is_error() { &mut errors } else { &mut warnings };
             *count += 1;
             if *count <= limit {
@@ -186,14 +188,17 @@ impl Output {
         if hidden > 0 && self.format != Format::Json {
             emit(&format!("{hidden} more not shown; `--max-errors 0` shows all\n"));
         }
+        if !endings.is_empty() {
+            emit(&draw(&endings));
+        }
     }
 
-    /// The exit status, once all results are written. A reader that has left is no error.
+    /// The exit status, once all results are written. A reader that has left changes nothing.
     pub fn finish(&self, status: Status) -> Status {
         self.flush();
         match &self.results.lock().unwrap_or_else(PoisonError::into_inner).failure {
             None => status,
-            Some(error) if error.kind() == ErrorKind::BrokenPipe => Status::Fine,
+            Some(error) if error.kind() == ErrorKind::BrokenPipe => status,
             Some(error) => {
                 let _ = writeln!(io::stderr(), "ellone: cannot write the output: {}", cause(error));
                 Status::Trouble
@@ -214,6 +219,7 @@ fn flag_of(code: Code) -> Option<&'static str> {
         Code::DepthLimit => "--max-depth",
         Code::IntegerLimit => "--max-integer-bits",
         Code::NestingTooDeep => "--max-nesting",
+        Code::OutputLimit => "--max-output",
         Code::SourceTooLarge => "--max-source-size",
         _ => return None,
     })

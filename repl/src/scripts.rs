@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use ellone::syntax::printable;
 use ellone::{Code, Diagnostic, Echo, Engine, Error, Format, Json, Session, Source, Value};
 
 use crate::arguments::{Options, Run};
@@ -107,8 +108,11 @@ pub fn run(run: Run, options: &Options, output: &Output) -> Outcome {
     })?;
     let mut session = session(&engine(options, output), arguments, options, output)?;
     session.set_echo(Echo::Script);
-    let outcome = evaluate(&mut session, source, |found| output.report(found))
-        .map_err(|error| output.report(error.diagnostics()));
+    let outcome = match evaluate(&mut session, source, |found| output.report(found)) {
+        // It was stopped only because its results have nowhere to go.
+        Err(error) if error.code() == Code::Cancelled && !output.flush() => Ok(()),
+        outcome => outcome.map_err(|error| output.report(error.diagnostics())),
+    };
     // The process is about to end, which frees a large heap faster than walking it would.
     std::mem::forget(session);
     outcome
@@ -184,9 +188,15 @@ pub fn fix(path: &Path, write: bool, fixes: Fixes, options: &Options, output: &O
     if !write {
         output.write(&fixed.to_bytes());
     } else if fixed.text() != original.text() {
-        files::replace(path, &fixed.to_bytes()).map_err(|error| {
+        let losses = files::replace(path, &fixed.to_bytes()).map_err(|error| {
             output.trouble(&format!("cannot write {}: {}", original.name(), cause(&error)))
         })?;
+        for loss in losses {
+            output.aside(&format!(
+                "ellone: {}\n",
+                printable(&format!("{} is fixed, but {loss}", original.name()))
+            ));
+        }
     }
     conclude(output.report(&remaining))
 }

@@ -245,3 +245,90 @@ fn a_strict_check_fails_on_a_warning() {
     ellone(&["check", "--strict", "-"], "print(1,000)").fails(1, "warning[split-number]");
     ellone(&["check", "--strict", "-"], "print(1_000)").quietly();
 }
+
+#[test]
+fn output_and_checking_have_flags() {
+    ellone(&["--max-output", "1K"], "while true do print(1)").fails(1, "--max-output");
+    ellone(&["--max-check-memory", "1K"], "x = 1\n".repeat(9))
+        .fails(1, "memory limit of 1024 bytes");
+}
+
+#[test]
+fn a_closed_pipe_keeps_the_status() {
+    for arguments in [&["check", "--format", "json", "-"][..], &["fix", "-"], &["-"]] {
+        let mut child = command(root()).args(arguments).spawn().unwrap();
+        drop(child.stdout.take());
+        let script = if arguments == ["-"] { "print(1); 1 / 0" } else { "print(missing)" };
+        std::io::Write::write_all(&mut child.stdin.take().unwrap(), script.as_bytes()).unwrap();
+        assert_eq!(child.wait_with_output().unwrap().status.code(), Some(1), "{arguments:?}");
+    }
+}
+
+#[test]
+fn all_words_from_the_first_argument_on_are_the_scripts() {
+    let words = |before: &[&str], after: &[&str]| {
+        ellone(&[before, &["-e", "args"], after].concat(), "").quietly()
+    };
+    assert_eq!(words(&[], &["a", "--set", "-h", "-5"]), "[\"a\", \"--set\", \"-h\", \"-5\"]\n");
+    assert_eq!(words(&["run"], &["check", "--help"]), "[\"check\", \"--help\"]\n");
+    assert_eq!(words(&[], &["--set", "x=1", "-5", "-e"]), "[\"-5\", \"-e\"]\n");
+    assert_eq!(words(&[], &["--", "-h", "--"]), "[\"-h\", \"--\"]\n");
+}
+
+#[test]
+fn a_stray_byte_is_pointed_at_and_kept() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("a.ell");
+    fs::write(&file, b"# Zo\xC3\xAB\nprint \"\xE2\x82\xAC\" # caf\xE9\n").unwrap();
+    assert_eq!(finish(command(folder.path()).args(["fix", "--write", "a.ell"]), b"").status, 0);
+    assert_eq!(fs::read(&file).unwrap(), b"# Zo\xC3\xAB\nprint(\"\xE2\x82\xAC\") # caf\xE9\n");
+    let ran = finish(command(folder.path()).args(["--format", "short", "a.ell"]), b"");
+    assert_eq!(ran.out, "€\n");
+    ran.fails(0, "a.ell:2:17: warning: this file is UTF-8, except for the byte 0xE9 here");
+}
+
+#[test]
+fn a_legacy_encoding_is_named() {
+    let ran = ellone(&[], b"print(\"\xCF\xF0\xE8\xE2\xE5\xF2, \xEC\xE8\xF0\")");
+    assert_eq!(ran.out, "Привет, мир\n");
+    ran.fails(0, "it was read as Windows-1251");
+}
+
+#[test]
+fn bad_json_gets_its_cause_named() {
+    let texts = [
+        ("{\"a\": 1, // one\n}", "1:10: error: this is not valid JSON: JSON has no comments"),
+        ("{\"a\": 1 /* one */}", "no comments"),
+        ("{\"a\": [1,\n]}", "1:9: error: this is not valid JSON: JSON allows no trailing comma"),
+        ("{\"a\": 1,}", "trailing comma"),
+        ("{\"a\": NaN}", "no NaN"),
+        ("{\"a\": -Infinity}", "no NaN or Infinity"),
+        ("```json\n{}\n```", "code fence"),
+        ("{'a': 1}", "double quotes"),
+    ];
+    for (text, cause) in texts {
+        ellone(&["--format", "short", "--input", "-", "-e", "1"], text).fails(2, cause);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn hard_links_are_minded() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    let run = |arguments: &[&str]| finish(command(folder.path()).args(arguments), b"");
+    fs::write(path("g.bnf"), "S -> a\n").unwrap();
+    fs::hard_link(path("g.bnf"), path("page.html")).unwrap();
+    run(&["grammar", "report", "g.bnf", "-o", "page.html"]).fails(2, "would overwrite");
+    assert_eq!(fs::read_to_string(path("g.bnf")).unwrap(), "S -> a\n");
+
+    fs::write(path("a.ell"), "print 1\n").unwrap();
+    fs::hard_link(path("a.ell"), path("b.ell")).unwrap();
+    // Not every file system has extended attributes.
+    let has_attribute = xattr::set(path("a.ell"), "user.note", b"mine").is_ok();
+    run(&["fix", "--write", "a.ell"]).fails(0, "its other hard link keeps the old text");
+    assert_eq!(fs::read_to_string(path("a.ell")).unwrap(), "print(1)\n");
+    if has_attribute {
+        assert_eq!(xattr::get(path("a.ell"), "user.note").unwrap(), Some(b"mine".to_vec()));
+    }
+}

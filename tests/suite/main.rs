@@ -1,9 +1,11 @@
 //! End-to-end tests, in one binary so that they link once.
 
+mod bounds;
 mod command;
 mod embedding;
 mod grammar_properties;
 mod grammar_reading;
+mod layers;
 mod limits;
 #[cfg(unix)]
 mod manual;

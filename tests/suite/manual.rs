@@ -111,8 +111,10 @@ fn codes(table: &str, folder: &Path) -> String {
             }
             None => ellone(&["--format", "json", "-e", example], "").err,
         };
-        let report: serde_json::Value =
-            serde_json::from_str(report.lines().next().unwrap_or(example)).unwrap();
+        // That there are too many is said after the others.
+        let line =
+            if code == "too-many-reports" { report.lines().last() } else { report.lines().next() };
+        let report: serde_json::Value = serde_json::from_str(line.unwrap_or(example)).unwrap();
         assert_eq!(report["code"], code);
         let severity = if report["severity"] == "warning" { "Warning: " } else { "" };
         format!(

@@ -7,7 +7,7 @@ use ellone_parser::syntax::ast::{Arithmetic, BinaryOp, Node, NodeId};
 use super::{Traps, has_line_break};
 use crate::Behaviour;
 
-impl Traps<'_> {
+impl Traps<'_, '_> {
     /// `callee` is what gets the items, if they are arguments.
     pub(super) fn warn_of_items(&mut self, items: &[NodeId], callee: Option<NodeId>) {
         for &item in items {

@@ -21,11 +21,11 @@ pub(crate) struct Evidence {
     placeholders: Vec<(NodeId, Span)>,
 }
 
-struct Traps<'a> {
+struct Traps<'a, 'o> {
     ast: &'a Ast,
     resolved: &'a Resolved,
     surroundings: &'a dyn Surroundings,
-    findings: &'a mut Findings,
+    findings: &'a mut Findings<'o>,
     /// The kinds of trap that each line has been warned of.
     warned: HashSet<(Code, usize)>,
 }
@@ -40,6 +40,9 @@ pub(crate) fn warn(
     let mut traps = Traps { ast, resolved, surroundings, findings, warned: HashSet::default() };
     let mut lengths = Vec::new();
     for id in ast.node_ids() {
+        if traps.findings.should_stop() {
+            return;
+        }
         if let Node::Method { receiver, callee, .. } = ast.node(id) {
             traps.warn_of_trailing_point(receiver, callee);
         }
@@ -74,7 +77,7 @@ pub(crate) fn warn(
     traps.warn_of_length_keys(&lengths);
 }
 
-impl Traps<'_> {
+impl Traps<'_, '_> {
     fn warning(&self, code: Code, span: Span, message: impl Into<String>) -> Diagnostic {
         Diagnostic::warning(code, self.ast.source(), span, message)
     }

@@ -6,15 +6,15 @@ use ellone_parser::syntax::ast::{BinaryOp, Comparison, Node, NodeId};
 use foldhash::HashSet;
 
 use super::Traps;
-use crate::spelling::is_slip_for;
+use crate::spelling::{comparison_cost, is_slip_for};
 use crate::{Behaviour, Meaning, Type, VariableId};
 
 /// What other languages call the length of a list.
 pub(super) const LENGTHS: [&str; 5] = ["length", "size", "len", "Length", "Count"];
-/// Misspelt targets are sought until this many names have been compared.
-const COMPARISON_LIMIT: usize = 300_000;
+/// Misspelt targets are sought until this many pairs of letters have been compared.
+const COMPARISON_LIMIT: usize = 30_000_000;
 
-impl Traps<'_> {
+impl Traps<'_, '_> {
     #[inline]
     fn is_known_function(&self, id: NodeId) -> bool {
         match self.resolved.meaning(id) {
@@ -73,7 +73,8 @@ impl Traps<'_> {
             else {
                 continue;
             };
-            comparisons += target.index() + self.surroundings.global_count();
+            let others = self.resolved.variables.len() + self.surroundings.global_count();
+            comparisons += others * comparison_cost(name, name);
             if comparisons > COMPARISON_LIMIT {
                 return;
             }

@@ -14,7 +14,7 @@ const SHORT_YEARS: std::ops::RangeInclusive<i64> = 20..=39;
 /// A word in a comment is looked for among this many variables.
 const VARIABLES_SEARCHED: usize = 200;
 
-impl Traps<'_> {
+impl Traps<'_, '_> {
     fn warn_of_reading(
         &mut self,
         span: Span,

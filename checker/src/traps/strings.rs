@@ -12,7 +12,7 @@ use crate::{Behaviour, Checker, Origin};
 const LONGEST_HOLE: usize = 80;
 const ADVICE: &str = "`format` fills a string in: `format(\"x is {}\", x)`";
 
-impl Checker<'_> {
+impl Checker<'_, '_> {
     /// Notes a string that has the name of a variable in reach in braces.
     #[inline]
     pub(crate) fn note_placeholder(&mut self, string: NodeId) {
@@ -50,7 +50,7 @@ impl Checker<'_> {
     }
 }
 
-impl Traps<'_> {
+impl Traps<'_, '_> {
     /// A script that looks for braces itself, or hands the string to its host, has templates of its own.
     pub(super) fn warn_of_placeholders(&mut self, placeholders: Vec<(NodeId, Span)>) {
         let ast = self.ast;

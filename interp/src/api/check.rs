@@ -1,5 +1,7 @@
 //! The way from a text to a program: what the checker is told of the host and of earlier texts.
 
+use std::cell::{OnceCell, RefCell};
+
 use ellone_checker::{Arity, Behaviour, Global, Origin, Resolved, Signature, Surroundings, Type};
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use ellone_parser::syntax::Options;
@@ -9,6 +11,7 @@ use super::{Error, Host};
 use crate::lower::lower;
 use crate::lower::tree::{Predefined, Tree};
 use crate::runtime::Builtin;
+use crate::runtime::machine::Budget;
 use crate::runtime::value::Value;
 
 /// Offsets and the numbers of nodes are 32 bits wide, and a byte can give rise to several nodes.
@@ -44,7 +47,8 @@ impl Accepted {
 }
 
 impl Context<'_> {
-    pub fn check(&self, source: &Source) -> Result<Accepted, Error> {
+    /// `budget` has been begun, and gives the deadline and the cancellers.
+    pub fn check(&self, source: &Source, budget: &mut Budget) -> Result<Accepted, Error> {
         let limits = &self.host.limits;
         let limit = limits.max_source_size.min(LARGEST_SOURCE);
         if source.text().len() > limit {
@@ -58,8 +62,27 @@ impl Context<'_> {
                 message,
             )]));
         }
-        let options = Options { max_nesting: limits.max_nesting, ..Options::default() };
+        let (budget, stop) = (RefCell::new(budget), OnceCell::new());
+        let should_stop = || {
+            if let Err(fault) = budget.borrow_mut().poll() {
+                stop.get_or_init(|| fault);
+            }
+            stop.get().is_some()
+        };
+        let options = Options {
+            max_nesting: limits.max_nesting,
+            max_reports: limits.max_reports,
+            max_memory: limits.max_check_memory,
+            should_stop: &should_stop,
+            ..Options::default()
+        };
         let checked = ellone_checker::check(source, self, options);
+        if let Some(fault) = stop.into_inner() {
+            return Err(Error::from_fault(
+                fault.with_note("it was still being checked, and has not run"),
+                source,
+            ));
+        }
         match checked.resolved {
             Some(resolved) if !checked.findings.iter().any(Diagnostic::is_error) => {
                 Ok(Accepted { resolved, warnings: checked.findings })

@@ -57,6 +57,10 @@ impl Error {
         &self.diagnostics
     }
 
+    pub(crate) fn into_diagnostics(self) -> Vec<Diagnostic> {
+        self.diagnostics.into()
+    }
+
     fn first(&self) -> &Diagnostic {
         self.diagnostics
             .iter()

@@ -10,7 +10,7 @@ use crate::builtins;
 use crate::lower::Tuning;
 use crate::lower::tree::Predefined;
 use crate::runtime::Printer;
-use crate::runtime::machine::{Fault, Machine};
+use crate::runtime::machine::{Budget, Fault, Machine};
 use crate::runtime::value::Value as Raw;
 
 #[derive(Clone)]
@@ -25,6 +25,10 @@ pub struct Host {
 impl Host {
     pub fn machine(&self) -> Machine {
         Machine::new(self.limits.clone(), self.canceller.clone(), self.printer.clone())
+    }
+
+    pub fn budget(&self) -> Budget {
+        Budget::new(self.limits.clone(), self.canceller.clone())
     }
 
     /// An item of the host's hides a built-in.

@@ -10,7 +10,7 @@ use super::convert::Transfer;
 use super::{Arguments, Canceller, Error, FromValue, Host, Session};
 use crate::eval::{AfterFailure, Unit, Units};
 use crate::lower::tree::Tree;
-use crate::runtime::machine::{Fault, Machine};
+use crate::runtime::machine::{Budget, Fault, Machine};
 use crate::runtime::value::Value;
 
 /// A checked script. It is cheap to clone and can be shared between threads.
@@ -30,7 +30,12 @@ fn slots_of(inputs: &[Box<str>]) -> Globals {
 }
 
 impl Script {
-    pub(super) fn new(host: Arc<Host>, source: &Source, inputs: &[&str]) -> Result<Script, Error> {
+    pub(super) fn new(
+        host: Arc<Host>,
+        source: &Source,
+        inputs: &[&str],
+        budget: &mut Budget,
+    ) -> Result<Script, Error> {
         let inputs: Vec<Box<str>> = inputs.iter().map(|name| normalize(name).into()).collect();
         let globals = slots_of(&inputs);
         if let Some((_, name)) =
@@ -46,7 +51,7 @@ impl Script {
         }
         let context =
             Context { host: &host, globals: &globals, values: None, allows_later_names: false };
-        let accepted = context.check(source)?;
+        let accepted = context.check(source, budget)?;
         Ok(Script(Arc::new(Shared { host, accepted, trees: OnceLock::new(), inputs })))
     }
 
@@ -73,7 +78,8 @@ impl Script {
     /// Makes the script ready to run on this thread. Keep the instance to run it again.
     pub fn instance(&self) -> Instance {
         let machine = self.0.host.machine();
-        let mut units = Units::new(self.0.source(), self.0.host.tuning, machine.id, AfterFailure::GlobalsLost);
+        let mut units =
+            Units::new(self.0.source(), self.0.host.tuning, machine.id, AfterFailure::GlobalsLost);
         Instance {
             units: self.0.trees().iter().map(|tree| units.make(tree)).collect(),
             script: self.clone(),

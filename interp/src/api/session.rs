@@ -112,6 +112,7 @@ impl Session {
         if is_prompt && !self.globals.contains_key(LAST_RESULT) {
             self.set(LAST_RESULT, ())?;
         }
+        self.machine.budget.begin();
         let values = Some(self.machine.stack.as_slice());
         let context = Context {
             host: &self.host,
@@ -119,7 +120,7 @@ impl Session {
             values,
             allows_later_names: is_prompt,
         };
-        let accepted = context.check(&source.into())?;
+        let accepted = context.check(&source.into(), &mut self.machine.budget)?;
         Ok(Entry { session: self, accepted })
     }
 
@@ -132,7 +133,8 @@ impl Session {
         let result = self.begin(resolved.global_count).and_then(|()| {
             let names = resolved.new_globals.iter().map(|&name| resolved.ast.name(name).into());
             self.globals.extend(names.zip(self.globals.len()..));
-            let mut units = Units::new(source, self.host.tuning, self.machine.id, self.after_failure);
+            let mut units =
+                Units::new(source, self.host.tuning, self.machine.id, self.after_failure);
             self.execute(&mut trees.map(|tree| units.make(tree.borrow())))
         });
         self.machine.unwind(self.globals.len());

@@ -4,8 +4,8 @@ use std::sync::{Arc, Mutex};
 
 use fastrand::Rng;
 
+use super::{Engine, Value};
 use crate::lower::Tuning;
-use crate::{Engine, Value};
 
 const PRELUDE: &str = "
     a = 3; b = 2.5; xs = [1, 2, 3, 4]; s = \"né\"; m = [\"k\": 1, \"rows\": [[1, 2], [3, 4]]]; own = [0]
@@ -96,6 +96,8 @@ const STATEMENTS: &[&str] = &[
     "m.rows[I].push(N)",
     "s += T",
     "s = s + T + T",
+    "xs = xs + (0..I) + L",
+    "for k in m do { m[T] = N; print(k, keys(m)[0]); break }",
     "a = a + N + N",
     "m.k = m.k + N",
     "m.rows[I] = m.rows[I] + L + L",

@@ -5,7 +5,7 @@ use crate::runtime::Work::{Effect, Pure};
 use crate::runtime::machine::{Budget, Fault, Machine};
 use crate::runtime::ops::{access, compare};
 use crate::runtime::value::{List, Text, Value};
-use crate::runtime::{Builtin, Outcome, Passed, builtin};
+use crate::runtime::{Builtin, Outcome, Passed, Quick, builtin};
 
 pub(super) const TABLE: &[Builtin] = &[
     builtin(
@@ -13,7 +13,7 @@ pub(super) const TABLE: &[Builtin] = &[
         Type::List,
         "The items of a range, the characters of a string or the keys of a map, as a list.",
         Pure(|budget, args| Ok(args.sequence(0)?.into_list(budget)?.into())),
-    ),
+    ).with_quick(Quick::Keys),
     builtin(
         "sorted(xs[, key])",
         Type::List,
@@ -36,7 +36,7 @@ pub(super) const TABLE: &[Builtin] = &[
         Type::List,
         "The keys of a map, in the order in which they were added.",
         Pure(|budget, args| args.map(0).and_then(|_| Ok(args.sequence(0)?.into_list(budget)?.into()))),
-    ),
+    ).with_quick(Quick::Keys),
     builtin("values(m)", Type::List, "The values of a map, in the order of their keys.", Pure(values)),
     builtin(
         "get(m, key[, default])",

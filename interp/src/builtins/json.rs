@@ -25,6 +25,7 @@ type Malformed = (usize, &'static str);
 
 /// The outer error is the budget's, the inner one the text's.
 pub fn parse_json(budget: &mut Budget, text: &str) -> Result<Result<Value, Malformed>, Fault> {
+    budget.spend_on_bytes(text.len())?;
     match (JsonReader { budget, text, at: text.len() - text.trim_start_matches('\u{FEFF}').len() })
         .document()
     {
@@ -106,7 +107,30 @@ impl JsonReader<'_> {
     }
 
     fn fail<T>(&self, complaint: &'static str) -> Result<T, Problem> {
-        Err(Problem::Text((self.at, complaint)))
+        Err(Problem::Text(self.known_cause().unwrap_or((self.at, complaint))))
+    }
+
+    /// What people and programs often take for JSON, if that is what stands here.
+    fn known_cause(&self) -> Option<Malformed> {
+        const CAUSES: [(&[&str], &str); 6] = [
+            (&["//", "/*", "#"], "JSON has no comments"),
+            (&["```", "~~~"], "this is a Markdown code fence; give only the JSON inside it"),
+            (
+                &["NaN", "nan", "-NaN", "Infinity", "-Infinity", "inf", "-inf"],
+                "JSON has no NaN or Infinity; write null",
+            ),
+            (&["undefined", "None", "nil"], "JSON writes a missing value as null"),
+            (&["True", "False"], "JSON writes true and false in small letters"),
+            (&["'"], "JSON's strings go in double quotes"),
+        ];
+        let (before, rest) = self.text.split_at(self.at);
+        if let Some(comma) =
+            before.trim_end().strip_suffix(',').filter(|_| rest.starts_with([']', '}']))
+        {
+            return Some((comma.len(), "JSON allows no trailing comma"));
+        }
+        let begins = |starts: &[&str]| starts.iter().any(|start| rest.starts_with(start));
+        CAUSES.into_iter().find(|(starts, _)| begins(starts)).map(|(_, cause)| (self.at, cause))
     }
 
     /// The text from the next token on.

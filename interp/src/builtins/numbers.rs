@@ -2,7 +2,7 @@ use ellone_checker::Type;
 use std::cmp::Ordering;
 use std::f64::consts;
 
-use dashu_int::ops::UnsignedAbs;
+use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, Sign};
 use ellone_diagnostics::Code;
 use ellone_parser::syntax::ast::Arithmetic;
@@ -10,7 +10,7 @@ use ellone_parser::syntax::ast::Arithmetic;
 use super::decimal::Decimal;
 use crate::runtime::Work::{Constant, Pure, Real};
 use crate::runtime::machine::{Budget, Fault};
-use crate::runtime::ops::arithmetic::{self, finite, to_float};
+use crate::runtime::ops::arithmetic::{self, EXACT_IN_FLOAT, finite, to_float};
 use crate::runtime::ops::{big, compare};
 use crate::runtime::value::Value;
 use crate::runtime::{Builtin, Outcome, Passed, Quick, builtin};
@@ -114,6 +114,9 @@ pub(super) const TABLE: &[Builtin] = &[
 /// An int too large for a float, as a float and the even power of two that it was divided by.
 fn scaled_down(number: &Value) -> Option<(f64, i32)> {
     let Value::Big(big) = number else { return None };
+    if big.value.bit_len() < f64::MAX_EXP as usize {
+        return None;
+    }
     let shift = (big::log2(&big.value) as usize).checked_sub(1000)? / 2 * 2;
     Some(((&big.value >> shift).to_f64().value(), i32::try_from(shift).ok()?))
 }
@@ -126,22 +129,33 @@ fn sqrt(_: &mut Budget, args: Passed) -> Outcome {
 }
 
 fn logarithm(args: Passed, index: usize, function: fn(f64) -> f64) -> Result<f64, Fault> {
-    let result = match args.float(index) {
-        Ok(number) => function(number),
-        Err(fault) => scaled_down(&args[index])
-            .map(|(part, shift)| function(part) + f64::from(shift) * function(2.0))
-            .ok_or(fault)?,
+    let result = match scaled_down(&args[index]) {
+        Some((part, shift)) => function(part) + f64::from(shift) * function(2.0),
+        None => function(args.float(index)?),
     };
     if result.is_finite() { Ok(result) } else { Err(args.undefined(index)) }
 }
 
 fn log(_: &mut Budget, args: Passed) -> Outcome {
+    let as_float = |index: usize| {
+        scaled_down(&args[index]).is_none().then(|| to_float(&args[index]).ok()).flatten()
+    };
+    let own_functions: [(f64, fn(f64) -> f64); 3] =
+        [(10.0, f64::log10), (2.0, f64::log2), (consts::E, f64::ln)];
+    if let Some((_, function)) =
+        own_functions.into_iter().find(|&(base, _)| as_float(1) == Some(base))
+    {
+        return logarithm(args, 0, function).map(Value::float);
+    }
     let result = logarithm(args, 0, f64::log2)? / logarithm(args, 1, f64::log2)?;
     if !result.is_finite() {
         return Err(args.refusal(Code::OutOfDomain, "is not defined for base 1"));
     }
-    // The quotient of two logarithms misses an exact power, such as log(125, 5), by a hair.
-    let is_exact = matches!((to_float(&args[0]), to_float(&args[1])), (Ok(x), Ok(base)) if base.powf(result.round()) == x);
+    // The quotient of two logarithms misses an exact power, such as log(125, 5), by a hair. The
+    // tiniest floats are too coarse to tell.
+    let is_exact = as_float(0)
+        .zip(as_float(1))
+        .is_some_and(|(x, base)| x.is_normal() && base.powf(result.round()) == x);
     Ok(Value::float(if is_exact { result.round() + 0.0 } else { result }))
 }
 
@@ -205,7 +219,13 @@ pub(super) fn whole(budget: &mut Budget, args: Passed, rounding: fn(f64) -> f64)
 
 fn round(budget: &mut Budget, args: Passed) -> Outcome {
     if args.values.len() == 1 {
-        return whole(budget, args, f64::round);
+        // A float this large is whole already, but its exact digits are not those that it prints as.
+        return match args[0] {
+            Value::Float(bits) if f64::from_bits(bits).abs() > EXACT_IN_FLOAT as f64 => {
+                Decimal::of(budget, &args[0])?.to_integer(budget)
+            }
+            _ => whole(budget, args, f64::round),
+        };
     }
     let (number, digits) = (args.number(0)?, args.integer(1)?);
     let digits = i32::try_from(&*digits).unwrap_or(if digits.sign() == Sign::Negative {

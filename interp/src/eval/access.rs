@@ -5,10 +5,11 @@ use ellone_diagnostics::Span;
 use super::Maker;
 use super::operand::{Operand, with_shape};
 use super::paths::{Keys, Path, with_keys};
-use crate::lower::tree::{ExpressionId, Key, Place};
+use crate::lower::tree::{Callee, Expression, ExpressionId, Key, Literal, Place};
 use crate::runtime::machine::{Eval, Machine, Stop};
 use crate::runtime::ops::access::{self, QuickKey};
 use crate::runtime::value::{List, Map, Value};
+use crate::runtime::{Builtin, Quick};
 
 impl Maker<'_> {
     pub(super) fn list(&mut self, items: &[ExpressionId], span: Span) -> Eval<Value> {
@@ -59,7 +60,37 @@ impl Maker<'_> {
         })
     }
 
+    /// `keys(m)[0]`, without the list.
+    fn oldest_key(
+        &mut self,
+        builtin: &'static Builtin,
+        map: ExpressionId,
+        call: Span,
+        at: Span,
+    ) -> Eval<Value> {
+        let map = self.operand(map);
+        Box::new(move |machine| {
+            let value = map.fetch(machine)?;
+            if let Value::Map(map) = &value
+                && let Some((key, _)) = map.iter().next()
+            {
+                return Ok(key.copy());
+            }
+            let listed = builtin.call(machine, &[value]);
+            let list = machine.locate(listed, call)?;
+            let first = access::get(&mut machine.budget, &list, &Value::Int(0));
+            machine.locate(first, at)
+        })
+    }
+
     pub(super) fn part(&mut self, object: ExpressionId, key: Key) -> Eval<Value> {
+        if let Expression::Literal(Literal::Int(0)) = self.tree[key.value]
+            && let Expression::Call(call) = &self.tree[object]
+            && let (&Callee::Builtin(builtin), &[map]) = (&call.callee, &*call.arguments)
+            && let Some(Quick::Keys) = self.quick_way(builtin)
+        {
+            return self.oldest_key(builtin, map, call.span, key.span);
+        }
         let (object, at, key) = (self.operand(object), key.span, self.operand(key.value));
         Box::new(move |machine| {
             let (object, key) = (object.fetch(machine)?, key.fetch(machine)?);

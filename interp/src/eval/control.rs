@@ -72,8 +72,14 @@ impl Maker<'_> {
             Statement::Update { place, change } => maker.update(place, *change),
             Statement::Rebuild { place, changes } => maker.rebuild(place, changes),
             Statement::Branch { arms, otherwise } => maker.branch(arms, otherwise.as_ref()),
-            Statement::While { condition, round } => maker.while_loop(*condition, round),
-            Statement::For { slot, sequence, round } => maker.for_loop(*slot, *sequence, round),
+            Statement::While { condition, round } => {
+                let code = maker.while_loop(*condition, round);
+                maker.with_room_for_calls(code, round.span)
+            }
+            Statement::For { slot, sequence, round } => {
+                let code = maker.for_loop(*slot, *sequence, round);
+                maker.with_room_for_calls(code, round.span)
+            }
             Statement::Block(body) => maker.block(body),
             &Statement::Return(value) => {
                 let value = maker.operand(value);
@@ -130,6 +136,17 @@ impl Maker<'_> {
         RunnableRound { body: self.body(&round.body), steps: round.steps, span: round.span }
     }
 
+    /// On a thread with hardly any stack, a top-level loop gets one segment for all its calls.
+    fn with_room_for_calls(&self, code: Eval<Flow>, span: Span) -> Eval<Flow> {
+        if self.is_in_function {
+            return code;
+        }
+        Box::new(move |machine| {
+            let result = machine.with_stack(&code);
+            machine.locate(result, span)?
+        })
+    }
+
     fn while_loop(&mut self, condition: Condition, round: &Round) -> Eval<Flow> {
         let (condition, round) = (self.condition(condition), self.round(round));
         Box::new(move |machine| {
@@ -156,7 +173,7 @@ impl Maker<'_> {
         } else {
             Sequence::Value(self.operand(sequence), self.tree.span(sequence))
         };
-        let round = self.round(round);
+        let (runs_once, round) = (round.runs_once, self.round(round));
         Box::new(move |machine| {
             let address = machine.base + slot;
             let mut items = match source.items(machine)? {
@@ -177,6 +194,9 @@ impl Maker<'_> {
                 let next = items.next(&mut machine.budget);
                 let Some(item) = machine.locate(next, round.span)? else { break Flow::Next };
                 machine.stack[address].set(item);
+                if runs_once {
+                    items = Items::Ints(0..0);
+                }
                 if let Some(flow) = round.run(machine)? {
                     break flow;
                 }

@@ -17,7 +17,7 @@ use ellone_checker::with_room;
 use ellone_diagnostics::{Source, Span};
 
 use crate::lower::Tuning;
-use crate::lower::tree::{Expression, ExpressionId, Literal, Predefined, Tree, Slot};
+use crate::lower::tree::{Expression, ExpressionId, Literal, Predefined, Slot, Tree};
 use crate::runtime::machine::{Budget, Eval, Fault, Machine, MachineId};
 use crate::runtime::ops::big;
 use crate::runtime::value::{Callable, Function, Value};
@@ -63,7 +63,12 @@ pub struct Units {
 }
 
 impl Units {
-    pub fn new(source: &Source, tuning: Tuning, owner: MachineId, after_failure: AfterFailure) -> Units {
+    pub fn new(
+        source: &Source,
+        tuning: Tuning,
+        owner: MachineId,
+        after_failure: AfterFailure,
+    ) -> Units {
         let (literals, strings) = (Budget::unlimited(), Vec::new());
         Units { source: source.clone(), tuning, owner, after_failure, literals, strings }
     }

@@ -224,6 +224,14 @@ impl<K: Keys> Path<K> {
             .unwrap_or(stop)
     }
 
+    fn still_holds(&self, machine: &mut Machine, keys: &[Value], old: &Value) -> bool {
+        let root = self.root.get(machine).copy();
+        let budget = &mut machine.budget;
+        let part =
+            keys.iter().try_fold(root, |part, key| access::find(budget, &part, key).ok().flatten());
+        part.is_some_and(|now| now.is_shared_with(old))
+    }
+
     /// Reads the old part first, since the values may read or change the place. What is to be
     /// appended to it is gathered apart, and added last, when the place can be its one owner again.
     fn rebuild(&self, machine: &mut Machine, changes: &[(Change, Operand)]) -> Result<Flow, Stop> {
@@ -249,7 +257,7 @@ impl<K: Keys> Path<K> {
             }
         }
         if let Some((gathered, at)) = tail {
-            if self.follow(machine, keys).is_ok_and(|now| now.is_shared_with(&total)) {
+            if self.still_holds(machine, keys, &total) {
                 drop(total);
                 self.change(machine, keys, at, |budget, part| {
                     arithmetic::update(budget, Arithmetic::Add, part, &gathered)

@@ -208,8 +208,9 @@ impl Lowerer<'_> {
             Node::Index { index, .. } => {
                 Key { value: self.expression(index), span: self.ast.span(index) }
             }
-            Node::Field { name, at, .. } => {
-                Key { value: self.string(self.ast.name(name).into(), at), span: at }
+            // A key is a string, so unlike a name it is not normalised.
+            Node::Field { at, .. } => {
+                Key { value: self.string(self.ast.source().slice(at).into(), at), span: at }
             }
             _ => unreachable!("the checker admits only indices and fields in a place"),
         }

@@ -20,8 +20,7 @@ use foldhash::HashMap;
 
 use last_uses::Watch;
 use tree::{
-    Expression, ExpressionId, Literal, Predefined, Tree, Slot, Statement, StatementId, StringId,
-   
+    Expression, ExpressionId, Literal, Predefined, Slot, Statement, StatementId, StringId, Tree,
 };
 
 /// A pass over this much of a loop's or function's text costs one more step.
@@ -42,7 +41,11 @@ pub enum Tuning {
 
 /// The top-level statements in the order in which they run: functions first. `resolved` has no
 /// errors, and `predefined` gives the meanings of its list of that name.
-pub fn lower(resolved: &Resolved, predefined: Vec<Predefined>, tuning: Tuning) -> impl Iterator<Item = Tree> {
+pub fn lower(
+    resolved: &Resolved,
+    predefined: Vec<Predefined>,
+    tuning: Tuning,
+) -> impl Iterator<Item = Tree> {
     let ast = &resolved.ast;
     let mut lowerer = Lowerer {
         resolved,
@@ -55,6 +58,7 @@ pub fn lower(resolved: &Resolved, predefined: Vec<Predefined>, tuning: Tuning) -
         slots: vec![0; resolved.variables.len()],
         strings: HashMap::default(),
         links: Vec::new(),
+        continues: 0,
         depth: 0,
     };
     let is_function = move |id: &NodeId| matches!(ast.node(*id), Node::Function { .. });
@@ -109,6 +113,8 @@ struct Lowerer<'a> {
     strings: HashMap<Cow<'a, str>, StringId>,
     /// What is left of the flat chains being lowered.
     links: Vec<NodeId>,
+    /// How many times `continue` has been met.
+    continues: usize,
     depth: usize,
 }
 

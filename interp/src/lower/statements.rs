@@ -48,7 +48,10 @@ impl<'a> Lowerer<'a> {
             Node::Block(_) => Statement::Block(self.body(id)),
             Node::Return(value) => Statement::Return(self.returned(id, value)),
             Node::Break => Statement::Break,
-            Node::Continue => Statement::Continue,
+            Node::Continue => {
+                self.continues += 1;
+                Statement::Continue
+            }
             Node::Error
             | Node::Nil
             | Node::Bool(_)
@@ -149,8 +152,16 @@ impl<'a> Lowerer<'a> {
         let start = self.ast.span(id).start();
         let header =
             self.ast.source().slice(Span::new(start, self.ast.span(body).start())).trim_end();
+        let continues = self.continues;
+        let body = self.body(body);
+        let leaves = |&last: &StatementId| {
+            matches!(self.tree[last], Statement::Break | Statement::Return(_))
+        };
         Box::new(Round {
-            body: self.body(body),
+            runs_once: self.is_specialised
+                && self.continues == continues
+                && body.statements.last().is_some_and(leaves),
+            body,
             steps: self.steps(id),
             span: Span::new(start, start + header.len()),
         })

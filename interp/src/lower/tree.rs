@@ -275,6 +275,9 @@ pub struct Body {
 pub struct Round {
     pub body: Body,
     pub steps: usize,
+    /// Whether the body always leaves the loop. A `for` then lets go of what it walks at once, so
+    /// that the body can change it without a copy.
+    pub runs_once: bool,
     /// The loop's header.
     pub span: Span,
 }

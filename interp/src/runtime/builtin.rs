@@ -30,6 +30,8 @@ pub enum Quick {
     OfFloat(fn(f64) -> f64),
     /// The length of a variable, which is looked at where it lies.
     Length,
+    /// It lists the keys of a map, so `f(m)[0]` needs only the oldest.
+    Keys,
     /// Adds an item to a list that has one owner.
     Push,
 }

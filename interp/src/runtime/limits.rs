@@ -16,7 +16,7 @@ pub struct Limits {
     /// Steps in one run; 250 million. A step is a round of a loop, a call, or an item's worth of
     /// a built-in's work.
     pub max_steps: Option<u64>,
-    /// The time of one run; 10 seconds.
+    /// The time of one run, and of checking or fixing one text; 10 seconds.
     pub timeout: Option<Duration>,
     /// The bytes that all values and calls of an instance or session hold at one time; 128 MiB.
     pub max_memory: usize,
@@ -28,18 +28,28 @@ pub struct Limits {
     pub max_nesting: usize,
     /// The bytes of one script's text; 16 MiB.
     pub max_source_size: usize,
+    /// The bytes that one run prints, with its line ends; 64 MiB.
+    pub max_output: Option<usize>,
+    /// The bytes that checking one text takes, by an estimate; 1 GiB.
+    pub max_check_memory: usize,
+    /// The errors of one text that are kept, and as many warnings; 10,000.
+    pub max_reports: usize,
 }
 
 impl Default for Limits {
     fn default() -> Self {
+        let syntax = ellone_parser::syntax::Options::default();
         Limits {
             max_steps: Some(250_000_000),
             timeout: Some(Duration::from_secs(10)),
             max_memory: 128 << 20,
             max_depth: 10_000,
             max_integer_bits: 10_000_000,
-            max_nesting: ellone_parser::syntax::Options::default().max_nesting,
+            max_nesting: syntax.max_nesting,
             max_source_size: 16 << 20,
+            max_output: Some(64 << 20),
+            max_check_memory: 1 << 30,
+            max_reports: syntax.max_reports,
         }
     }
 }
@@ -53,7 +63,7 @@ impl Canceller {
         Canceller(Arc::default())
     }
 
-    /// Stops the runs that are in progress with a `cancelled` error. Later runs are not affected.
+    /// Stops the runs and checks that are in progress with a `cancelled` error. Later runs are not affected.
     pub fn cancel(&self) {
         self.0.fetch_add(1, Ordering::Relaxed);
     }

@@ -20,7 +20,7 @@ use ellone_grammar::{Analysis, Grammar, Problem};
 
 pub(crate) use insight::{Hug, Insight};
 pub use recovery::{Certainty, Recovered, Repair, Repairs};
-pub(crate) use recovery::{Clue, Order, is_misspelling};
+pub(crate) use recovery::{Clue, Effort, Order, is_misspelling, too_many_errors};
 pub use steps::{Action, Fate, OnError, Step};
 
 /// One token, as the parser sees it.

@@ -6,7 +6,7 @@ use foldhash::HashSet;
 
 use super::mending::Mender;
 use super::{Parsed, products};
-use crate::ll1::{Certainty, Insight, Repair};
+use crate::ll1::{Certainty, Insight, Repair, too_many_errors};
 
 /// How well an error was understood.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -132,4 +132,27 @@ pub(super) fn merge(source: &Source, mut lexical: Vec<Diagnostic>, repairs: Vec<
         parsed.errors.push(error);
     }
     parsed
+}
+
+/// The errors of a text whose tokens were read only up to `cut`, where one too many stands.
+pub(super) fn cut_short(
+    source: &Source,
+    mut errors: Vec<Diagnostic>,
+    cut: Span,
+    limit: usize,
+) -> Parsed {
+    let last_line = source.line_span(source.line_of(cut.start()));
+    errors.sort_by_key(|error| error.span.start());
+    if !errors.iter().any(|error| error.code == Code::TooManyReports) {
+        // An error that only the missing end has caused is not the writer's.
+        errors.retain(|error| {
+            error.code != Code::UnclosedBracket && error.span.start() < cut.start()
+        });
+        errors.push(too_many_errors(source, cut, limit));
+    }
+    // No fix on the last line has been tried on the whole of it.
+    for error in errors.iter_mut().filter(|error| error.span.start() >= last_line.start()) {
+        error.fix = error.fix.take().map(|fix| fix.certain_if(false));
+    }
+    Parsed { errors, ..Parsed::default() }
 }

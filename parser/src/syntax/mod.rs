@@ -13,7 +13,7 @@ use ellone_diagnostics::{Code, Color, Diagnostic, Format, Source, Span};
 use ellone_grammar::{Element, PatternPart, Rewrite, Terminal};
 use ellone_lexer::TokenKind;
 
-use crate::ll1::{Parser, Recovered, Repairs, Token};
+use crate::ll1::{Effort, Parser, Recovered, Repairs, Token};
 use ast::Ast;
 pub use errors::{Doubt, Understanding};
 use mending::Mender;
@@ -25,18 +25,35 @@ pub const GRAMMAR: &str = include_str!("ellone.grammar");
 pub const ERROR_PRODUCTIONS: &str = include_str!("mistakes.grammar");
 
 /// How to parse.
-#[derive(Clone, Copy, Debug)]
-pub struct Options {
+#[derive(Clone, Copy)]
+pub struct Options<'a> {
     /// The deepest nesting of brackets, blocks, bodies and prefix operators. Long chains of
     /// operators, calls or `else if` are flat, and do not count.
     pub max_nesting: usize,
     /// Which layers of recovery to use.
     pub repairs: Repairs,
+    /// So many errors are kept, and as many warnings.
+    pub max_reports: usize,
+    /// The bytes that the tokens, the tree and the tables beside it may take, by an estimate.
+    pub max_memory: usize,
+    /// Asked now and then in a long text. Once it says yes, the outcome is of no use.
+    pub should_stop: &'a dyn Fn() -> bool,
 }
 
-impl Default for Options {
+/// What a token costs at the peak of checking, with its node and a variable or a mention.
+const BYTES_PER_TOKEN: usize = 100;
+/// Whether to stop is asked once in so many tokens.
+const TOKENS_PER_POLL: usize = 1 << 14;
+
+impl Default for Options<'_> {
     fn default() -> Self {
-        Options { max_nesting: 256, repairs: Repairs::All }
+        Options {
+            max_nesting: 256,
+            repairs: Repairs::All,
+            max_reports: 10_000,
+            max_memory: usize::MAX,
+            should_stop: &|| false,
+        }
     }
 }
 
@@ -100,17 +117,23 @@ impl Syntax {
         self.kinds[terminal.index()]
     }
 
-    /// The tokens that the parser sees; `inspect` sees them first.
+    /// The tokens that the parser sees, for as long as `goes_on` says so after each.
     #[inline]
-    fn tokens(&self, text: &str, mut inspect: impl FnMut(&ellone_lexer::Token)) -> Vec<Token> {
+    fn tokens(
+        &self,
+        text: &str,
+        mut goes_on: impl FnMut(&ellone_lexer::Token) -> bool,
+    ) -> Vec<Token> {
         let mut tokens = Vec::with_capacity(text.len() / 4);
         for token in ellone_lexer::tokens(text).filter(|token| token.kind != TokenKind::Comment) {
-            inspect(&token);
             tokens.push(Token::new(
                 self.terminals[token.kind as usize],
                 token.span,
                 token.starts_line,
             ));
+            if !goes_on(&token) {
+                break;
+            }
         }
         tokens
     }
@@ -145,13 +168,13 @@ pub fn parser() -> &'static Parser {
 
 /// The tokens of a script, as the parser sees them.
 pub fn tokens(text: &str) -> Vec<Token> {
-    SYNTAX.tokens(text, |_| {})
+    SYNTAX.tokens(text, |_| true)
 }
 
 /// Finds and repairs the syntax errors among a script's [`tokens`].
 pub fn recover(source: &Source, tokens: &[Token], predefined: Predefined) -> Recovered {
     let mender = Mender::new(source, tokens, predefined);
-    parser().recover_with(source, tokens, &mender, &mender, Repairs::All)
+    parser().recover_with(source, tokens, &mender, &mender, Effort::unbounded(Repairs::All))
 }
 
 /// A script's tree and its syntax errors.
@@ -167,23 +190,58 @@ pub struct Parsed {
 
 /// Parses a script. `predefined` is for recovery.
 pub fn parse(source: &Source, predefined: Predefined, options: Options) -> Parsed {
-    let mut lexical = Vec::new();
-    let tokens = SYNTAX
-        .tokens(source.text(), |token| lexical.extend(token.problem(source).map(|error| *error)));
+    let max_tokens = options.max_memory / BYTES_PER_TOKEN;
+    let (mut lexical, mut count, mut is_stopped) = (Vec::new(), 0usize, false);
+    let mut last_unknown = None;
+    let tokens = SYNTAX.tokens(source.text(), |token| {
+        // A run of one bad character is one error.
+        let is_unknown = token.kind == TokenKind::Unknown;
+        let unknown = is_unknown.then(|| source.slice(token.span));
+        if !is_unknown || token.starts_line || unknown != last_unknown {
+            lexical.extend(token.problem(source).map(|error| *error));
+        }
+        last_unknown = unknown;
+        count += 1;
+        is_stopped = count.is_multiple_of(TOKENS_PER_POLL) && (options.should_stop)();
+        !is_stopped && count <= max_tokens && lexical.len() <= options.max_reports
+    });
+    if is_stopped {
+        return Parsed::default();
+    }
+    if let Some(excess) = tokens.get(max_tokens) {
+        let message = format!(
+            "checking this script would pass the memory limit of {} bytes",
+            options.max_memory
+        );
+        let error = Diagnostic::error(Code::CheckLimit, source, excess.span, message);
+        return Parsed {
+            errors: vec![error.with_label("the limit is reached here")],
+            ..Parsed::default()
+        };
+    }
+    // The text is cut at an error too many, and what recovery would say of that end is dropped.
+    let cut = (lexical.len() > options.max_reports)
+        .then(|| lexical.pop())
+        .flatten()
+        .map(|error| error.span);
     let mut built = build::build(&SYNTAX, source, &tokens, options.max_nesting);
     let mut parsed = Parsed::default();
     if built.is_none() || !lexical.is_empty() {
         let mender = Mender::new(source, &tokens, predefined);
         let mut repairs = Vec::new();
         if built.is_none() {
-            let recovered =
-                parser().recover_with(source, &tokens, &mender, &mender, options.repairs);
+            let Options { repairs: layers, max_reports: max_errors, should_stop, .. } = options;
+            let effort = Effort { layers, max_errors, should_stop };
+            let recovered = parser().recover_with(source, &tokens, &mender, &mender, effort);
             built = recovered
                 .tokens
                 .and_then(|tokens| build::build(&SYNTAX, source, &tokens, options.max_nesting));
             repairs = recovered.repairs;
         }
         parsed = errors::merge(source, errors::with_context(lexical, &mender), repairs);
+    }
+    if let Some(cut) = cut {
+        return errors::cut_short(source, parsed.errors, cut, options.max_reports);
     }
     match built {
         Some(Ok(ast)) => parsed.ast = Some(ast),
@@ -200,7 +258,10 @@ pub fn parse(source: &Source, predefined: Predefined, options: Options) -> Parse
 pub fn continuations(text: &str) -> Option<(Vec<TokenKind>, bool)> {
     let source = Source::from(text);
     let mut is_sound = true;
-    let tokens = SYNTAX.tokens(text, |token| is_sound &= token.problem(&source).is_none());
+    let tokens = SYNTAX.tokens(text, |token| {
+        is_sound = token.problem(&source).is_none();
+        is_sound
+    });
     let starts_line =
         text[tokens.last().map_or(0, |last| last.span.end())..].contains(['\n', '\r']);
     let expected = SYNTAX.parser.expected_after(&tokens, starts_line).filter(|_| is_sound)?;

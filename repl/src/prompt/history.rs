@@ -134,3 +134,37 @@ fn escaped(entry: &str) -> String {
 fn unescaped(line: &str) -> String {
     line.split("\\\\").map(|part| part.replace("\\n", "\n")).collect::<Vec<_>>().join("\\")
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::{LENGTH, append, contents, load, shorten};
+
+    #[test]
+    fn a_kill_at_any_byte_costs_at_most_the_entry_being_written() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("history");
+        let whole = "#V2\nfirst\né\\nsecond\n".as_bytes();
+        for length in 0..=whole.len() {
+            fs::write(&path, &whole[..length]).unwrap();
+            load(&path).unwrap();
+            append(&path, "last").unwrap();
+            let (entries, _) = load(&path).unwrap();
+            let finished =
+                whole[..length].iter().filter(|&&byte| byte == b'\n').count().saturating_sub(1);
+            assert_eq!(entries[..finished], ["first", "é\nsecond"][..finished], "{length}");
+            assert_eq!(entries.last().unwrap(), "last", "{length}");
+        }
+    }
+
+    #[test]
+    fn shortening_keeps_the_newest() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("history");
+        let entries: Vec<String> = (0..LENGTH + 5).map(|number| number.to_string()).collect();
+        fs::write(&path, contents(&entries)).unwrap();
+        shorten(&path).unwrap();
+        assert_eq!(load(&path).unwrap(), (entries[5..].to_vec(), LENGTH));
+    }
+}

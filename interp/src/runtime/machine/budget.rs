@@ -7,7 +7,7 @@ use std::time::Instant;
 use ellone_diagnostics::Code;
 
 use super::Fault;
-use super::memory::{Charge, Meter};
+use super::memory::{Charge, Meter, size};
 use crate::runtime::value::Value;
 use crate::runtime::{Canceller, Limits};
 
@@ -23,11 +23,13 @@ pub struct Budget {
     steps: u64,
     meter: Rc<Meter>,
     pub limits: Limits,
-    /// Read at the end of the first batch, so that a short run never reads the clock.
+    /// Read at the first host call or the end of the first batch, so that a short run of nothing
+    /// but the script's own code never reads the clock.
     started: Option<Instant>,
     /// The engine's and the machine's own, each with its count when the run began.
     cancellers: [(Canceller, u64); 2],
-    host_calls: usize,
+    /// The bytes that the run has printed.
+    printed: usize,
     /// One-character strings, made once.
     ascii: Vec<Value>,
 }
@@ -43,7 +45,7 @@ impl Budget {
             limits,
             started: None,
             cancellers,
-            host_calls: 0,
+            printed: 0,
             ascii: Vec::new(),
         };
         budget.begin();
@@ -66,8 +68,10 @@ impl Budget {
     pub fn begin(&mut self) {
         let steps = self.limits.max_steps.unwrap_or(u64::MAX);
         (self.fuel, self.steps) = (steps.min(BATCH) as isize, steps.saturating_sub(BATCH));
-        (self.started, self.host_calls) = (None, 0);
-        self.cancellers.iter_mut().for_each(|(canceller, count)| *count = canceller.count());
+        (self.started, self.printed) = (None, 0);
+        for (canceller, count) in &mut self.cancellers {
+            *count = canceller.count();
+        }
     }
 
     pub fn canceller(&self) -> Canceller {
@@ -111,28 +115,36 @@ impl Budget {
     }
 
     /// Looks at the cancellers and the clock.
-    fn poll(&mut self) -> Result<(), Fault> {
+    pub fn poll(&mut self) -> Result<(), Fault> {
         if self.cancellers.iter().any(|(canceller, count)| canceller.count() != *count) {
             return Err(Fault::new(Code::Cancelled, "the script was cancelled"));
         }
-        match self.limits.timeout {
-            Some(timeout) if self.started.get_or_insert_with(Instant::now).elapsed() > timeout => {
-                Err(Fault::new(
-                    Code::TimeLimit,
-                    format!("the script was stopped at its time limit of {timeout:?}"),
-                ))
-            }
-            _ => Ok(()),
+        let Some(timeout) = self.limits.timeout else { return Ok(()) };
+        let now = Instant::now();
+        if now - *self.started.get_or_insert(now) > timeout {
+            let message = format!("the script was stopped at its time limit of {timeout:?}");
+            return Err(Fault::new(Code::TimeLimit, message));
         }
+        Ok(())
     }
 
-    /// The host's code may take any time, so its calls are not left to the batches. A run's first
-    /// is spared, for the formula that makes just one.
+    /// The host's code may take any time, so its calls are not left to the batches.
     #[inline]
     pub fn before_host_call(&mut self) -> Result<(), Fault> {
-        self.host_calls += 1;
         self.spend_few(1)?;
-        if self.host_calls > 1 { self.poll() } else { Ok(()) }
+        self.poll()
+    }
+
+    /// Pays for a line that is about to be printed.
+    pub fn print(&mut self, line: &str) -> Result<(), Fault> {
+        self.printed = self.printed.saturating_add(line.len() + 1);
+        match self.limits.max_output {
+            Some(limit) if self.printed > limit => {
+                let message = format!("this would pass the limit of {} of output", size(limit));
+                Err(Fault::new(Code::OutputLimit, message))
+            }
+            Some(_) | None => Ok(()),
+        }
     }
 
     pub fn meter(&self) -> &Rc<Meter> {

@@ -1,4 +1,4 @@
-//! Calls: frames, the depth limit, and more native stack when the thread's runs low.
+//! Calls: frames and the depth limit.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -9,13 +9,6 @@ use ellone_diagnostics::{Code, Span};
 
 use super::{Fault, Machine, Stop};
 use crate::runtime::value::{Callable, Function, Routine, Value, brief};
-
-/// The native stack that must be left at a call or a guard: enough for the closures up to the next
-/// guard and for any built-in, in a debug build too.
-const RED_ZONE: usize = 256 << 10;
-const SEGMENT: usize = 1 << 20;
-/// What mapping a segment costs.
-const SEGMENT_STEPS: usize = 2000;
 
 thread_local! {
     /// The depth of the runs that are waiting for a host function on this thread. A script that the
@@ -53,12 +46,6 @@ impl Function {
             Callable::Host(host) => Arity::exactly(host.parameters.len()),
         }
     }
-}
-
-#[inline(always)]
-fn stack_address() -> usize {
-    let marker = 0u8;
-    std::ptr::from_ref(&marker).addr()
 }
 
 impl Machine {
@@ -135,7 +122,7 @@ impl Machine {
         if routine.passed_slots > routine.parameters.len() {
             self.pass_captures(function, routine);
         }
-        let result = if stack_address() >= self.stack_floor {
+        let result = if self.native_stack.has_room() {
             (routine.body)(self)
         } else {
             self.enter_with_stack(routine)
@@ -163,33 +150,6 @@ impl Machine {
             self.fault = Some(fault);
             Err(Stop)
         })
-    }
-
-    /// Runs `work` with at least [`RED_ZONE`] of native stack, on a new segment if need be.
-    #[inline(always)]
-    pub fn with_stack<T>(&mut self, work: impl FnOnce(&mut Machine) -> T) -> Result<T, Fault> {
-        if stack_address() >= self.stack_floor || self.measure_stack() {
-            Ok(work(self))
-        } else {
-            self.on_new_segment(work)
-        }
-    }
-
-    /// Finds the floor of the present stack, and tells whether there is room above it.
-    fn measure_stack(&mut self) -> bool {
-        let room = stacker::remaining_stack().and_then(|remaining| remaining.checked_sub(RED_ZONE));
-        room.inspect(|&room| self.stack_floor = stack_address().saturating_sub(room)).is_some()
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn on_new_segment<T>(&mut self, work: impl FnOnce(&mut Machine) -> T) -> Result<T, Fault> {
-        self.budget.spend(SEGMENT_STEPS)?;
-        let _charge = self.budget.charge(SEGMENT)?;
-        let floor = std::mem::replace(&mut self.stack_floor, usize::MAX);
-        let result = stacker::grow(SEGMENT, || work(self));
-        self.stack_floor = floor;
-        Ok(result)
     }
 
     /// Every call but the right one of a script's function.

@@ -44,7 +44,7 @@ impl Meter {
     }
 }
 
-fn size(bytes: usize) -> String {
+pub(super) fn size(bytes: usize) -> String {
     let units = [("TiB", 40), ("GiB", 30), ("MiB", 20), ("KiB", 10)];
     match units.into_iter().find(|&(_, shift)| bytes as u64 >> shift > 0) {
         Some((unit, shift)) => {

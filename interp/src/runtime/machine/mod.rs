@@ -4,6 +4,7 @@ mod budget;
 mod call;
 mod fault;
 mod memory;
+mod native_stack;
 
 use std::io::Write;
 use std::sync::Arc;
@@ -15,6 +16,7 @@ pub use budget::Budget;
 pub use call::{in_host_call, not_callable};
 pub use fault::Fault;
 pub use memory::Charge;
+use native_stack::NativeStack;
 
 use super::{Canceller, Limits, Printer};
 use crate::runtime::value::Value;
@@ -57,8 +59,7 @@ pub struct Machine {
     printer: Option<Arc<Printer>>,
     pub id: MachineId,
     depth: usize,
-    /// Below this address the thread's stack is nearly used up.
-    stack_floor: usize,
+    native_stack: NativeStack,
     stack_charge: Charge,
     fault: Option<Fault>,
 }
@@ -79,7 +80,7 @@ impl Machine {
             printer,
             id: MachineId(NEXT_ID.fetch_add(1, Ordering::Relaxed)),
             depth: 0,
-            stack_floor: usize::MAX,
+            native_stack: NativeStack::new(),
             fault: None,
         }
     }
@@ -89,7 +90,7 @@ impl Machine {
     pub fn begin(&mut self, globals: usize) -> Result<(), Fault> {
         self.budget.begin();
         (self.base, self.top, self.has_returned, self.is_running) = (globals, globals, false, true);
-        self.stack_floor = usize::MAX;
+        self.native_stack.begin();
         self.depth = call::depth_of_callers();
         if self.depth > self.budget.limits.max_depth { Err(self.too_deep()) } else { Ok(()) }
     }
@@ -169,6 +170,7 @@ impl Machine {
 
     /// Hands a line to the host.
     pub fn print(&mut self, line: &str) -> Result<(), Fault> {
+        self.budget.print(line)?;
         in_host_call(self, |machine| match &machine.printer {
             Some(printer) => {
                 printer(line);

@@ -7,7 +7,7 @@ use ellone_diagnostics::Code;
 use ellone_diagnostics::words::{count, list};
 
 use crate::runtime::machine::{Budget, Fault};
-use crate::runtime::value::{List, Map, Range, Text, Value, brief, scalar};
+use crate::runtime::value::{List, Map, Range, Text, Value, brief, scalar, words};
 use ellone_checker::nearest;
 
 /// A key that has a quick way: an index, or a name that a record may hold as the very same string.
@@ -72,10 +72,12 @@ pub fn find(budget: &mut Budget, container: &Value, key: &Value) -> Result<Optio
             .map(|scalar| budget.scalar(scalar))
             .transpose(),
         (Value::List(list), Value::Range(range)) => {
-            Ok(Some(List::from_slice(budget, &list[clamp_to(range, list.len())])?.into()))
+            let part = clamp_to(budget, range, list.len())?;
+            Ok(Some(List::from_slice(budget, &list[part])?.into()))
         }
         (Value::Text(text), Value::Range(range)) => {
-            Value::text(budget, text.slice(clamp_to(range, text.len()))).map(Some)
+            let part = clamp_to(budget, range, text.len())?;
+            Value::text(budget, text.slice(part)).map(Some)
         }
         (Value::Range(range), Value::Int(_) | Value::Big(_) | Value::Range(_)) => {
             find_in_range(budget, range, key)
@@ -89,11 +91,13 @@ pub fn find(budget: &mut Budget, container: &Value, key: &Value) -> Result<Optio
 fn find_in_range(budget: &mut Budget, range: &Range, key: &Value) -> Result<Option<Value>, Fault> {
     budget.spend(range.cost())?;
     if let Value::Range(part) = key {
+        budget.spend(part.cost())?;
         let (start, end) = clamp(part, range.len());
         return Ok(Some(
             Range::new(budget, &range.start + start, &range.start + end, false)?.into(),
         ));
     }
+    budget.spend(key.as_integer().map_or(0, |index| words(&index) / 4))?;
     let item = key.as_integer().map(|index| &range.start + from_either_end(&index, &range.len()));
     item.filter(|item| range.contains(item)).map(|item| Value::integer(budget, item)).transpose()
 }
@@ -118,9 +122,14 @@ fn clamp(range: &Range, length: IBig) -> (IBig, IBig) {
     (start, end)
 }
 
-fn clamp_to(range: &Range, length: usize) -> std::ops::Range<usize> {
+fn clamp_to(
+    budget: &mut Budget,
+    range: &Range,
+    length: usize,
+) -> Result<std::ops::Range<usize>, Fault> {
+    budget.spend(range.cost())?;
     let (start, end) = clamp(range, length.into());
-    usize::try_from(start).unwrap_or(length)..usize::try_from(end).unwrap_or(length)
+    Ok(usize::try_from(start).unwrap_or(length)..usize::try_from(end).unwrap_or(length))
 }
 
 /// The part of `container` under `key`, to be changed; shared data on the way is copied first.

@@ -5,7 +5,7 @@ use ellone_parser::syntax::ast::Arithmetic;
 
 use super::big;
 use crate::runtime::machine::{Budget, Fault};
-use crate::runtime::value::{List, Text, Value, brief, no_number};
+use crate::runtime::value::{Items, List, Text, Value, brief, no_number};
 
 /// Every int up to this size is a float exactly.
 pub const EXACT_IN_FLOAT: u64 = 1 << 53;
@@ -50,11 +50,21 @@ fn floats(op: Arithmetic, a: f64, b: f64) -> f64 {
         Arithmetic::Subtract => a - b,
         Arithmetic::Multiply => a * b,
         Arithmetic::Divide => a / b,
-        Arithmetic::FloorDivide => ((a - floored_remainder(a, b)) / b).round() + 0.0,
+        Arithmetic::FloorDivide => floored_quotient(a, b),
         Arithmetic::Remainder => floored_remainder(a, b),
         Arithmetic::Power if b == 2.0 => a * a,
         Arithmetic::Power => a.powf(b),
     }
+}
+
+/// The floor of the exact quotient, or the nearest float where that is none.
+fn floored_quotient(a: f64, b: f64) -> f64 {
+    let floor = (a / b).floor();
+    // The division may have rounded up to a whole number. A fused product tells, as it is exact.
+    let rest = (-floor).mul_add(b, a);
+    let is_too_high =
+        floor.abs() <= EXACT_IN_FLOAT as f64 && rest != 0.0 && (rest < 0.0) != (b < 0.0);
+    if is_too_high { floor - 1.0 } else { floor + 0.0 }
 }
 
 fn floored_remainder(a: f64, b: f64) -> f64 {
@@ -64,7 +74,10 @@ fn floored_remainder(a: f64, b: f64) -> f64 {
 
 /// Whether `+` would put one after the other.
 pub fn joins(left: &Value, right: &Value) -> bool {
-    matches!((left, right), (Value::Text(_), Value::Text(_)) | (Value::List(_), Value::List(_)))
+    matches!(
+        (left, right),
+        (Value::Text(_), Value::Text(_)) | (Value::List(_), Value::List(_) | Value::Range(_))
+    )
 }
 
 /// `left op right` for any values.
@@ -93,10 +106,26 @@ pub fn update(
         (Arithmetic::Add, Value::List(head), Value::List(tail)) => {
             return List::unshared(head, budget)?.extend(budget, tail);
         }
+        (Arithmetic::Add, Value::List(_) | Value::Range(_), Value::Range(_)) => {
+            let tail = as_list(budget, right)?;
+            return update(budget, op, left, &tail);
+        }
+        (Arithmetic::Add, head @ Value::Range(_), Value::List(_)) => {
+            let head = as_list(budget, head)?;
+            apply(budget, op, head, right)?
+        }
         (_, left, _) => combine(budget, op, left, right)?,
     };
     left.set(result);
     Ok(())
+}
+
+/// The items of a range as a list; any other value as it is.
+pub(super) fn as_list(budget: &mut Budget, value: &Value) -> Result<Value, Fault> {
+    match Items::of(value) {
+        Some(items) if matches!(value, Value::Range(_)) => Ok(items.into_list(budget)?.into()),
+        Some(_) | None => Ok(value.clone()),
+    }
 }
 
 fn combine(
@@ -118,12 +147,16 @@ fn combine(
         matches!(super::compare::numbers(value, &Value::Int(0)), Some(std::cmp::Ordering::Less))
     };
     match (op, left, right) {
-        (Arithmetic::Multiply, Value::Text(_) | Value::List(_), Value::Int(_) | Value::Big(_)) => {
-            repeat(budget, left, right)
-        }
-        (Arithmetic::Multiply, Value::Int(_) | Value::Big(_), Value::Text(_) | Value::List(_)) => {
-            repeat(budget, right, left)
-        }
+        (
+            Arithmetic::Multiply,
+            Value::Text(_) | Value::List(_) | Value::Range(_),
+            Value::Int(_) | Value::Big(_),
+        ) => repeat(budget, left, right),
+        (
+            Arithmetic::Multiply,
+            Value::Int(_) | Value::Big(_),
+            Value::Text(_) | Value::List(_) | Value::Range(_),
+        ) => repeat(budget, right, left),
         _ if !left.is_number() || !right.is_number() => Err(shown(mismatch(op, left, right))),
         (Arithmetic::Divide | Arithmetic::FloorDivide | Arithmetic::Remainder, ..)
             if is_zero(right) =>
@@ -209,6 +242,7 @@ fn repeat(budget: &mut Budget, sequence: &Value, count: &Value) -> Result<Value,
         ));
     };
     let times = usize::try_from(&*times).unwrap_or(usize::MAX);
+    let sequence = &as_list(budget, sequence)?;
     match sequence {
         Value::List(list) if !list.is_empty() => {
             let mut result = List::with_capacity(budget, list.len().saturating_mul(times))?;

@@ -33,11 +33,11 @@ fn grant(budget: &mut Budget, a: usize, b: usize) -> Result<(), Fault> {
 
 /// `a op b`; the caller has ruled out division by zero.
 pub fn apply(budget: &mut Budget, op: Arithmetic, a: &IBig, b: &IBig) -> Result<Value, Fault> {
+    // Each of them at least reads or copies both.
+    budget.spend(4 + (words(a) + words(b)) / 8)?;
     let result = match op {
-        Arithmetic::Add | Arithmetic::Subtract => {
-            budget.spend(4 + (words(a) + words(b)) / 8)?;
-            if op == Arithmetic::Add { a + b } else { a - b }
-        }
+        Arithmetic::Add => a + b,
+        Arithmetic::Subtract => a - b,
         Arithmetic::Multiply => multiply(budget, a, b)?,
         Arithmetic::Power if b.sign() == Sign::Negative => return reciprocal_power(budget, a, b),
         Arithmetic::Power => power(budget, a, b.unsigned_abs())?,

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use ellone_diagnostics::Code;
 use ellone_parser::syntax::ast::Comparison;
 
-use super::arithmetic::EXACT_IN_FLOAT;
+use super::arithmetic::{EXACT_IN_FLOAT, as_list};
 use super::big;
 use crate::runtime::machine::{Budget, Fault};
 use crate::runtime::value::{Value, brief, no_number, number, scalar, words};
@@ -77,6 +77,7 @@ fn cost(left: &Value, right: &Value) -> usize {
         (Value::Text(a), Value::Text(b)) => a.as_str().len().min(b.as_str().len()) / 64,
         (Value::Big(a), Value::Big(b)) => words(&a.value).min(words(&b.value)) / 8,
         (Value::Range(a), Value::Range(b)) => a.cost() + b.cost(),
+        (Value::Map(a), Value::Map(_)) => a.cost_of_holes(),
         _ => 0,
     }
 }
@@ -162,6 +163,12 @@ pub fn order<'v>(
             (Value::List(a), Value::List(b)) => {
                 open.push((a, b));
                 Ordering::Equal
+            }
+            // A range holds only ints, so this goes no deeper.
+            (Value::Range(_), Value::List(_) | Value::Range(_))
+            | (Value::List(_), Value::Range(_)) => {
+                let (a, b) = (as_list(budget, left)?, as_list(budget, right)?);
+                order(budget, asker, &a, &b)?
             }
             _ if let Some(ordering) = numbers(left, right) => ordering,
             // Equal items need no order: `[true, 1] < [true, 2]`.

@@ -81,7 +81,9 @@ impl Items {
                 *offset += scalar.len_utf8();
                 budget.scalar(scalar).map(Some)
             }
-            Items::Keys(map, position) if let Some((key, after)) = map.key_from(*position) => {
+            Items::Keys(map, position)
+                if let Some((key, after)) = map.key_from(budget, *position)? =>
+            {
                 *position = after;
                 Ok(Some(key.clone()))
             }

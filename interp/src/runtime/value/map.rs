@@ -15,6 +15,7 @@ use crate::runtime::machine::{Budget, Charge, Fault};
 
 /// Up to this many entries are searched one by one.
 const SMALL: usize = 8;
+const HOLES_PER_STEP: usize = 8;
 
 /// Keyed from the system's randomness. A script sees neither hashes nor their order, so it cannot
 /// learn the key and choose keys that collide.
@@ -59,6 +60,8 @@ pub struct Map {
     /// Positions in `entries`; empty while there are at most [`SMALL`] of them.
     table: HashTable<u32>,
     holes: usize,
+    /// How many of them lie before the oldest entry.
+    leading_holes: usize,
     charge: Charge,
 }
 
@@ -72,7 +75,13 @@ impl Map {
     #[inline]
     pub fn with_capacity(budget: &mut Budget, capacity: usize) -> Result<Map, Fault> {
         let charge = budget.charge(footprint(capacity))?;
-        Ok(Map { entries: Vec::with_capacity(capacity), table: HashTable::new(), holes: 0, charge })
+        Ok(Map {
+            entries: Vec::with_capacity(capacity),
+            table: HashTable::new(),
+            holes: 0,
+            leading_holes: 0,
+            charge,
+        })
     }
 
     #[inline(always)]
@@ -87,6 +96,7 @@ impl Map {
                 entries: old.entries.clone(),
                 table: old.table.clone(),
                 holes: old.holes,
+                leading_holes: old.leading_holes,
                 charge,
             })
         })
@@ -97,17 +107,28 @@ impl Map {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&Value, &Value)> {
-        self.entries
+        self.entries[self.leading_holes..]
             .iter()
             .filter(|(key, _)| !matches!(key, Value::Unset))
             .map(|(key, value)| (key, value))
     }
 
+    /// What walking past all the holes costs, in steps.
+    pub fn cost_of_holes(&self) -> usize {
+        (self.holes - self.leading_holes) / HOLES_PER_STEP
+    }
+
     /// The first key at or after `position`, and the position after it.
-    pub(super) fn key_from(&self, position: usize) -> Option<(&Value, usize)> {
-        let found = position
-            + self.entries[position..].iter().position(|(key, _)| !matches!(key, Value::Unset))?;
-        Some((&self.entries[found].0, found + 1))
+    pub(super) fn key_from(
+        &self,
+        budget: &mut Budget,
+        position: usize,
+    ) -> Result<Option<(&Value, usize)>, Fault> {
+        let start = position.max(self.leading_holes);
+        let holes =
+            self.entries[start..].iter().take_while(|(key, _)| matches!(key, Value::Unset)).count();
+        budget.spend(holes / HOLES_PER_STEP)?;
+        Ok(self.entries.get(start + holes).map(|(key, _)| (key, start + holes + 1)))
     }
 
     /// What a record holds under this very string, which is how a script's own `m.name` finds it.
@@ -247,11 +268,14 @@ impl Map {
             entry.remove();
         }
         self.holes += 1;
+        while let Some((Value::Unset, _)) = self.entries.get(self.leading_holes) {
+            self.leading_holes += 1;
+        }
         if self.holes > self.len() {
             self.entries.retain(|(key, _)| !matches!(key, Value::Unset));
             self.entries.shrink_to(2 * self.entries.len());
             self.charge.shrink_to(footprint(self.entries.capacity()));
-            self.holes = 0;
+            (self.holes, self.leading_holes) = (0, 0);
             self.rebuild_table();
         }
         value

@@ -7,7 +7,7 @@ use dashu_int::ops::BitTest;
 use ellone_diagnostics::Code;
 use ellone_diagnostics::words::{is_unprintable, shorten};
 
-use super::{Items, Text, Value};
+use super::{Items, Map, Text, Value};
 use crate::runtime::machine::{Budget, Fault};
 use crate::runtime::ops::big;
 
@@ -138,6 +138,9 @@ fn write(
         next = Some(match items {
             Items::Keys(map, after) => {
                 let quote = if is_json && !matches!(item, Value::Text(_)) { "\"" } else { "" };
+                if !quote.is_empty() {
+                    refuse_twin_key(budget, map, &item)?;
+                }
                 out.put(budget, quote)?;
                 write_leaf(budget, &item, is_json, out)?;
                 out.put(budget, quote)?;
@@ -147,6 +150,18 @@ fn write(
             _ => item,
         });
     }
+}
+
+/// JSON's keys are strings, so `1` and `"1"` would be the same one.
+fn refuse_twin_key(budget: &mut Budget, map: &Map, key: &Value) -> Result<(), Fault> {
+    let mut spelling = Text::with_capacity(budget, 0)?;
+    show(budget, key, Style::Bare, &mut spelling)?;
+    let twin = Value::from(spelling);
+    if map.position(budget, &twin)?.is_none() {
+        return Ok(());
+    }
+    let message = format!("the keys {} and {} would be one key in JSON", brief(key), brief(&twin));
+    Err(Fault::new(Code::BadValue, message))
 }
 
 fn write_leaf(

@@ -14,8 +14,10 @@ use super::weights::{
 use super::{Candidate, Recovery};
 use crate::ll1::Token;
 
-/// Weighing the evidence takes about as long as this many stack moves.
-const WORK: usize = 250;
+/// Weighing the evidence takes about as long as this many stack moves, and some for each token of
+/// the line.
+const WORK: usize = 150;
+const WORK_PER_TOKEN: usize = 12;
 /// The order of tokens is judged this far on each side of an edit.
 const CONTEXT: usize = 2;
 /// Of a long run of closers, only so many are judged.
@@ -36,6 +38,9 @@ impl Recovery<'_> {
             return cost;
         }
         let index = candidate.range.start;
+        let line = self.line_around(index);
+        self.stacks.work += WORK_PER_TOKEN * line.len();
+        self.pay_for_text(line);
         self.weigh_slip(&mut cost, index, state, change);
         if matches!(change, Change::Delete(_) | Change::Replace(_)) {
             self.weigh_loss(&mut cost, index, change);

@@ -114,6 +114,7 @@ impl<'a> Recovery<'a> {
         let header = if takes_block { self.header_above(failure.index) } else { 0..0 };
         let mut best: Option<Mistake> = None;
         for start in near.rev().chain(header) {
+            self.stacks.work += 1;
             let mut attempt = Attempt::at(start);
             if let Some(end) = self.match_parts(pattern, start, &mut attempt)
                 && let Some(mistake) = self.mistake(production, &attempt, end, failure)
@@ -143,6 +144,7 @@ impl<'a> Recovery<'a> {
         end: usize,
         failure: Failure,
     ) -> Option<Mistake> {
+        self.pay_for_text(attempt.start..end.min(self.tape.end()));
         let culprit =
             attempt.rewrites.iter().map(|(range, _)| range.clone()).find(|range| !range.is_empty());
         let span = match (culprit, attempt.rewrites.first()) {

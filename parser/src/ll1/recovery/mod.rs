@@ -44,7 +44,14 @@ pub(crate) use weights::Clue;
 /// Repairs are searched for until this much work is done: enough for thousands of errors in any
 /// file, and a share for each token. After that, errors are only synchronised.
 const SEARCH_WORK: usize = 20_000_000;
-const SEARCH_WORK_PER_TOKEN: usize = 40;
+const SEARCH_WORK_PER_TOKEN: usize = 10;
+/// With this much for each token, and twice the fixed share, even synchronising gives up.
+const ALL_WORK_PER_TOKEN: usize = 400;
+/// Looking at this much text, which one huge token may be, counts as a stack move.
+const BYTES_PER_WORK: usize = 16;
+/// So many stack frames are kept, which is tens of thousands of levels, and some for each checkpoint.
+const MOST_FRAMES: usize = 300_000;
+const FRAMES_PER_CHECKPOINT: usize = 32;
 /// A state is kept every so many tokens; any other is found again from the one before it.
 const CHECKPOINT_SPACING: usize = 32;
 
@@ -56,6 +63,28 @@ pub enum Repairs {
     All,
     /// FOLLOW synchronisation alone.
     None,
+}
+
+/// How far recovery goes.
+#[derive(Clone, Copy)]
+pub(crate) struct Effort<'a> {
+    pub layers: Repairs,
+    /// It gives up at the error after so many.
+    pub max_errors: usize,
+    /// Asked after each repair.
+    pub should_stop: &'a dyn Fn() -> bool,
+}
+
+impl Effort<'_> {
+    pub fn unbounded(layers: Repairs) -> Self {
+        Effort { layers, max_errors: usize::MAX, should_stop: &|| false }
+    }
+}
+
+pub(crate) fn too_many_errors(source: &Source, span: Span, limit: usize) -> Diagnostic {
+    let message =
+        format!("there are more than {limit} errors; the text from here on was not checked");
+    Diagnostic::error(Code::TooManyReports, source, span, message)
 }
 
 /// How far the repaired text can be trusted to be what its writer meant.
@@ -103,7 +132,8 @@ impl Parser {
         language: &dyn Language,
         repairs: Repairs,
     ) -> Recovered {
-        self.recover_with(source, tokens, language, &Outsider { language, source }, repairs)
+        let insight = Outsider { language, source };
+        self.recover_with(source, tokens, language, &insight, Effort::unbounded(repairs))
     }
 
     pub(crate) fn recover_with(
@@ -112,10 +142,10 @@ impl Parser {
         tokens: &[Token],
         language: &dyn Language,
         insight: &dyn Insight,
-        repairs: Repairs,
+        effort: Effort,
     ) -> Recovered {
         let tape = Tape::new(source, tokens);
-        let search_limit = if repairs == Repairs::All {
+        let search_limit = if effort.layers == Repairs::All {
             SEARCH_WORK + SEARCH_WORK_PER_TOKEN * tape.len()
         } else {
             0
@@ -136,7 +166,7 @@ impl Parser {
             search_limit,
             repairs: Record::new(source, self.grammar.declarations.line_breaks.is_some()),
         };
-        recovery.run()
+        recovery.run(effort)
     }
 
     /// Exactly the terminals that could come next, at the start of a line or not. `None` if
@@ -185,10 +215,24 @@ struct Recovery<'a> {
 }
 
 impl Recovery<'_> {
-    fn run(mut self) -> Recovered {
-        let hard_limit = 2 * SEARCH_WORK + 10 * SEARCH_WORK_PER_TOKEN * self.tape.len();
+    fn run(mut self, effort: Effort) -> Recovered {
+        let hard_limit = 2 * SEARCH_WORK + ALL_WORK_PER_TOKEN * self.tape.len();
         let mut is_mended = true;
         while let Some(failure) = self.parse_on() {
+            if self.is_too_deep() {
+                let message = "this is nested too deep to look for its errors";
+                let span = self.tape[failure.index].token.span;
+                self.note_end(Diagnostic::error(Code::NestingTooDeep, self.source, span, message));
+                is_mended = false;
+                break;
+            }
+            let count = self.repairs.count();
+            if count >= effort.max_errors || count > 0 && (effort.should_stop)() {
+                let span = self.tape[failure.index].token.span;
+                self.note_end(too_many_errors(self.source, span, effort.max_errors));
+                is_mended = false;
+                break;
+            }
             let Some((candidate, repair, standing)) =
                 (self.stacks.work < hard_limit).then(|| self.mend(failure)).flatten()
             else {
@@ -228,6 +272,9 @@ impl Recovery<'_> {
                 state = self.stacks.compact(state, kept);
                 kept = self.stacks.size();
                 self.checkpoints.push((state, kept));
+                if self.is_too_deep() {
+                    return Some(Failure { index, state });
+                }
             }
             let Some(fed) = self.stacks.feed(state, &self.tape[index]) else {
                 return Some(Failure { index, state });
@@ -247,6 +294,11 @@ impl Recovery<'_> {
             .fold(self.checkpoints[checkpoint].0, |state, at| {
                 self.stacks.feed(state, &self.tape[at]).map_or(state, |fed| fed.state)
             })
+    }
+
+    /// What the checkpoints keep of an ordinary text does not count.
+    fn is_too_deep(&self) -> bool {
+        self.stacks.size() > MOST_FRAMES + FRAMES_PER_CHECKPOINT * self.checkpoints.len()
     }
 
     fn may_search(&self) -> bool {
@@ -303,11 +355,22 @@ impl Recovery<'_> {
         let span = self.tape[failure.index].token.span;
         let message =
             format!("unexpected {}; the text from here on was not read", self.found(failure.index));
-        let diagnostic = Diagnostic::error(Code::UnexpectedToken, self.source, span, message);
-        self.repairs.add(
-            Repair { diagnostic, span, removed: Vec::new(), certainty: Certainty::Guess },
-            Standing::Firm,
-        );
+        self.note_end(Diagnostic::error(Code::UnexpectedToken, self.source, span, message));
+    }
+
+    fn note_end(&mut self, diagnostic: Diagnostic) {
+        let span = diagnostic.span;
+        self.repairs.add_last(Repair {
+            diagnostic,
+            span,
+            removed: Vec::new(),
+            certainty: Certainty::Guess,
+        });
+    }
+
+    /// Pays for looking at the text of some tokens.
+    fn pay_for_text(&mut self, tokens: Range<usize>) {
+        self.stacks.work += self.tape.span(tokens).range().len() / BYTES_PER_WORK;
     }
 
     /// A token's spelling; an invented one is spelt as its terminal.

@@ -114,6 +114,7 @@ impl<'a> Recovery<'a> {
             Element::AnyToken => is_token.then_some(index + 1),
             Element::Condition(name) => {
                 self.stacks.work += CONDITION_WORK;
+                self.pay_for_text(index..index + 1);
                 self.insight.satisfies(name, token.span.start()).then_some(index)
             }
             Element::Not(inner) => {

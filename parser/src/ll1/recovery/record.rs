@@ -61,6 +61,15 @@ impl<'a> Record<'a> {
         self.entries.push((repair, standing));
     }
 
+    /// Why recovery has stopped, which is never merged away.
+    pub fn add_last(&mut self, repair: Repair) {
+        self.entries.push((repair, Standing::Firm));
+    }
+
+    pub fn count(&self) -> usize {
+        self.entries.len()
+    }
+
     fn is_in_vain(&self, earlier: &Repair, repair: &Repair) -> bool {
         let is_guess = repair.certainty == Certainty::Guess;
         let was_skipped = is_guess && repair.removed.len() > 1 && self.has_lines;

@@ -16,6 +16,8 @@ use crate::ll1::Token;
 const LEVELS: usize = 3;
 /// The row's bracket opens at most this many tokens before the error.
 const FURTHEST_OPENER: usize = 4000;
+/// A fix has at most this many edits.
+const LONGEST_ROW: usize = 100_000;
 /// Slips more than this many lines apart are not in a row.
 const LINES_APART: u32 = 3;
 
@@ -87,6 +89,7 @@ impl Recovery<'_> {
     fn gaps_from(&mut self, opener: usize, separator: Terminal, failure: Failure) -> Vec<usize> {
         let mut state = self.state_at(opener);
         let (mut gaps, mut depth): (Vec<usize>, _) = (Vec::new(), 0);
+        let (size, mut threshold) = (self.stacks.size(), 0);
         for index in opener..self.tape.end() {
             let lexeme = self.tape[index];
             let latest = gaps.last().map_or(failure.index, |&gap| gap.max(failure.index));
@@ -109,7 +112,10 @@ impl Recovery<'_> {
                 }
                 break;
             };
-            state = fed.state;
+            state = self.stacks.tidy(fed.state, size, &mut threshold);
+            if self.is_too_deep() || gaps.len() > LONGEST_ROW {
+                return Vec::new();
+            }
             depth += self.stacks.nesting_change(lexeme.token.terminal);
             if depth <= 0 {
                 break;

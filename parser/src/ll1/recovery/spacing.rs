@@ -134,7 +134,12 @@ impl Recovery<'_> {
         let end = self.source.line_span(self.source.line_of(after)).end();
         Edit::new(
             Span::at(end),
-            [self.source.line_end(), self.source.indentation(like), text].concat(),
+            [
+                self.source.line_end(),
+                ellone_diagnostics::words::repeatable(self.source.indentation(like)),
+                text,
+            ]
+            .concat(),
         )
     }
 }

@@ -158,6 +158,18 @@ impl<'a> Stacks<'a> {
             .unwrap_or(state)
     }
 
+    /// For a long parse that began at `size`: compacts once there are `threshold` new frames, and
+    /// then raises that, so that the copying stays linear.
+    pub fn tidy(&mut self, state: State, size: usize, threshold: &mut usize) -> State {
+        const FEW_FRAMES: usize = 4096;
+        if self.size() - size <= FEW_FRAMES.max(*threshold) {
+            return state;
+        }
+        let state = self.compact(state, size);
+        *threshold = 2 * (self.size() - size);
+        state
+    }
+
     /// The frames from the top down.
     pub fn descend(&self, state: State) -> impl Iterator<Item = State> {
         std::iter::successors(Some(state), |&frame| self[frame].below)

@@ -132,3 +132,25 @@ impl Index<usize> for Tape {
         self.before_gap.get(index).unwrap_or_else(|| &self.after_gap[self.len() - 1 - index])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use ellone_diagnostics::Source;
+
+    use super::Tape;
+    use crate::syntax::tokens;
+
+    #[test]
+    fn splices_on_either_side_of_the_gap_keep_the_order() {
+        let source = Source::from("a b c\n  d e");
+        let mut tape = Tape::new(&source, &tokens(source.text()));
+        let (first, last) = (tape[0], tape[4]);
+        assert_eq!([(first.line, first.indent), (last.line, last.indent)], [(1, 0), (2, 2)]);
+        tape.splice(3..4, &[first, first]);
+        tape.splice(0..2, &[]);
+        tape.splice(4..4, &[last]);
+        let words: Vec<&str> =
+            tape.into_tokens().iter().map(|token| source.slice(token.span)).collect();
+        assert_eq!(words, ["c", "a", "a", "e", "e"]);
+    }
+}

@@ -40,7 +40,7 @@ impl Recovery<'_> {
         goal: usize,
     ) -> Trial {
         let Candidate { range, with } = candidate;
-        let size = self.stacks.size();
+        let (size, mut threshold) = (self.stacks.size(), 0);
         let defiant_lines = self.suspects_before(range.start);
         let mut trial = Trial {
             reach: Reach::FULL,
@@ -66,7 +66,7 @@ impl Recovery<'_> {
                 break;
             };
             trial.defiant_lines += usize::from(fed.defies_indentation);
-            state = fed.state;
+            state = self.stacks.tidy(fed.state, size, &mut threshold);
         }
         if let Some(first) =
             with.first().filter(|first| first.token.is_invented && trial.reach.0 > range.end)

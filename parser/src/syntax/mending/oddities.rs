@@ -107,8 +107,7 @@ impl<'a> Scene<'a> {
 
     /// Whether a token is indented, or follows `fn`, and so may be inside a function or a loop.
     fn is_nested(&self, index: usize) -> bool {
-        let line = self.mender.source.line_span(self.mender.source.line_of(self.offset(index)));
-        self.mender.source.slice(line).starts_with(char::is_whitespace)
+        self.mender.source.indent_width(self.offset(index)) > 0
             || (0..index).any(|at| matches!(self.line.kind(at), Fn | For | While))
     }
 
