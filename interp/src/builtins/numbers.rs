@@ -62,19 +62,19 @@ pub(super) const TABLE: &[Builtin] = &[
         "ln(x)",
         Type::Number,
         "The natural logarithm.",
-        Pure(|_, args| logarithm(args, 0, f64::ln).map(Value::float)),
+        Pure(|budget, args| logarithm(budget, args, 0, f64::ln).map(Value::float)),
     ),
     builtin(
         "log10(x)",
         Type::Number,
         "The logarithm to base 10.",
-        Pure(|_, args| logarithm(args, 0, f64::log10).map(Value::float)),
+        Pure(|budget, args| logarithm(budget, args, 0, f64::log10).map(Value::float)),
     ),
     builtin(
         "log2(x)",
         Type::Number,
         "The logarithm to base 2.",
-        Pure(|_, args| logarithm(args, 0, f64::log2).map(Value::float)),
+        Pure(|budget, args| logarithm(budget, args, 0, f64::log2).map(Value::float)),
     ),
     builtin("log(x, base)", Type::Number, "The logarithm to any base.", Pure(log))
         .hinting("`ln(x)` and `log10(x)` need no base"),
@@ -112,42 +112,52 @@ pub(super) const TABLE: &[Builtin] = &[
 ];
 
 /// An int too large for a float, as a float and the even power of two that it was divided by.
-fn scaled_down(number: &Value) -> Option<(f64, i32)> {
-    let Value::Big(big) = number else { return None };
-    if big.value.bit_len() < f64::MAX_EXP as usize {
-        return None;
-    }
-    let shift = (big::log2(&big.value) as usize).checked_sub(1000)? / 2 * 2;
-    Some(((&big.value >> shift).to_f64().value(), i32::try_from(shift).ok()?))
+fn scaled_down(budget: &mut Budget, number: &Value) -> Result<Option<(f64, i32)>, Fault> {
+    const KEPT_BITS: usize = 1000;
+    const STEPS: usize = 16;
+    let Some(big) = beyond_floats(number) else { return Ok(None) };
+    budget.spend(STEPS)?;
+    let shift = (big.bit_len() - KEPT_BITS) / 2 * 2;
+    Ok(i32::try_from(shift).ok().map(|power| ((big >> shift).to_f64().value(), power)))
 }
 
-fn sqrt(_: &mut Budget, args: Passed) -> Outcome {
-    args.real(match scaled_down(&args[0]) {
+fn beyond_floats(number: &Value) -> Option<&IBig> {
+    let Value::Big(big) = number else { return None };
+    Some(&big.value).filter(|big| big.bit_len() >= f64::MAX_EXP as usize)
+}
+
+fn sqrt(budget: &mut Budget, args: Passed) -> Outcome {
+    args.real(match scaled_down(budget, &args[0])? {
         Some((part, shift)) => part.sqrt() * 2f64.powi(shift / 2),
         None => args.float(0)?.sqrt(),
     })
 }
 
-fn logarithm(args: Passed, index: usize, function: fn(f64) -> f64) -> Result<f64, Fault> {
-    let result = match scaled_down(&args[index]) {
+fn logarithm(
+    budget: &mut Budget,
+    args: Passed,
+    index: usize,
+    function: fn(f64) -> f64,
+) -> Result<f64, Fault> {
+    let result = match scaled_down(budget, &args[index])? {
         Some((part, shift)) => function(part) + f64::from(shift) * function(2.0),
         None => function(args.float(index)?),
     };
     if result.is_finite() { Ok(result) } else { Err(args.undefined(index)) }
 }
 
-fn log(_: &mut Budget, args: Passed) -> Outcome {
+fn log(budget: &mut Budget, args: Passed) -> Outcome {
     let as_float = |index: usize| {
-        scaled_down(&args[index]).is_none().then(|| to_float(&args[index]).ok()).flatten()
+        beyond_floats(&args[index]).is_none().then(|| to_float(&args[index]).ok()).flatten()
     };
     let own_functions: [(f64, fn(f64) -> f64); 3] =
         [(10.0, f64::log10), (2.0, f64::log2), (consts::E, f64::ln)];
     if let Some((_, function)) =
         own_functions.into_iter().find(|&(base, _)| as_float(1) == Some(base))
     {
-        return logarithm(args, 0, function).map(Value::float);
+        return logarithm(budget, args, 0, function).map(Value::float);
     }
-    let result = logarithm(args, 0, f64::log2)? / logarithm(args, 1, f64::log2)?;
+    let result = logarithm(budget, args, 0, f64::log2)? / logarithm(budget, args, 1, f64::log2)?;
     if !result.is_finite() {
         return Err(args.refusal(Code::OutOfDomain, "is not defined for base 1"));
     }

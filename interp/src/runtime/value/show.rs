@@ -154,6 +154,8 @@ fn write(
 
 /// JSON's keys are strings, so `1` and `"1"` would be the same one.
 fn refuse_twin_key(budget: &mut Budget, map: &Map, key: &Value) -> Result<(), Fault> {
+    const STEPS: usize = 8;
+    budget.spend(STEPS)?;
     let mut spelling = Text::with_capacity(budget, 0)?;
     show(budget, key, Style::Bare, &mut spelling)?;
     let twin = Value::from(spelling);

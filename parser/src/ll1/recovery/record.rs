@@ -19,11 +19,13 @@ pub(super) struct Record<'a> {
     source: &'a Source,
     has_lines: bool,
     entries: Vec<(Repair, Standing)>,
+    /// With those that were merged.
+    added: usize,
 }
 
 impl<'a> Record<'a> {
     pub fn new(source: &'a Source, has_lines: bool) -> Self {
-        Record { source, has_lines, entries: Vec::new() }
+        Record { source, has_lines, entries: Vec::new(), added: 0 }
     }
 
     fn line(&self, repair: &Repair) -> usize {
@@ -32,6 +34,7 @@ impl<'a> Record<'a> {
 
     /// A line that has to be skipped after all costs one error, however many edits were tried on it.
     pub fn add(&mut self, mut repair: Repair, standing: Standing) {
+        self.added += 1;
         let is_unsure_edit = |other: &Repair| {
             other.certainty != Certainty::Sure && other.diagnostic.code != Code::ForeignSyntax
         };
@@ -66,8 +69,9 @@ impl<'a> Record<'a> {
         self.entries.push((repair, Standing::Firm));
     }
 
+    /// How many errors there have been. One endless line of them does not count as one.
     pub fn count(&self) -> usize {
-        self.entries.len()
+        self.entries.len().max(self.added / HOPELESS)
     }
 
     fn is_in_vain(&self, earlier: &Repair, repair: &Repair) -> bool {

@@ -49,11 +49,10 @@ impl Recovery<'_> {
             return frames.find(|&frame| sets.begins_with(&[symbol(frame)], token.terminal));
         }
         // Lines indented under an open bracket still belong to the broken statement.
-        let statement_indent = top.separator.map_or(0, |frame| self.stacks[frame].goal.indent).max(
-            self.tape[self.tape.line_start(failure.index.saturating_sub(1), 1000)]
-                .indent
-                .min(self.tape[failure.index].indent),
-        );
+        let statement_indent = top
+            .separator
+            .map_or(0, |frame| self.stacks[frame].goal.indent)
+            .max(self.tape.previous(failure.index).indent.min(self.tape[failure.index].indent));
         let is_enclosed = !owed.is_empty() || top.closer > top.separator;
         let outer_indent = if top.closer > top.separator {
             top.separator.map_or(0, |frame| self.stacks[frame].goal.indent)
