@@ -1,5 +1,5 @@
-//! Runs each case in `tests/cases` as a test of its own. With `UPDATE_CASES` set, the messages beside
-//! the cases are rewritten first.
+//! Runs each case in `tests/cases` as a test of its own. With `UPDATE_CASES` set, the messages
+//! beside the cases are rewritten first.
 
 use std::path::{Path, PathBuf};
 

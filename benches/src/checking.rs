@@ -13,7 +13,7 @@ fn filled(piece: &str, size: usize) -> String {
 /// What a text is called, and how to make one of a size.
 type Text = (&'static str, fn(usize) -> String);
 
-const TEXTS: [Text; 10] = [
+const TEXTS: [Text; 11] = [
     ("a function's parameters, used inside 200 others", |size| {
         let names = (0..size / 15).map(|n| format!("p{n}")).collect::<Vec<_>>().join(",");
         format!("fn f({names}) = {}[{names}]", "fn() = ".repeat(200))
@@ -34,6 +34,9 @@ const TEXTS: [Text; 10] = [
     ("`x = 'a'` lines", |size| filled("x = 'a'\n", size)),
     ("`print(1` lines", |size| filled("print(1\n", size)),
     ("`1 + * 2;` on one line", |size| filled("1 + * 2;", size)),
+    ("lines of 200 `(` and 200 `]`", |size| {
+        filled(&format!("{}1{}\n", "(".repeat(200), "]".repeat(200)), size)
+    }),
     ("`(`", |size| filled("(", size)),
 ];
 

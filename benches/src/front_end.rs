@@ -8,9 +8,10 @@ const UNITS: usize = 16_000;
 pub fn source(units: usize) -> String {
     let unit = |n| {
         format!(
-            "fn rule_{n}(price, qty) {{\n    let net = price * qty + {n} % 7\n    if net > 100 and qty != 3 then net = net - 10 else net = net + 2\n    \
-             for i in 0..2 do net += i * (qty - 1)\n    return net\n}}\nitem = [\"name\": \"part {n}\", \"sizes\": [1, 2, {n}]]\n\
-             total = total + rule_{n}(item.sizes[1], {n} % 5)\n"
+            "fn rule_{n}(price, qty) {{\n    let net = price * qty + {n} % 7\n    if net > 100 \
+             and qty != 3 then net = net - 10 else net = net + 2\n    for i in 0..2 do net += i * \
+             (qty - 1)\n    return net\n}}\nitem = [\"name\": \"part {n}\", \"sizes\": [1, 2, \
+             {n}]]\ntotal = total + rule_{n}(item.sizes[1], {n} % 5)\n"
         )
     };
     format!("total = 0\n{}total\n", (0..units).map(unit).collect::<String>())
@@ -19,9 +20,10 @@ pub fn source(units: usize) -> String {
 fn lua_source(units: usize) -> String {
     let unit = |n| {
         format!(
-            "function rule_{n}(price, qty)\n    local net = price * qty + {n} % 7\n    if net > 100 and qty ~= 3 then net = net - 10 else net = net + 2 end\n    \
-             for i = 0, 1 do net = net + i * (qty - 1) end\n    return net\nend\nitem = {{name = \"part {n}\", sizes = {{1, 2, {n}}}}}\n\
-             total = total + rule_{n}(item.sizes[2], {n} % 5)\n"
+            "function rule_{n}(price, qty)\n    local net = price * qty + {n} % 7\n    if net > \
+             100 and qty ~= 3 then net = net - 10 else net = net + 2 end\n    for i = 0, 1 do net \
+             = net + i * (qty - 1) end\n    return net\nend\nitem = {{name = \"part {n}\", sizes \
+             = {{1, 2, {n}}}}}\ntotal = total + rule_{n}(item.sizes[2], {n} % 5)\n"
         )
     };
     format!("local total, item = 0\n{}return total\n", (0..units).map(unit).collect::<String>())

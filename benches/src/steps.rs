@@ -22,7 +22,7 @@ const VALUES: &str = r#"
     holes = [:]; for i in 0..200002 do holes[i] = i; for i in span do holes.remove(i)
     gap = [:]; for i in 0..200002 do gap[i] = i; for i in span do gap.remove(i + 1)
     spaces = blank + "1"; json = to_json(named); numbers = to_json(floats); quoted = to_json(accents)
-    template = "{{" * 100000
+    template = "{{" * 100000; sigmas = "Σ" * 100000
     fn same(x) = x
     fn yes(x) = true
     fn second(a, b) = b
@@ -32,7 +32,7 @@ const VALUES: &str = r#"
 const OPERANDS: [&str; 13] = [
     "big", "other", "mid", "2", "-1", "tiny", "vast", "wide", "text", "accents", "xs", "m", "span",
 ];
-const ARGUMENTS: [&str; 36] = [
+const ARGUMENTS: [&str; 37] = [
     "blank",
     "digits",
     "floats",
@@ -47,6 +47,7 @@ const ARGUMENTS: [&str; 36] = [
     "numbers",
     "quoted",
     "template",
+    "sigmas",
     "20000",
     "big, other",
     "big, 6",

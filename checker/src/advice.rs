@@ -191,7 +191,8 @@ impl<'a> Checker<'a, '_> {
                 meant,
             )),
             (None, None) if mention.role == Role::Method => error(None).with_note(format!(
-                "`x.{name}()` means `{name}(x)`; a function in a map is called as `m[\"{name}\"]()`"
+                "`x.{name}()` means `{name}(x)`; a function in a map is called as \
+                 `m[\"{name}\"]()`"
             )),
             (None, None) => error(None),
         };

@@ -33,7 +33,8 @@ impl<'a> Findings<'a> {
         Findings { doubts, kept: syntax_errors, errors, warnings, options, items, is_stopped }
     }
 
-    /// Counts one more piece of work, and tells whether the host wants no more, or there are errors enough.
+    /// Counts one more piece of work, and tells whether the host wants no more, or there are errors
+    /// enough.
     #[inline]
     pub fn should_stop(&mut self) -> bool {
         self.items += 1;

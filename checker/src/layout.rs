@@ -69,10 +69,15 @@ impl Checker<'_, '_> {
         {
             let message =
                 format!("this indented line begins with `{sign}`, so it is a new statement");
-            (self.warning(Code::DetachedLine, Span::new(span.start(), span.start() + sign.len_utf8()), message))
-                .with_note(format!(
-                    "to go on with the line above, end that line with the `{sign}`, or put the whole in parentheses"
-                ))
+            (self.warning(
+                Code::DetachedLine,
+                Span::new(span.start(), span.start() + sign.len_utf8()),
+                message,
+            ))
+            .with_note(format!(
+                "to go on with the line above, end that line with the `{sign}`, or put the whole \
+                 in parentheses"
+            ))
         } else if let Some(body) = self.open_body(previous) {
             let keyword =
                 self.ast.text(previous).split(|c: char| !c.is_alphabetic()).next().unwrap_or("");
@@ -110,7 +115,8 @@ impl Checker<'_, '_> {
             && source.slice(above).starts_with(['+', '*', '/']);
         if is_in_column {
             let message = "this line begins with `-`, so it is a new statement";
-            let note = "to go on with the line above, end that line with the `-`, or put the whole in parentheses";
+            let note = "to go on with the line above, end that line with the `-`, or put the \
+                        whole in parentheses";
             self.report(
                 self.warning(Code::DetachedLine, Span::new(start, start + 1), message)
                     .with_note(note),
@@ -139,7 +145,8 @@ impl Checker<'_, '_> {
                         let warning = (self.warning(
                             Code::MisleadingElse,
                             keyword,
-                            "this `else` is lined up with the outer `if`, but belongs to the inner one",
+                            "this `else` is lined up with the outer `if`, but belongs to the \
+                             inner one",
                         ))
                         .with_related(keyword_of(inner), "it belongs to this `if`")
                         .with_note("put the inner `if` in braces");

@@ -9,6 +9,7 @@ mod first_assignment;
 mod foreign;
 mod layout;
 mod parents;
+mod places;
 mod resolved;
 mod scopes;
 mod spelling;
@@ -46,6 +47,8 @@ pub struct Checked {
     pub findings: Vec<Diagnostic>,
     /// `None` only if the text is nested too deep or past repair. It may run if there is no error.
     pub resolved: Option<Resolved>,
+    /// What recovery from syntax errors has cost, in moves of its stack.
+    pub recovery_work: usize,
 }
 
 /// Parses and checks a text.
@@ -60,7 +63,7 @@ pub fn check(source: &Source, surroundings: &dyn Surroundings, options: Options)
     let mut findings = findings.finish();
     findings.extend(source.encoding_warning());
     findings.sort_by_key(|diagnostic| diagnostic.span.start());
-    Checked { findings, resolved }
+    Checked { findings, resolved, recovery_work: parsed.work }
 }
 
 fn resolve(

@@ -160,7 +160,8 @@ impl Resolved {
         original(&self.variables, variable)
     }
 
-    /// Every node that declares, reads or changes a variable or a copy of it, in the order of the text.
+    /// Every node that declares, reads or changes a variable or a copy of it, in the order of the
+    /// text.
     pub fn uses(&self, variable: VariableId) -> Vec<NodeId> {
         let is_use = |&id: &NodeId| {
             self.variable(id).is_some_and(|own| self.original(own) == self.original(variable))

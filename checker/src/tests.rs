@@ -78,7 +78,7 @@ fn a_local_is_apart_from_the_global_that_it_hides() {
 #[test]
 fn a_broken_text_keeps_its_uses_and_scopes() {
     let text = "let total = (1 + 2\nfn f(step) { let next = step * ; nxet + next }\ntotal";
-    let Checked { findings, resolved } = checked(text);
+    let Checked { findings, resolved, .. } = checked(text);
     let resolved = resolved.unwrap();
     assert!(findings.iter().filter(|found| found.is_error()).count() >= 2, "{findings:?}");
     assert_eq!(uses(&resolved, 4), [4, text.len() - "total".len()]);
@@ -88,7 +88,7 @@ fn a_broken_text_keeps_its_uses_and_scopes() {
 
 #[test]
 fn a_signature_gives_the_count_the_hint_and_the_type() {
-    let Checked { findings, resolved } = checked("words()");
+    let Checked { findings, resolved, .. } = checked("words()");
     assert_eq!(findings[0].code, Code::ArgumentCount);
     assert_eq!(findings[0].notes, ["it is `words(text)`", "give it a string"]);
     let resolved = resolved.unwrap();

@@ -72,7 +72,8 @@ impl Checker<'_, '_> {
                 "this changes the parameter {}, but nothing reads it afterwards",
                 quote(self.ast.name(variable.name))
             );
-            let note = "a function gets its own copy of a list or map, so the caller sees no change; return the new value";
+            let note = "a function gets its own copy of a list or map, so the caller sees no \
+                        change; return the new value";
             self.report(self.warning(Code::UnreadChange, change, message).with_note(note));
         }
     }

@@ -36,7 +36,7 @@ const BINARY: &str = "this is not a text file (it is binary, or UTF-16 without a
 /// Any bytes are valid Windows-1252, so binary data shows by one control character in so many.
 const BYTES_PER_CONTROL: usize = 32;
 /// A file is otherwise UTF-8 with up to so many lone stray bytes for each sound character.
-const STRAYS_PER_CHARACTER: usize = 4;
+const STRAYS_PER_CHARACTER: usize = 16;
 /// Another encoding is evident from this many letters that it reads otherwise than Windows-1252.
 const EVIDENT_LETTERS: usize = 3;
 /// The encoding is guessed from this much of a file, from its first byte beyond ASCII.
@@ -131,17 +131,32 @@ fn decode_legacy(bytes: &[u8]) -> Result<(String, Encoding), String> {
     } else {
         2 * as_guessed.chars().filter(|c| !c.is_ascii()).count()
     };
-    if differing < EVIDENT_LETTERS {
+    // Windows-1252 has no character for a few bytes, which come out as control characters.
+    let cannot_be_western = as_western.contains(|c: char| !c.is_ascii() && c.is_control());
+    let is_evident = differing >= EVIDENT_LETTERS && !is_list_of_accents(&as_western, &as_guessed);
+    if !is_evident && !cannot_be_western {
         let rival = (differing > 0).then_some(guess);
         return Ok((as_western.into_owned(), Encoding::Legacy { chosen: WINDOWS_1252, rival }));
     }
-    if *guess.encode(&as_guessed).0 != *bytes {
+    // Some characters have two encodings, so it is the text that must survive being written back.
+    let written = guess.encode(&as_guessed).0;
+    if guess.decode_without_bom_handling(&written).0 != as_guessed {
         return Err(format!(
             "this file is not UTF-8; it seems to be {}, but cannot be read as that",
             name(guess)
         ));
     }
     Ok((as_guessed.into_owned(), Encoding::Legacy { chosen: guess, rival: None }))
+}
+
+/// A run of accented letters, such as a list of vowels, looks to the detector like a word in another
+/// script. Real words of such a script soon give something that no Western text has.
+fn is_list_of_accents(as_western: &str, as_guessed: &str) -> bool {
+    const USUAL: &str = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœÿ€£°«»‘’“”–—…";
+    const LAST_LATIN: char = '\u{24F}';
+    let is_usual = |c: char| c.is_ascii() || c.to_lowercase().all(|small| USUAL.contains(small));
+    as_guessed.contains(|c: char| c > LAST_LATIN && c.is_alphabetic())
+        && as_western.chars().all(is_usual)
 }
 
 /// How many different letters one reading has inside words, where the other has something else.
@@ -220,6 +235,12 @@ mod tests {
     }
 
     #[test]
+    fn a_character_with_two_encodings_is_no_reason_to_refuse() {
+        let bytes = [&SHIFT_JIS.encode("# こんにちは世界").0, &b"\x87\x90"[..]].concat();
+        assert_eq!(decode(bytes).unwrap().0, "# こんにちは世界≒");
+    }
+
+    #[test]
     fn evident_legacy_encodings_are_read_as_such() {
         let samples = [
             (WINDOWS_1251, "Привет, мир"),
@@ -231,6 +252,10 @@ mod tests {
             (WINDOWS_1250, "Zażółć gęślą jaźń"),
             (WINDOWS_1252, "Grüße aus Köln, à bientôt, £5 – “ça va”"),
             (WINDOWS_1252, "£"),
+            (WINDOWS_1252, "àèéìòù"),
+            (WINDOWS_1252, "åäöÅÄÖ"),
+            (WINDOWS_1252, "áéíóúñ"),
+            (WINDOWS_1252, "accentuées: àâäéèêëîïôöùûü"),
             (WINDOWS_1252, "Perché è così? Più tardi, però"),
             (WINDOWS_1252, "Ação, coração, não, você, pôr"),
             (WINDOWS_1252, "Blåbærsyltetøy på Ærø"),

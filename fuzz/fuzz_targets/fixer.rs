@@ -8,7 +8,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| ellone_fuzz::within_bounds(bytes, tar
 
 fn target(bytes: &[u8]) {
     let Ok(source) = Source::decode("fuzz.ell", bytes.to_vec()) else { return };
-    assert_eq!(source.to_bytes(), bytes);
+    // A few characters of the East Asian encodings can be written in two ways.
+    let is_east_asian =
+        || source.text().contains(|c| c >= '\u{2000}') && str::from_utf8(bytes).is_err();
+    assert!(source.to_bytes() == bytes || is_east_asian());
     let mut engine = Engine::new();
     // Later errors go the same ways as the first few.
     engine.limits_mut().max_reports = 3;

@@ -92,8 +92,9 @@ impl Analysis {
             format!("remove the left recursion of {name}, as `ellone grammar transform` does")
         } else if conflict.kind == ConflictKind::FirstFollow {
             format!(
-                "rewrite {name} so that {lookahead} cannot both begin and follow it; or, if the nearest {name} \
-                 should take it (as with a dangling else), declare `%resolve {} \"{}\"`",
+                "rewrite {name} so that {lookahead} cannot both begin and follow it; or, if the \
+                 nearest {name} should take it (as with a dangling else), declare `%resolve {} \
+                 \"{}\"`",
                 grammar.name(grammar.owner(head)),
                 grammar.name(conflict.terminal),
             )

@@ -204,7 +204,8 @@ impl Inclusions {
         self.sets
     }
 
-    /// Depth-first post-order. Taken from the back, it visits each set once unless there are cycles.
+    /// Depth-first post-order. Taken from the back, it visits each set once unless there are
+    /// cycles.
     fn subsets_last(&self) -> Vec<usize> {
         let mut order = Vec::with_capacity(self.sets.len());
         let mut seen = vec![false; self.sets.len()];

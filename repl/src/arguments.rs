@@ -79,7 +79,8 @@ pub struct Run {
     /// Run TEXT as the script
     #[arg(short = 'e', long = "eval", value_name = "TEXT", allow_hyphen_values = true)]
     pub text: Option<String>,
-    /// The script; `-` is standard input. Without one: the prompt, or standard input if that is no terminal
+    /// The script; `-` is standard input. Without one: the prompt, or standard input if that is no
+    /// terminal
     #[arg(allow_negative_numbers = true)]
     pub file: Option<PathBuf>,
     /// Strings for the script's list `args`

@@ -20,7 +20,8 @@ const PAGE_WIDTH: usize = 160;
 pub struct Grammar {
     #[command(subcommand)]
     verb: Verb,
-    /// What bare brackets and * + ? are: terminals (bnf), or groups and repetition (ebnf) [default: detected]
+    /// What bare brackets and * + ? are: terminals (bnf), or groups and repetition (ebnf)
+    /// [default: detected]
     #[arg(long, global = true, value_enum)]
     notation: Option<NotationName>,
     /// What a run such as aSb is: one symbol (words), or one for each letter [default: detected]
@@ -208,7 +209,8 @@ impl Verb {
             | (Verb::Ambiguity { .. }, Form::Dot | Form::Svg) => None,
             (Verb::Table { .. } | Verb::Sets { .. }, Form::Markdown | Form::Csv) => None,
             _ => Some(
-                "markdown and csv are for `sets`, `table` and `parse`; dot and svg are for `parse` and `ambiguity`",
+                "markdown and csv are for `sets`, `table` and `parse`; dot and svg are for \
+                 `parse` and `ambiguity`",
             ),
         }
     }

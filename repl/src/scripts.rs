@@ -44,7 +44,8 @@ pub fn session(
             .map_err(refuse)?;
         if object.type_name() != "map" {
             return Err(output.trouble(&format!(
-                "{} must hold a JSON object, such as {{\"price\": 9.5}}, for its keys to become names",
+                "{} must hold a JSON object, such as {{\"price\": 9.5}}, for its keys to become \
+                 names",
                 source.name()
             )));
         }

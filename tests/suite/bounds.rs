@@ -33,16 +33,20 @@ fn ordinary_forms_are_linear() {
         "m = [\"a\": []]; for i in 0..n do m.a = m.a + [i]; len(m.a)",
         "g = [[], []]; k = 0; for i in 0..n do g[k + 1] = g[k+1] + [i]; len(g[1])",
         "m = [\"a\": []]; fn f(i) = [i]\nfor i in 0..n do m.a = m.a + f(i) + []; len(m.a)",
-        "s = \"\"; fn peek() = s\nfor i in 0..n do s = s + str(i) + \",\"; len(split(s, \",\")) - 1",
+        "s = \"\"; fn peek() = s\nfor i in 0..n do s = s + str(i) + \",\"; len(split(s, \",\")) - \
+         1",
         "fn add(xs, x) = xs + [x]\nxs = []; for i in 0..n do xs = add(xs, len(xs)); len(xs)",
-        "fn add(xs) = xs + [len(xs)]\nfn run() { let xs = []; for i in 0..n do xs = add(xs); xs }\nlen(run())",
+        "fn add(xs) = xs + [len(xs)]\nfn run() { let xs = []; for i in 0..n do xs = add(xs); xs \
+         }\nlen(run())",
         "len(fold(0..n, [], fn(xs, _) = xs + [len(xs)]))",
         &format!("{FILLED}; while len(m) > 0 do xs.push(m.remove(keys(m)[0])); len(xs)"),
         &format!(
-            "{FILLED}; while len(m) > 0 do for k in m do {{ xs.push(m.remove(k)); break }}; len(xs)"
+            "{FILLED}; while len(m) > 0 do for k in m do {{ xs.push(m.remove(k)); break }}; \
+             len(xs)"
         ),
         &format!(
-            "{FILLED}; for i in 0..n do {{ for k in m do {{ key = k; break }}; xs.push(m.remove(key)) }}; len(xs)"
+            "{FILLED}; for i in 0..n do {{ for k in m do {{ key = k; break }}; \
+             xs.push(m.remove(key)) }}; len(xs)"
         ),
     ];
     const SIZE: i64 = 20_000;

@@ -41,7 +41,8 @@ fn spellings_of_one_grammar() {
         "E->TE'\nE'->+TE'|\nT->(E)|id",
         "<E> ::= <T> <E'>\n<E'> ::= + <T> <E'> | \"\"\n<T> ::= ( <E> ) | id",
         "1. E -> T E'\n2) E' -> + T E'\n(3) E' -> ε\n4 T -> ( E )\n5.   | id",
-        "# sums\nE\u{A0}->\tT E' // the start\n/* two\nlines */ E' -> + T E'\n   | ε   # empty\n\nT -> ( E ) |\n  id",
+        "# sums\nE\u{A0}->\tT E' // the start\n/* two\nlines */ E' -> + T E'\n   | ε   # \
+         empty\n\nT -> ( E ) |\n  id",
         "%token id\n%%\nE\n  : T E'\n  ;\nE' : '+' T E'\n  | %empty\n  ;\nT : '(' E ')' | id ;",
         "E -> T E'; E' -> + T E' | ε; T -> ( E ) | id",
         "E -> T E' $\nE' -> + T E'\n   -> ε\nT -> “(” E “)” | id",
@@ -82,7 +83,8 @@ fn ebnf_is_lowered_to_helpers() {
     );
     reads(
         "a = (\"+\" | \"y\")+ \"z\"? \"w\"* ;\nb = a ;",
-        "a -> a_1 a_2 a_3 a_4; a_1 -> +; a_1 -> y; a_2 -> a_1 a_2; a_2 -> ε; a_3 -> z; a_3 -> ε; a_4 -> w a_4; a_4 -> ε; b -> a",
+        "a -> a_1 a_2 a_3 a_4; a_1 -> +; a_1 -> y; a_2 -> a_1 a_2; a_2 -> ε; a_3 -> z; a_3 -> ε; \
+         a_4 -> w a_4; a_4 -> ε; b -> a",
     );
 }
 

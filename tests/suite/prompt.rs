@@ -140,7 +140,8 @@ fn an_unfinished_entry_goes_on_and_is_recalled_whole() {
 fn a_paste_runs_as_a_script_and_typing_ahead_is_kept() {
     session(|terminal| {
         terminal.press(
-            "\x1b[200~twice(1)\nif false then 0\nelse 5\nfn twice(x) {\n\t2 * x\n}\nans + 1\n\x1b[201~\r",
+            "\x1b[200~twice(1)\nif false then 0\nelse 5\nfn twice(x) {\n\t2 * x\n}\nans + \
+             1\n\x1b[201~\r",
             "\n2\n5\n6\n>",
         );
         terminal.press("a = 1\ra += 1\rfor i in 0..300000 do a += 1\ra\r", "\n300002\n>");

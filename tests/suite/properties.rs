@@ -10,7 +10,8 @@ use fastrand::Rng;
 
 use crate::support::files;
 
-/// A random sentence of Ellone's grammar; past `budget` expansions each rule takes its shortest way.
+/// A random sentence of Ellone's grammar; past `budget` expansions each rule takes its shortest
+/// way.
 fn sentence(rng: &mut Rng, mut budget: usize) -> String {
     let (grammar, shortest) = (parser().grammar(), &parser().analysis().shortest);
     let mut stack = vec![Symbol::from(grammar.start)];

@@ -21,7 +21,8 @@ pub fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     paths
 }
 
-/// The command or an example program. They belong to other packages, so Cargo does not name them for us.
+/// The command or an example program. They belong to other packages, so Cargo does not name them
+/// for us.
 pub fn program(name: &str) -> &'static Path {
     static PROGRAMS: LazyLock<Vec<PathBuf>> = LazyLock::new(|| {
         let arguments = ["build", "--workspace", "--bins", "--examples", "--message-format=json"];

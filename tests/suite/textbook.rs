@@ -217,7 +217,8 @@ fn left_recursion_of_every_kind() {
         run("S -> A a | b; A -> A c | S d | f", "transform", &["--order", "A,S"]).quietly();
     assert!(
         result.contains(
-            "S -> f A' a S' | b S'\nS' -> d A' a S' | ε\nA -> S d A' | f A'\nA' -> c A' | ε\n# Now unreachable: A "
+            "S -> f A' a S' | b S'\nS' -> d A' a S' | ε\nA -> S d A' | f A'\nA' -> c A' | ε\n# \
+             Now unreachable: A "
         ),
         "{result}"
     );

@@ -31,7 +31,8 @@ pub enum Finding {
         sentence: Sentence,
         /// Two of its trees.
         trees: Vec<Tree>,
-        /// No sentence shorter than this has two. If it is the sentence's length, that is a shortest.
+        /// No sentence shorter than this has two. If it is the sentence's length, that is a
+        /// shortest.
         least_length: usize,
     },
     /// No sentence shorter than this has two trees.
@@ -93,7 +94,8 @@ impl Judge<'_> {
     }
 }
 
-/// Where there are too many short sentences to try them all: those of the few rules around a conflict.
+/// Where there are too many short sentences to try them all: those of the few rules around a
+/// conflict.
 fn near_conflicts(grammar: &Grammar, analysis: &Analysis, max_length: usize) -> Option<Sentence> {
     let mut rules: Vec<NonTerminal> =
         analysis.table.conflicts().iter().map(|conflict| conflict.nonterminal).collect();
@@ -108,7 +110,8 @@ fn near_conflicts(grammar: &Grammar, analysis: &Analysis, max_length: usize) -> 
     examples.min_by_key(Vec::len)
 }
 
-/// The same symbols, with only the productions of `focus`, those on one way to it, and the shortest.
+/// The same symbols, with only the productions of `focus`, those on one way to it, and the
+/// shortest.
 fn narrowed(grammar: &Grammar, analysis: &Analysis, focus: NonTerminal) -> Grammar {
     let mut reached_by = vec![None; grammar.nonterminals().len()];
     let mut pending = VecDeque::from([grammar.start]);
@@ -147,7 +150,8 @@ fn narrowed(grammar: &Grammar, analysis: &Analysis, focus: NonTerminal) -> Gramm
     narrow
 }
 
-/// Failing that, the shortest of some random ones that has two trees, with as much cut out of it as can be.
+/// Failing that, the shortest of some random ones that has two trees, with as much cut out of it as
+/// can be.
 fn at_random(grammar: &Grammar, analysis: &Analysis) -> Option<Sentence> {
     let (rng, mut judge) = (&mut Rng::with_seed(1), Judge { grammar, work: 0 });
     let mut candidates: Vec<Sentence> = (0..RANDOM_TRIES)

@@ -43,7 +43,8 @@ impl Input {
         Ok(Input { source, tokens, is_own })
     }
 
-    /// The tokens with each separating line break as one more, for methods that have no stack to ask.
+    /// The tokens with each separating line break as one more, for methods that have no stack to
+    /// ask.
     pub(crate) fn with_line_breaks(&self) -> Vec<Token> {
         let mut tokens: Vec<Token> =
             self.tokens.iter().map(|token| Token::new(token.terminal, token.span, false)).collect();

@@ -2,7 +2,8 @@
 //!
 //! A [`Subject`] is a grammar file that has been read. Each function of [`verbs`] turns one into a
 //! [`Report`]. Every parsing method gives the same [`methods::Run`], every trace is a [`Grid`] and
-//! every tree a [`Tree`]. Every search is bounded by a count of work, and says so if it stops there.
+//! every tree a [`Tree`]. Every search is bounded by a count of work, and says so if it stops
+//! there.
 //!
 //! This crate serves the `ellone` command, whose flags and JSON are stable; its Rust items are not.
 

@@ -51,7 +51,8 @@ impl Checker<'_, '_> {
 }
 
 impl Traps<'_, '_> {
-    /// A script that looks for braces itself, or hands the string to its host, has templates of its own.
+    /// A script that looks for braces itself, or hands the string to its host, has templates of its
+    /// own.
     pub(super) fn warn_of_placeholders(&mut self, placeholders: Vec<(NodeId, Span)>) {
         let ast = self.ast;
         if placeholders.is_empty() {

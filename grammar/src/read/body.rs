@@ -94,7 +94,8 @@ pub(super) fn detect_notation(rules: &[RawRule], report: &mut Report) -> Notatio
         report.reading(
             span,
             message,
-            "`--notation ebnf` makes it repeat or be optional; `--notation bnf` confirms this reading",
+            "`--notation ebnf` makes it repeat or be optional; `--notation bnf` confirms this \
+             reading",
         );
     }
     Notation::Bnf
@@ -271,7 +272,8 @@ pub(super) fn drop_end_markers(rules: &mut [WrittenRule], report: &mut Report) {
                 if is_marker(word) {
                     report.error(
                         word.span,
-                        "`$` is the end of the input, and can only end the start rule; as a terminal it goes in quotes",
+                        "`$` is the end of the input, and can only end the start rule; as a \
+                         terminal it goes in quotes",
                     );
                 }
             });

@@ -15,7 +15,10 @@ pub(super) fn lower(file: &GrammarFile) -> Result<Grammar, Vec<Diagnostic>> {
             span,
             "this rule has several symbols on its left, so the grammar is not context-free",
         )
-        .with_note("`ellone grammar classify` and `ellone grammar parse --method general` take such a grammar")
+        .with_note(
+            "`ellone grammar classify` and `ellone grammar parse --method general` take such a \
+             grammar",
+        )
     });
     let refusals: Vec<Diagnostic> = several.collect();
     if !refusals.is_empty() {

@@ -17,6 +17,9 @@ use crate::runtime::value::Value;
 /// Offsets and the numbers of nodes are 32 bits wide, and a byte can give rise to several nodes.
 const LARGEST_SOURCE: usize = u32::MAX as usize / 8;
 
+/// So many moves of recovery take about as long as checking a byte of sound text.
+const MOVES_PER_BYTE: usize = 6;
+
 /// Globals by name, with their slots.
 pub type Globals = HashMap<Box<str>, usize>;
 
@@ -47,8 +50,14 @@ impl Accepted {
 }
 
 impl Context<'_> {
-    /// `budget` has been begun, and gives the deadline and the cancellers.
-    pub fn check(&self, source: &Source, budget: &mut Budget) -> Result<Accepted, Error> {
+    /// `budget` has been begun, and gives the deadline and the cancellers. What the check costs is
+    /// added to `effort`, as the bytes of sound text that would cost as much.
+    pub fn check(
+        &self,
+        source: &Source,
+        budget: &mut Budget,
+        effort: &mut usize,
+    ) -> Result<Accepted, Error> {
         let limits = &self.host.limits;
         let limit = limits.max_source_size.min(LARGEST_SOURCE);
         if source.text().len() > limit {
@@ -77,6 +86,7 @@ impl Context<'_> {
             ..Options::default()
         };
         let checked = ellone_checker::check(source, self, options);
+        *effort += source.text().len() + checked.recovery_work / MOVES_PER_BYTE;
         if let Some(fault) = stop.into_inner() {
             return Err(Error::from_fault(
                 fault.with_note("it was still being checked, and has not run"),

@@ -12,8 +12,7 @@ use crate::runtime::HostFunction;
 const FIX_ROUNDS: usize = 16;
 /// Each round checks the whole text again, so a huge or badly broken one gets fewer. Effort is
 /// counted in bytes of sound text.
-const FIX_EFFORT: usize = 2_000_000;
-const EFFORT_PER_ERROR: usize = 1000;
+const FIX_EFFORT: usize = 3_000_000;
 
 /// The functions, constants and limits that scripts get. It is cheap to make and to clone, and can
 /// be shared between threads. Scripts and sessions keep the engine as it was when they were made.
@@ -104,7 +103,7 @@ impl Engine {
         source: impl Into<Source>,
         inputs: &[&str],
     ) -> Result<Script, Error> {
-        Script::new(self.host.clone(), &source.into(), inputs, &mut self.host.budget())
+        Script::new(self.host.clone(), &source.into(), inputs, &mut self.host.budget(), &mut 0)
     }
 
     /// A place to run one text after another, with the variables kept.
@@ -112,7 +111,8 @@ impl Engine {
         Session::new(self.host.clone())
     }
 
-    /// The text with the certain fixes of its errors applied, and what is still to be said about that.
+    /// The text with the certain fixes of its errors applied, and what is still to be said about
+    /// that.
     pub fn fix(&self, source: impl Into<Source>, inputs: &[&str]) -> (Source, Vec<Diagnostic>) {
         self.mend(source.into(), inputs, &[|fix| fix.is_certain])
     }
@@ -135,25 +135,27 @@ impl Engine {
         inputs: &[&str],
         choices: &[fn(&&Fix) -> bool],
     ) -> (Source, Vec<Diagnostic>) {
-        let budget = &mut self.host.budget();
-        let mut diagnose =
-            |source: &Source| match Script::new(self.host.clone(), source, inputs, budget) {
-                Ok(script) => script.warnings().to_vec(),
-                Err(error) => error.into_diagnostics(),
-            };
-        let mut found = diagnose(&source);
-        let mut effort = 0;
+        let (mut budget, mut effort) = (self.host.budget(), 0);
+        let mut diagnose = |source: &Source, effort: &mut usize| match Script::new(
+            self.host.clone(),
+            source,
+            inputs,
+            &mut budget,
+            effort,
+        ) {
+            Ok(script) => script.warnings().to_vec(),
+            Err(error) => error.into_diagnostics(),
+        };
+        let mut found = diagnose(&source, &mut effort);
         for _ in 0..FIX_ROUNDS {
             let fixes = || found.iter().filter(|it| it.is_error()).filter_map(|it| it.fix.as_ref());
             let mut texts = choices
                 .iter()
                 .map(|is_chosen| Fix::apply_all(source.text(), fixes().filter(is_chosen)));
             let Some(fixed) = texts.find(|text| text != source.text()) else { break };
-            let errors = found.iter().filter(|it| it.is_error()).count();
-            effort += fixed.len() + EFFORT_PER_ERROR * errors;
             source = source.with_text(fixed);
             found.clear();
-            found = diagnose(&source);
+            found = diagnose(&source, &mut effort);
             if effort > FIX_EFFORT + source.text().len() {
                 break;
             }

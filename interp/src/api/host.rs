@@ -124,19 +124,30 @@ macro_rules! host_fns {
             const PARAMETERS: &'static [&'static str] = &[$($type::NAME),*];
 
             #[inline]
-            fn invoke(&self, machine: &mut Machine, name: &str, _arguments: &mut [Raw]) -> Result<Raw, Fault> {
+            fn invoke(
+                &self,
+                machine: &mut Machine,
+                name: &str,
+                _arguments: &mut [Raw],
+            ) -> Result<Raw, Fault> {
                 let value = self($(argument(machine, name, _arguments, $index)?),*);
                 result(machine, name, value)
             }
         }
 
-        impl<Closure, R: IntoValue, $($type: FromValue),*> HostFn<(WithCaller, fn($($type),*) -> R)> for Closure
+        impl<Closure, R: IntoValue, $($type: FromValue),*>
+            HostFn<(WithCaller, fn($($type),*) -> R)> for Closure
         where
             Closure: Fn(&mut Caller, $($type),*) -> R + Send + Sync + 'static,
         {
             const PARAMETERS: &'static [&'static str] = &[$($type::NAME),*];
 
-            fn invoke(&self, machine: &mut Machine, name: &str, _arguments: &mut [Raw]) -> Result<Raw, Fault> {
+            fn invoke(
+                &self,
+                machine: &mut Machine,
+                name: &str,
+                _arguments: &mut [Raw],
+            ) -> Result<Raw, Fault> {
                 let _converted = ($(argument::<$type>(machine, name, _arguments, $index)?,)*);
                 let value = self(&mut Caller(machine), $(_converted.$index),*);
                 result(machine, name, value)
@@ -146,6 +157,13 @@ macro_rules! host_fns {
 }
 
 host_fns! {
-    () (0 A) (0 A 1 B) (0 A 1 B 2 C) (0 A 1 B 2 C 3 D) (0 A 1 B 2 C 3 D 4 E) (0 A 1 B 2 C 3 D 4 E 5 F)
-    (0 A 1 B 2 C 3 D 4 E 5 F 6 G) (0 A 1 B 2 C 3 D 4 E 5 F 6 G 7 H)
+    ()
+    (0 A)
+    (0 A 1 B)
+    (0 A 1 B 2 C)
+    (0 A 1 B 2 C 3 D)
+    (0 A 1 B 2 C 3 D 4 E)
+    (0 A 1 B 2 C 3 D 4 E 5 F)
+    (0 A 1 B 2 C 3 D 4 E 5 F 6 G)
+    (0 A 1 B 2 C 3 D 4 E 5 F 6 G 7 H)
 }

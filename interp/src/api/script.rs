@@ -35,6 +35,7 @@ impl Script {
         source: &Source,
         inputs: &[&str],
         budget: &mut Budget,
+        effort: &mut usize,
     ) -> Result<Script, Error> {
         let inputs: Vec<Box<str>> = inputs.iter().map(|name| normalize(name).into()).collect();
         let globals = slots_of(&inputs);
@@ -51,7 +52,7 @@ impl Script {
         }
         let context =
             Context { host: &host, globals: &globals, values: None, allows_later_names: false };
-        let accepted = context.check(source, budget)?;
+        let accepted = context.check(source, budget, effort)?;
         Ok(Script(Arc::new(Shared { host, accepted, trees: OnceLock::new(), inputs })))
     }
 

@@ -120,7 +120,7 @@ impl Session {
             values,
             allows_later_names: is_prompt,
         };
-        let accepted = context.check(&source.into(), &mut self.machine.budget)?;
+        let accepted = context.check(&source.into(), &mut self.machine.budget, &mut 0)?;
         Ok(Entry { session: self, accepted })
     }
 

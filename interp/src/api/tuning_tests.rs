@@ -8,7 +8,8 @@ use super::{Engine, Value};
 use crate::lower::Tuning;
 
 const PRELUDE: &str = "
-    a = 3; b = 2.5; xs = [1, 2, 3, 4]; s = \"né\"; m = [\"k\": 1, \"rows\": [[1, 2], [3, 4]]]; own = [0]
+    a = 3; b = 2.5; xs = [1, 2, 3, 4]; s = \"né\"; m = [\"k\": 1, \"rows\": [[1, 2], [3, 4]]]
+    own = [0]
     fn bump() { a += 1; xs[0] = a; m.k += 1; s += \"!\"; 1 }
     fn grown(ys, y) = ys + [y]
 ";

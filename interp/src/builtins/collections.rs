@@ -13,18 +13,25 @@ pub(super) const TABLE: &[Builtin] = &[
         Type::List,
         "The items of a range, the characters of a string or the keys of a map, as a list.",
         Pure(|budget, args| Ok(args.sequence(0)?.into_list(budget)?.into())),
-    ).with_quick(Quick::Keys),
+    )
+    .with_quick(Quick::Keys),
     builtin(
         "sorted(xs[, key])",
         Type::List,
-        "The items from least to greatest, or in the order of key(item). Equal ones keep their order.",
+        "The items from least to greatest, or in the order of key(item). Equal ones keep their \
+         order.",
         Effect(sorted),
     )
     .behaves(Behaviour::Computes),
     builtin("reversed(xs)", Type::Any, "A list or string back to front.", Pure(reversed)),
     builtin("map(xs, f)", Type::List, "The list of f(item) for each item.", Effect(map)),
-    builtin("filter(xs, f)", Type::List, "The list of the items for which f(item) is true.", Effect(filter))
-        .behaves(Behaviour::Computes),
+    builtin(
+        "filter(xs, f)",
+        Type::List,
+        "The list of the items for which f(item) is true.",
+        Effect(filter),
+    )
+    .behaves(Behaviour::Computes),
     builtin(
         "fold(xs, start, f)",
         Type::Any,
@@ -35,9 +42,17 @@ pub(super) const TABLE: &[Builtin] = &[
         "keys(m)",
         Type::List,
         "The keys of a map, in the order in which they were added.",
-        Pure(|budget, args| args.map(0).and_then(|_| Ok(args.sequence(0)?.into_list(budget)?.into()))),
-    ).with_quick(Quick::Keys),
-    builtin("values(m)", Type::List, "The values of a map, in the order of their keys.", Pure(values)),
+        Pure(|budget, args| {
+            args.map(0).and_then(|_| Ok(args.sequence(0)?.into_list(budget)?.into()))
+        }),
+    )
+    .with_quick(Quick::Keys),
+    builtin(
+        "values(m)",
+        Type::List,
+        "The values of a map, in the order of their keys.",
+        Pure(values),
+    ),
     builtin(
         "get(m, key[, default])",
         Type::Any,

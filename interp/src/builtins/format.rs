@@ -42,8 +42,14 @@ pub(super) fn format(budget: &mut Budget, args: Passed) -> Outcome {
         let (placeholder, after) = rest.split_at(rest.find('}').map_or(rest.len(), |end| end + 1));
         budget.spend_on_bytes(placeholder.len())?;
         let spec = Spec::parse(placeholder).ok_or_else(|| {
-            let fault = args.refusal(Code::BadValue, &format!("does not know the placeholder {}", quote(placeholder)));
-            fault.with_note("placeholders look like `{}`, `{:.2}`, `{:>8}` or `{:,}`; a brace itself is `{{` or `}}`")
+            let fault = args.refusal(
+                Code::BadValue,
+                &format!("does not know the placeholder {}", quote(placeholder)),
+            );
+            fault.with_note(
+                "placeholders look like `{}`, `{:.2}`, `{:>8}` or `{:,}`; a brace itself is `{{` \
+                 or `}}`",
+            )
         })?;
         placeholders += 1;
         if let Some(value) = args.values.get(placeholders) {

@@ -64,7 +64,8 @@ pub(super) const TABLE: &[Builtin] = &[
     builtin(
         "to_json(x)",
         Type::String,
-        "A value as JSON text. Keys become strings, which must all differ, and a range becomes an array.",
+        "A value as JSON text. Keys become strings, which must all differ, and a range becomes an \
+         array.",
         Pure(|budget, args| shown(budget, &args[0], Style::Json)),
     ),
     builtin(

@@ -8,7 +8,8 @@ use crate::runtime::value::{List, Map, Value};
 use crate::runtime::{Builtin, Outcome, Passed, Quick, builtin};
 
 pub(super) const TABLE: &[Builtin] = &[
-    builtin("push(xs, item)", Type::Nil, "Adds an item at the end of a list.", InPlace(push)).with_quick(Quick::Push),
+    builtin("push(xs, item)", Type::Nil, "Adds an item at the end of a list.", InPlace(push))
+        .with_quick(Quick::Push),
     builtin("pop(xs)", Type::Any, "Takes the last item off a list, and gives it.", InPlace(pop))
         .behaves(Behaviour::Takes),
     builtin(
@@ -20,7 +21,8 @@ pub(super) const TABLE: &[Builtin] = &[
     builtin(
         "remove(xs, key)",
         Type::Any,
-        "Takes the item at an index out of a list, or the value under a key out of a map, and gives it.",
+        "Takes the item at an index out of a list, or the value under a key out of a map, and \
+         gives it.",
         InPlace(remove),
     )
     .behaves(Behaviour::Takes),

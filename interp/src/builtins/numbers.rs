@@ -52,7 +52,8 @@ pub(super) const TABLE: &[Builtin] = &[
     builtin(
         "round(x[, digits])",
         Type::Number,
-        "The nearest int, or x with that many digits after the point. Halves go away from zero, on the number as it prints.",
+        "The nearest int, or x with that many digits after the point. Halves go away from zero, \
+         on the number as it prints.",
         Pure(round),
     ),
     builtin("sqrt(x)", Type::Number, "The square root.", Pure(sqrt))
@@ -166,7 +167,22 @@ fn log(budget: &mut Budget, args: Passed) -> Outcome {
     let is_exact = as_float(0)
         .zip(as_float(1))
         .is_some_and(|(x, base)| x.is_normal() && base.powf(result.round()) == x);
+    let is_exact = is_exact || is_power_of_ints(budget, args, result)?;
     Ok(Value::float(if is_exact { result.round() + 0.0 } else { result }))
+}
+
+/// The same for ints, whose powers a float may not hold.
+fn is_power_of_ints(budget: &mut Budget, args: Passed, exponent: f64) -> Result<bool, Fault> {
+    const HAIR: f64 = 1e-6;
+    let Some((number, base)) = args[0].as_integer().zip(args[1].as_integer()) else {
+        return Ok(false);
+    };
+    if (exponent - exponent.round()).abs() > HAIR {
+        return Ok(false);
+    }
+    let power =
+        big::apply(budget, Arithmetic::Power, &base, &big::from_whole_float(exponent.round()))?;
+    Ok(power.as_integer() == Some(number))
 }
 
 fn abs(budget: &mut Budget, args: Passed) -> Outcome {
@@ -229,7 +245,8 @@ pub(super) fn whole(budget: &mut Budget, args: Passed, rounding: fn(f64) -> f64)
 
 fn round(budget: &mut Budget, args: Passed) -> Outcome {
     if args.values.len() == 1 {
-        // A float this large is whole already, but its exact digits are not those that it prints as.
+        // A float this large is whole already, but its exact digits are not those that it prints
+        // as.
         return match args[0] {
             Value::Float(bits) if f64::from_bits(bits).abs() > EXACT_IN_FLOAT as f64 => {
                 Decimal::of(budget, &args[0])?.to_integer(budget)

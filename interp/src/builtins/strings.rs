@@ -7,36 +7,64 @@ use ellone_checker::{Behaviour, Type};
 
 pub(super) const TABLE: &[Builtin] = &[
     builtin(
-        "upper(s)", Type::String,
+        "upper(s)",
+        Type::String,
         "The string in capital letters.",
         Pure(|budget, args| recased(budget, args, str::to_uppercase)),
     ),
-    builtin("lower(s)", Type::String, "The string in small letters.", Pure(|budget, args| recased(budget, args, str::to_lowercase))),
     builtin(
-        "trim(s)", Type::String,
-        "The string without white space at either end.",
-        Pure(|budget, args| scanned(budget, args, 0).and_then(|text| Value::text(budget, text.trim()))),
+        "lower(s)",
+        Type::String,
+        "The string in small letters.",
+        Pure(|budget, args| recased(budget, args, str::to_lowercase)),
     ),
     builtin(
-        "split(s[, separator])", Type::List,
-        "The parts of a string between separators, or between runs of white space. An empty separator gives the characters.",
-        Pure(split),
-    ).behaves(Behaviour::Searches),
-    builtin("join(xs, separator)", Type::String, "The items of a list as one string, each as `print` would write it.", Pure(join)),
-    builtin("replace(s, old, new)", Type::String, "The string with every old in it replaced by new.", Pure(replace)).behaves(Behaviour::Searches),
+        "trim(s)",
+        Type::String,
+        "The string without white space at either end.",
+        Pure(|budget, args| {
+            scanned(budget, args, 0).and_then(|text| Value::text(budget, text.trim()))
+        }),
+    ),
     builtin(
-        "starts_with(s, prefix)", Type::Bool,
+        "split(s[, separator])",
+        Type::List,
+        "The parts of a string between separators, or between runs of white space. An empty \
+         separator gives the characters.",
+        Pure(split),
+    )
+    .behaves(Behaviour::Searches),
+    builtin(
+        "join(xs, separator)",
+        Type::String,
+        "The items of a list as one string, each as `print` would write it.",
+        Pure(join),
+    ),
+    builtin(
+        "replace(s, old, new)",
+        Type::String,
+        "The string with every old in it replaced by new.",
+        Pure(replace),
+    )
+    .behaves(Behaviour::Searches),
+    builtin(
+        "starts_with(s, prefix)",
+        Type::Bool,
         "Whether a string begins with another.",
         Pure(|budget, args| Ok(Value::bool(args.text(0)?.starts_with(scanned(budget, args, 1)?)))),
     ),
     builtin(
-        "ends_with(s, suffix)", Type::Bool,
+        "ends_with(s, suffix)",
+        Type::Bool,
         "Whether a string ends with another.",
         Pure(|budget, args| Ok(Value::bool(args.text(0)?.ends_with(scanned(budget, args, 1)?)))),
     ),
     builtin(
-        "format(template, …)", Type::String,
-        "The template with each `{}` filled by the next value. `{:.2}` rounds, `{:>8}`, `{:<8}` and `{:^8}` align, `{:08}` pads with zeros, `{:+}` shows the sign and `{:,}` marks thousands.",
+        "format(template, …)",
+        Type::String,
+        "The template with each `{}` filled by the next value. `{:.2}` rounds, `{:>8}`, `{:<8}` \
+         and `{:^8}` align, `{:08}` pads with zeros, `{:+}` shows the sign and `{:,}` marks \
+         thousands.",
         Pure(format::format),
     ),
 ];
@@ -50,6 +78,8 @@ fn scanned<'a>(budget: &mut Budget, args: Passed<'a>, index: usize) -> Result<&'
 
 fn recased(budget: &mut Budget, args: Passed, recase: fn(&str) -> String) -> Outcome {
     let text = scanned(budget, args, 0)?;
+    // Beyond ASCII, each character is looked up in a table.
+    budget.spend(if text.is_ascii() { 0 } else { text.len() })?;
     budget.allow_bytes(2 * text.len())?;
     Value::text(budget, &recase(text))
 }

@@ -100,7 +100,27 @@ macro_rules! with_constant {
     };
 }
 
-pub(super) use {with_constant, with_shape};
+macro_rules! with_arithmetic {
+    ($op:expr, $name:ident => $body:expr) => {
+        $crate::eval::operand::with_constant!(
+            $op,
+            Arithmetic { Add Subtract Multiply Divide FloorDivide Remainder Power },
+            $name => $body
+        )
+    };
+}
+
+macro_rules! with_comparison {
+    ($op:expr, $name:ident => $body:expr) => {
+        $crate::eval::operand::with_constant!(
+            $op,
+            Comparison { Equal NotEqual Less LessEqual Greater GreaterEqual In },
+            $name => $body
+        )
+    };
+}
+
+pub(super) use {with_arithmetic, with_comparison, with_constant, with_shape};
 
 /// An operand is first held, which runs its code if it has any. It can then be peeked at, and must
 /// be taken or abandoned unless it was found to own nothing.

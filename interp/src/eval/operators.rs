@@ -6,7 +6,7 @@ use ellone_diagnostics::{Code, Span};
 use ellone_parser::syntax::ast::{Arithmetic, Comparison};
 
 use super::Maker;
-use super::operand::{Operand, Pair, Shape, with_constant, with_shape};
+use super::operand::{Operand, Pair, Shape, with_arithmetic, with_comparison, with_shape};
 use crate::lower::tree::{Asker, Bounds, Condition, Expression, ExpressionId, Link, Test};
 use crate::runtime::machine::{Eval, Fault, Machine, Stop};
 use crate::runtime::ops::{arithmetic, compare};
@@ -23,7 +23,7 @@ impl Maker<'_> {
         let (left, right) = (self.operand(left), self.operand(right));
         with_shape!(left, left => with_shape!(right, right => {
             let pair = Pair { left, right, op, at };
-            with_constant!(op, Arithmetic { Add Subtract Multiply Divide FloorDivide Remainder Power }, OP => {
+            with_arithmetic!(op, OP => {
                 Box::new(move |machine| {
                     pair.apply(machine, |a, b| arithmetic::quick(OP, a, b), calculate)
                 })
@@ -118,7 +118,7 @@ impl Maker<'_> {
         let (left, right) = (self.operand(left), self.operand(right));
         with_shape!(left, left => with_shape!(right, right => {
             let pair = Pair { left, right, op, at };
-            with_constant!(op, Comparison { Equal NotEqual Less LessEqual Greater GreaterEqual In }, OP => {
+            with_comparison!(op, OP => {
                 Box::new(move |machine| pair.apply(machine, |a, b| compare::quick(OP, a, b), test))
             })
         }))

@@ -215,7 +215,10 @@ macro_rules! with_keys {
     ($keys:expr, $name:ident => $body:expr) => {
         match <[Operand; 1]>::try_from($keys).map_err(<[Operand; 2]>::try_from) {
             Ok([a]) => with_shape!(a, a => { let $name = (a,); $body }),
-            Err(Ok([a, b])) => with_shape!(a, a => with_shape!(b, b => { let $name = (a, b); $body })),
+            Err(Ok([a, b])) => with_shape!(a, a => with_shape!(b, b => {
+                let $name = (a, b);
+                $body
+            })),
             Err(Err($name)) => $body,
         }
     };

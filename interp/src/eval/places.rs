@@ -7,7 +7,7 @@ use ellone_diagnostics::Span;
 use ellone_parser::syntax::ast::Arithmetic;
 
 use super::Maker;
-use super::operand::{Operand, Shape, StackSlot, with_constant, with_shape};
+use super::operand::{Operand, Shape, StackSlot, with_arithmetic, with_shape};
 use super::paths::{Keys, Path, key_fault, with_keys};
 use crate::lower::tree::{Change, ExpressionId, Place};
 use crate::runtime::machine::{Budget, Eval, Fault, Flow, Machine, Stop};
@@ -112,15 +112,16 @@ fn update_variable(slot: StackSlot, op: Arithmetic, at: Span, value: Operand) ->
     }
     with_shape!(value, value => {
         let parts = (slot, value, op, at);
-        with_constant!(op, Arithmetic { Add Subtract Multiply Divide FloorDivide Remainder Power }, OP => Box::new(move |machine| {
+        with_arithmetic!(op, OP => Box::new(move |machine| {
             let (slot, value, ..) = &parts;
             #[allow(clippy::let_unit_value, reason = "only some shapes hold anything")]
             let held = value.hold(machine)?;
             let (address, base) = (slot.address(machine.base), machine.base);
-            match arithmetic::quick(OP, &machine.stack[address], value.peek(&held, &machine.stack, base)) {
-                Some(result) => std::mem::forget(std::mem::replace(&mut machine.stack[address], result)),
-                None => return general(machine, &parts, held),
-            }
+            let right = value.peek(&held, &machine.stack, base);
+            let Some(result) = arithmetic::quick(OP, &machine.stack[address], right) else {
+                return general(machine, &parts, held);
+            };
+            std::mem::forget(std::mem::replace(&mut machine.stack[address], result));
             Ok(Flow::Next)
         }))
     })

@@ -50,7 +50,8 @@ impl Lowerer<'_> {
         }
     }
 
-    /// If `value` is the target with one operation or several additions: its mention there, and those.
+    /// If `value` is the target with one operation or several additions: its mention there, and
+    /// those.
     fn operations_on(
         &self,
         target: NodeId,

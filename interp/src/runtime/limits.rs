@@ -63,7 +63,8 @@ impl Canceller {
         Canceller(Arc::default())
     }
 
-    /// Stops the runs and checks that are in progress with a `cancelled` error. Later runs are not affected.
+    /// Stops the runs and checks that are in progress with a `cancelled` error. Later runs are not
+    /// affected.
     pub fn cancel(&self) {
         self.0.fetch_add(1, Ordering::Relaxed);
     }

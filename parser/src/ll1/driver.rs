@@ -1,8 +1,9 @@
 //! The predictive parser: an explicit stack, and the table.
 //!
-//! Two things save work. When a cell is first used, its expansion is followed through to the token, which
-//! gives a run of goals, and the stack holds a place in each unfinished run rather than its goals.
-//! And each goal knows the tokens on which it derives nothing, so those cost no look at the table.
+//! Two things save work. When a cell is first used, its expansion is followed through to the token,
+//! which gives a run of goals, and the stack holds a place in each unfinished run rather than its
+//! goals. And each goal knows the tokens on which it derives nothing, so those cost no look at the
+//! table.
 
 use ellone_grammar::{Cell, NonTerminal, ProductionId, Symbol, Terminal};
 

@@ -70,9 +70,15 @@ macro_rules! operators {
 
 operators! {
     /// An operator that computes a number, or joins or repeats a sequence.
-    Arithmetic { Add "+", Subtract "-", Multiply "*", Divide "/", FloorDivide "div", Remainder "%", Power "^", }
+    Arithmetic {
+        Add "+", Subtract "-", Multiply "*", Divide "/",
+        FloorDivide "div", Remainder "%", Power "^",
+    }
     /// An operator that compares. Comparisons chain.
-    Comparison { Equal "==", NotEqual "!=", Less "<", LessEqual "<=", Greater ">", GreaterEqual ">=", In "in", }
+    Comparison {
+        Equal "==", NotEqual "!=", Less "<", LessEqual "<=",
+        Greater ">", GreaterEqual ">=", In "in",
+    }
 }
 
 /// An operator between its operands.

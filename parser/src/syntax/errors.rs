@@ -140,7 +140,7 @@ pub(super) fn cut_short(
     mut errors: Vec<Diagnostic>,
     cut: Span,
     limit: usize,
-) -> Parsed {
+) -> Vec<Diagnostic> {
     let last_line = source.line_span(source.line_of(cut.start()));
     errors.sort_by_key(|error| error.span.start());
     if !errors.iter().any(|error| error.code == Code::TooManyReports) {
@@ -154,5 +154,5 @@ pub(super) fn cut_short(
     for error in errors.iter_mut().filter(|error| error.span.start() >= last_line.start()) {
         error.fix = error.fix.take().map(|fix| fix.certain_if(false));
     }
-    Parsed { errors, ..Parsed::default() }
+    errors
 }

@@ -186,6 +186,8 @@ pub struct Parsed {
     pub errors: Vec<Diagnostic>,
     /// The places where the tree may not be what the writer meant, in the order of the text.
     pub doubts: Vec<Doubt>,
+    /// What recovery has cost, in moves of its stack.
+    pub work: usize,
 }
 
 /// Parses a script. `predefined` is for recovery.
@@ -228,7 +230,7 @@ pub fn parse(source: &Source, predefined: Predefined, options: Options) -> Parse
     let mut parsed = Parsed::default();
     if built.is_none() || !lexical.is_empty() {
         let mender = Mender::new(source, &tokens, predefined);
-        let mut repairs = Vec::new();
+        let (mut repairs, mut work) = (Vec::new(), 0);
         if built.is_none() {
             let Options { repairs: layers, max_reports: max_errors, should_stop, .. } = options;
             let effort = Effort { layers, max_errors, should_stop };
@@ -236,12 +238,16 @@ pub fn parse(source: &Source, predefined: Predefined, options: Options) -> Parse
             built = recovered
                 .tokens
                 .and_then(|tokens| build::build(&SYNTAX, source, &tokens, options.max_nesting));
-            repairs = recovered.repairs;
+            (repairs, work) = (recovered.repairs, recovered.work);
         }
-        parsed = errors::merge(source, errors::with_context(lexical, &mender), repairs);
+        parsed = Parsed {
+            work,
+            ..errors::merge(source, errors::with_context(lexical, &mender), repairs)
+        };
     }
     if let Some(cut) = cut {
-        return errors::cut_short(source, parsed.errors, cut, options.max_reports);
+        let errors = errors::cut_short(source, parsed.errors, cut, options.max_reports);
+        return Parsed { errors, work: parsed.work, ..Parsed::default() };
     }
     match built {
         Some(Ok(ast)) => parsed.ast = Some(ast),

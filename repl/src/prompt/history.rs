@@ -1,5 +1,6 @@
-//! The history file. Whatever goes wrong with it only turns it off, and loses nothing that it holds:
-//! entries are only ever appended, and the file is shortened by putting a whole new one in its place.
+//! The history file. Whatever goes wrong with it only turns it off, and loses nothing that it
+//! holds: entries are only ever appended, and the file is shortened by putting a whole new one in
+//! its place.
 
 use std::fs::{DirBuilder, File, OpenOptions};
 use std::io::{self, Read, Seek, SeekFrom, Write};

@@ -152,12 +152,20 @@ impl Prompt<'_> {
         match first.kind {
             TokenKind::Plus | TokenKind::Star | TokenKind::Slash | TokenKind::Caret => {
                 self.state.borrow_mut().session.check(format!("ans {}", source.text())).ok()?;
-                let fix = Fix::replace("begin with `ans`", Span::new(0, first.span.start()), "ans ").certain_if(true);
-                Some(error("an entry cannot begin with an operator; the last result is `ans`").with_fix(fix))
+                let fix =
+                    Fix::replace("begin with `ans`", Span::new(0, first.span.start()), "ans ")
+                        .certain_if(true);
+                Some(
+                    error("an entry cannot begin with an operator; the last result is `ans`")
+                        .with_fix(fix),
+                )
             }
-            TokenKind::Else => Some(error("this `else` has no `if`: an `if` of one line runs at once").with_note(
-                "write `if … then … else …` on one line, or end the first line with `then`, and the prompt waits for `else`",
-            )),
+            TokenKind::Else => {
+                Some(error("this `else` has no `if`: an `if` of one line runs at once").with_note(
+                    "write `if … then … else …` on one line, or end the first line with `then`, \
+                     and the prompt waits for `else`",
+                ))
+            }
             _ => None,
         }
     }

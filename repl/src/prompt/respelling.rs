@@ -1,4 +1,5 @@
-//! A calculation in other spellings, such as `2**10` or `15% of 80`, which the prompt answers at once.
+//! A calculation in other spellings, such as `2**10` or `15% of 80`, which the prompt answers at
+//! once.
 
 use ellone::syntax::{self, Ast, Node, NodeId};
 use ellone::{Code, Diagnostic, Fix, Session, Source};

@@ -168,7 +168,8 @@ fn pushdown(view: &View, general: Run) -> Run {
         ..Run::new(&["stack", "input", "action"])
     };
     run.remarks.push(format!(
-        "The pushdown automaton has one state, starts with {} on its stack, and accepts when that is empty.",
+        "The pushdown automaton has one state, starts with {} on its stack, and accepts when that \
+         is empty.",
         grammar.name(grammar.start)
     ));
     let expansions = grammar.productions().map(|(_, it)| {

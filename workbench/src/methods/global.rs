@@ -55,7 +55,8 @@ pub(super) fn nearest_sentence(
 ) -> Result<Vec<(Token, Fate)>, Refusal> {
     let too_large = || {
         let message = format!(
-            "global recovery takes inputs of up to {MAX_LENGTH} tokens, fewer for a large grammar, and up to {MAX_COST} edits"
+            "global recovery takes inputs of up to {MAX_LENGTH} tokens, fewer for a large \
+             grammar, and up to {MAX_COST} edits"
         );
         refusal(Code::GrammarTooLarge, &view.input.source, message)
     };

@@ -57,7 +57,8 @@ impl Unrestricted {
             {
                 return Err(refuse(
                     place,
-                    "a left side needs a non-terminal, and the first rule's is the start symbol alone",
+                    "a left side needs a non-terminal, and the first rule's is the start symbol \
+                     alone",
                 ));
             }
             for alternative in &rule.alternatives {
@@ -83,7 +84,8 @@ impl Unrestricted {
         Ok(Unrestricted { symbols, rules })
     }
 
-    /// A rule that shortens a form, other than `S -> ε` for a start symbol that no rule brings back.
+    /// A rule that shortens a form, other than `S -> ε` for a start symbol that no rule brings
+    /// back.
     pub fn contracting_rule(&self) -> Option<&Rewriting> {
         let start = Symbol::from(self.symbols.start);
         let may_vanish = self.rules.iter().all(|rule| !rule.right.contains(&start));
@@ -136,7 +138,8 @@ impl Unrestricted {
                 ));
             }
             run.remarks.push(format!(
-                "No rule shortens a form, and none of the {} forms that are short enough is the input.",
+                "No rule shortens a form, and none of the {} forms that are short enough is the \
+                 input.",
                 sources.len()
             ));
             return run;

@@ -103,7 +103,8 @@ impl Grid {
             format!("<tr>{}</tr>\n", cells.collect::<String>())
         });
         format!(
-            "<div class=\"scroll\"><table><thead><tr>{heading}</tr></thead><tbody>\n{}</tbody></table></div>\n",
+            "<div class=\"scroll\"><table><thead><tr>{heading}</tr></thead><tbody>\n{}</tbody></\
+             table></div>\n",
             rows.collect::<String>()
         )
     }

@@ -116,8 +116,10 @@ pub fn svg(trees: &[Tree], grammar: &Grammar) -> String {
         left += strips[0] + 3.0 * GAP;
     }
     format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{:.0}\" height=\"{:.0}\" font-family=\"monospace\" font-size=\"14\" text-anchor=\"middle\">\n\
-         <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n<path d=\"{lines}\" stroke=\"#889\" fill=\"none\"/>\n{labels}</svg>\n",
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{:.0}\" height=\"{:.0}\" \
+         font-family=\"monospace\" font-size=\"14\" text-anchor=\"middle\">\n<rect width=\"100%\" \
+         height=\"100%\" fill=\"white\"/>\n<path d=\"{lines}\" stroke=\"#889\" \
+         fill=\"none\"/>\n{labels}</svg>\n",
         left - 2.0 * GAP,
         36.0 + depth as f64 * LEVEL_HEIGHT,
     )

@@ -31,7 +31,8 @@ fn paull(rules: &mut Rules, first: &[NonTerminal]) -> Result<(), Refusal> {
         for &earlier in &order[..index] {
             let begins_with_it = |body: &Body| body.first() == Some(&earlier.into());
             let uses = rules.bodies(head).iter().filter(|body| begins_with_it(body)).count();
-            // A rule that does not lead back here is no part of the recursion, and is left in place.
+            // A rule that does not lead back here is no part of the recursion, and is left in
+            // place.
             if uses > 0 && rules.left_corners(earlier)[head.index()] {
                 rules.check_room(uses * rules.bodies(earlier).len())?;
                 let bodies = rules.bodies(head).iter().flat_map(|body| {
@@ -76,7 +77,8 @@ fn remove_direct(rules: &mut Rules, head: NonTerminal) {
     );
 }
 
-/// Each body comes with and without each symbol that could be empty. If the start could, a new one can.
+/// Each body comes with and without each symbol that could be empty. If the start could, a new one
+/// can.
 fn remove_empty_productions(rules: &mut Rules) -> Result<(), Refusal> {
     let sets = Sets::of(&rules.snapshot());
     let mut changed = Vec::new();

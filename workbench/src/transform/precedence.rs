@@ -1,8 +1,8 @@
 //! An ambiguous operator grammar to one rule for each level.
 //!
 //! A prefix operator that binds loosely may still stand after a tighter one, as in `a * not b`, and
-//! likewise a postfix one before. So a level also remembers which of those its edges may hold; where
-//! they bind tightest, as they mostly do, that makes no further rules.
+//! likewise a postfix one before. So a level also remembers which of those its edges may hold;
+//! where they bind tightest, as they mostly do, that makes no further rules.
 
 use ellone_diagnostics::Code;
 use ellone_diagnostics::words::quote;
@@ -40,7 +40,8 @@ pub(super) fn rewrite(rules: &mut Rules) -> Result<(), Refusal> {
     let heads: Vec<NonTerminal> =
         rules.heads().filter(|&head| is_declared_for(rules, head)).collect();
     if heads.is_empty() {
-        let message = "no operator has a declaration; write lines such as `%left + -` and `%right ^`, loosest first";
+        let message = "no operator has a declaration; write lines such as `%left + -` and `%right \
+                       ^`, loosest first";
         return Err(refusal(Code::StaleDeclaration, rules.original.source(), message));
     }
     heads.into_iter().try_for_each(|head| rewrite_rule(rules, head))

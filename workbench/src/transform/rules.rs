@@ -25,7 +25,8 @@ struct Rule {
     family: usize,
 }
 
-/// Terminals keep the original's numbers, and so do its non-terminals. A rule with no bodies is gone.
+/// Terminals keep the original's numbers, and so do its non-terminals. A rule with no bodies is
+/// gone.
 #[derive(Clone)]
 pub(super) struct Rules<'g> {
     pub original: &'g Grammar,
@@ -159,7 +160,8 @@ impl<'g> Rules<'g> {
             return Ok(());
         }
         let message = format!(
-            "the result would be too large: the limits are {} productions and {MAX_SYMBOLS} symbols in them",
+            "the result would be too large: the limits are {} productions and {MAX_SYMBOLS} \
+             symbols in them",
             Grammar::MAX_PRODUCTIONS
         );
         Err(refusal(Code::GrammarTooLarge, self.original.source(), message))

@@ -23,7 +23,8 @@ pub(super) fn verdict(
     for conflict in &resolved {
         let (rule, token) = (grammar.name(conflict.nonterminal), grammar.name(conflict.terminal));
         text += &printable(&format!(
-            "Declared resolution: M[{rule}, {token}] has a FIRST/FOLLOW conflict, and the alternative that begins with {token} is taken."
+            "Declared resolution: M[{rule}, {token}] has a FIRST/FOLLOW conflict, and the \
+             alternative that begins with {token} is taken."
         ));
         text.push('\n');
     }

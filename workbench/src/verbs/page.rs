@@ -50,8 +50,10 @@ pub fn page(subject: &Subject, input: Option<&str>) -> Result<Report, Refusal> {
         .map(|(name, html)| format!("<h2 id=\"{name}\">{name}</h2>\n{html}"))
         .collect();
     let html = format!(
-        "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
-         <title>{title}</title>\n<style>{}{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n<nav>{links}</nav>\n{summary}{}{body}</body>\n</html>\n",
+        "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta \
+         name=\"viewport\" \
+         content=\"width=device-width\">\n<title>{title}</title>\n<style>{}{STYLE}</style>\n</\
+         head>\n<body>\n<h1>{title}</h1>\n<nav>{links}</nav>\n{summary}{}{body}</body>\n</html>\n",
         diagrams::STYLE,
         subject.warnings().iter().map(report).collect::<String>(),
     );

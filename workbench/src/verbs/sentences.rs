@@ -27,11 +27,14 @@ pub(super) fn summary(grammar: &Grammar, finding: &Finding, max_length: usize) -
             )
         }
         Finding::Ambiguous { sentence, least_length, .. } => format!(
-            "The grammar is ambiguous. The search for a shortest sentence stopped at its bound, with none shorter than {least_length}; a search of samples found this one with two trees: {}",
+            "The grammar is ambiguous. The search for a shortest sentence stopped at its bound, \
+             with none shorter than {least_length}; a search of samples found this one with two \
+             trees: {}",
             grammar.show(sentence),
         ),
         Finding::NoneShorterThan(length) => format!(
-            "Sentences with two trees: none up to length {}{}. That is no proof that there is none.",
+            "Sentences with two trees: none up to length {}{}. That is no proof that there is \
+             none.",
             length.saturating_sub(1),
             if *length <= max_length { ", where the search stopped at its bound" } else { "" },
         ),

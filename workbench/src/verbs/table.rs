@@ -52,7 +52,8 @@ pub(super) fn grid(grammar: &Grammar, table: &Table, is_numbered: bool) -> Resul
             Code::GrammarTooLarge,
             grammar.source(),
             format!(
-                "this table has more than {MAX_CELLS} cells; `ellone grammar check` lists its conflicts"
+                "this table has more than {MAX_CELLS} cells; `ellone grammar check` lists its \
+                 conflicts"
             ),
         ));
     }

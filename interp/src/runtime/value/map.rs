@@ -28,8 +28,8 @@ pub(super) fn keyed_hash(value: impl Hash) -> u64 {
     STATE.hash_one(value)
 }
 
-/// Eight neighbouring ints get neighbouring buckets, so that counting through a large map misses the
-/// cache less. They differ in the top bits too, which the table compares first.
+/// Eight neighbouring ints get neighbouring buckets, so that counting through a large map misses
+/// the cache less. They differ in the top bits too, which the table compares first.
 #[inline]
 fn hash_int(key: i64) -> u64 {
     keyed_hash(key >> 3).wrapping_add((key as u64 & 7) * (1 | 1 << 57))

@@ -130,7 +130,8 @@ impl Recovery<'_> {
                 break;
             }
             self.go_on(&mut proposal, failure);
-            // In a few lines, two slips are likelier than one that explains both by losing a meaning.
+            // In a few lines, two slips are likelier than one that explains both by losing a
+            // meaning.
             let is_last_resort = self.is_short()
                 && matches!(proposal.change, Change::Replace(_))
                 && self.parser.has_meaning(self.tape.terminal(proposal.candidate.range.start));
@@ -233,8 +234,8 @@ impl Recovery<'_> {
             && (self.parser.has_meaning(terminal) || self.stacks.is_alien(terminal))
     }
 
-    /// What no amount of evidence allows: to drop what could be meant, to cut an expression into two
-    /// statements, or to set a statement where its indentation says that it is not.
+    /// What no amount of evidence allows: to drop what could be meant, to cut an expression into
+    /// two statements, or to set a statement where its indentation says that it is not.
     fn may_be_certain(&mut self, proposal: &Proposal) -> bool {
         let Proposal { change, ref candidate, .. } = *proposal;
         let next = self.tape[candidate.range.end].token;
@@ -270,7 +271,8 @@ impl Recovery<'_> {
         self.insight.is_doubtful(&self.edited(candidate, lines.clone()), self.tape.span(lines))
     }
 
-    /// Whether the token that an edit drops could stand where it is, if only one more went before it.
+    /// Whether the token that an edit drops could stand where it is, if only one more went before
+    /// it.
     fn could_be_meant(&mut self, proposal: &Proposal) -> bool {
         let index = proposal.candidate.range.start;
         let (state, last, token) =

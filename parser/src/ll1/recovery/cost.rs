@@ -193,7 +193,8 @@ impl Recovery<'_> {
         tokens
     }
 
-    /// The log of how much better the slip explains the spaces around it than the writer's habits do.
+    /// The log of how much better the slip explains the spaces around it than the writer's habits
+    /// do.
     fn spacing_evidence(&self, index: usize, change: Change, candidate: &Candidate) -> f32 {
         let careless = |gap: Gap| CARELESS_GAPS[gap as usize];
         let terminal = |index: usize| self.tape.terminal(index);

@@ -32,7 +32,8 @@ pub(super) struct Mistake {
     pub readings: Vec<Vec<Edit>>,
     pub remedy: Remedy,
     pub reach: Reach,
-    /// Whether it takes text out and leaves its statement unfinished. Getting further so is no merit.
+    /// Whether it takes text out and leaves its statement unfinished. Getting further so is no
+    /// merit.
     is_hollow: bool,
     /// Whether it only adds tokens, and so leaves something odd: then it may be a plain slip.
     is_odd: bool,

@@ -15,6 +15,7 @@ mod habits;
 mod mistakes;
 mod order;
 mod patterns;
+mod phrases;
 mod record;
 mod roles;
 mod rows;
@@ -49,7 +50,8 @@ const SEARCH_WORK_PER_TOKEN: usize = 10;
 const ALL_WORK_PER_TOKEN: usize = 400;
 /// Looking at this much text, which one huge token may be, counts as a stack move.
 const BYTES_PER_WORK: usize = 16;
-/// So many stack frames are kept, which is tens of thousands of levels, and some for each checkpoint.
+/// So many stack frames are kept, which is tens of thousands of levels, and some for each
+/// checkpoint.
 const MOST_FRAMES: usize = 300_000;
 const FRAMES_PER_CHECKPOINT: usize = 32;
 /// A state is kept every so many tokens; any other is found again from the one before it.
@@ -121,6 +123,8 @@ pub struct Recovered {
     pub tokens: Option<Vec<Token>>,
     /// One for each error, in the order of the text.
     pub repairs: Vec<Repair>,
+    /// In stack moves.
+    pub(crate) work: usize,
 }
 
 impl Parser {
@@ -256,6 +260,7 @@ impl Recovery<'_> {
             self.tape.splice(candidate.range, &candidate.with);
         }
         Recovered {
+            work: self.stacks.work,
             tokens: is_mended.then(|| self.tape.into_tokens()),
             repairs: self.repairs.finish(),
         }

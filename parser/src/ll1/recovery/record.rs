@@ -32,7 +32,8 @@ impl<'a> Record<'a> {
         self.source.line_of(repair.diagnostic.span.start())
     }
 
-    /// A line that has to be skipped after all costs one error, however many edits were tried on it.
+    /// A line that has to be skipped after all costs one error, however many edits were tried on
+    /// it.
     pub fn add(&mut self, mut repair: Repair, standing: Standing) {
         self.added += 1;
         let is_unsure_edit = |other: &Repair| {

@@ -105,7 +105,8 @@ impl Recovery<'_> {
                 state = separated;
             }
             let Some(fed) = self.stacks.feed(state, &lexeme) else {
-                // Lines that are not indented under a bracket, and do not parse in it, are outside it.
+                // Lines that are not indented under a bracket, and do not parse in it, are outside
+                // it.
                 if lexeme.line > self.tape[opener].line && lexeme.indent <= self.tape[opener].indent
                 {
                     gaps.clear();

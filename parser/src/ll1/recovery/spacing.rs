@@ -129,7 +129,8 @@ impl Recovery<'_> {
         Edit::new(Span::new(span.start(), span.end() - kept), &text[..text.len() - kept])
     }
 
-    /// Puts `text` on a new line after the one holding `after`, indented like the one holding `like`.
+    /// Puts `text` on a new line after the one holding `after`, indented like the one holding
+    /// `like`.
     pub(super) fn on_own_line(&self, after: usize, like: usize, text: &str) -> Edit {
         let end = self.source.line_span(self.source.line_of(after)).end();
         Edit::new(

@@ -1,10 +1,13 @@
 //! What is odd in lines that parse: the checker's kinds of finding, guessed from tokens alone.
 
+mod doubts;
+mod uses;
+
 use ellone_diagnostics::Span;
 use ellone_lexer::TokenKind::{self, *};
 
 use super::Mender;
-use super::line::{Line, Role, ends_operand, is_arithmetic, is_assigner, is_literal, is_test};
+use super::line::{Line, ends_operand, is_arithmetic, is_assigner, is_literal, is_test};
 use crate::ll1::Clue;
 
 /// Lines in the place of some of the text, and what lies around that.
@@ -49,54 +52,6 @@ impl<'a> Scene<'a> {
         self.found
     }
 
-    pub fn is_doubtful(&self) -> bool {
-        let mut made_up = (0..self.line.len()).filter(|&index| self.line.tokens[index].is_invented);
-        self.has_code_in_comment()
-            || made_up.any(|index| self.makes_idle_variable(index) || self.splits_number(index))
-    }
-
-    /// `prnt "hello"` is no assignment.
-    fn makes_idle_variable(&self, index: usize) -> bool {
-        let target = index.wrapping_sub(1);
-        let is_assignment = self.line.kind(index) == Assign && self.line.kind(target) == Name;
-        is_assignment && self.line.role(target) == Role::Assigned && {
-            let name = self.line.text(target);
-            let is_new =
-                self.mender.names.declaration(name, self.offset(target), true, self.span).is_none();
-            is_new && !self.is_used_after(target, name)
-        }
-    }
-
-    /// `log 100` is no assignment either.
-    fn hides_function(&self, assigner: usize) -> bool {
-        let target = assigner.wrapping_sub(1);
-        let name = self.line.text(target);
-        self.line.tokens[assigner].is_invented
-            && self.line.kind(target) == Name
-            && self.line.role(target) == Role::Assigned
-            && !self.mender.names.is_declared_somewhere(name)
-            && (self.mender.predefined)(name).is_some_and(|takes| !takes.is_empty())
-            && !self.is_elsewhere(name, |role| role == Role::Read)
-    }
-
-    /// `12 500` may be one number.
-    fn splits_number(&self, index: usize) -> bool {
-        let line = &self.line;
-        let digits = |at: usize| line.text(at).bytes().take_while(u8::is_ascii_digit).count();
-        let head = index.wrapping_sub(1);
-        let is_between =
-            line.kind(head) == Number && line.kind(index) == Comma && line.after(index) == Number;
-        is_between
-            && digits(head) == line.text(head).len()
-            && digits(head) <= 3
-            && digits(index + 1) == 3
-    }
-
-    fn has_code_in_comment(&self) -> bool {
-        let first = self.mender.index_at(self.span.start()).saturating_sub(1);
-        (first..self.next).any(|index| self.mender.is_before_hidden_code(index))
-    }
-
     fn note(&mut self, clue: Clue, applies: bool) {
         self.found.extend(applies.then_some(clue));
     }
@@ -119,119 +74,6 @@ impl<'a> Scene<'a> {
         let is_branch_of_value = matches!(self.line.before(index), Then | Else)
             && (1..index).any(|at| self.line.kind(at) == If && !self.line.may_begin_statement(at));
         !is_enclosed && !is_branch_of_value && self.line.may_begin_statement(index)
-    }
-
-    fn judge_names(&mut self) {
-        let mut declared: Vec<(&str, Role)> = Vec::new();
-        for (index, name) in self.line.names().collect::<Vec<_>>() {
-            let role = self.line.role(index);
-            let own =
-                declared.iter().rev().find(|(other, _)| *other == name).map(|&(_, role)| role);
-            let outer = || {
-                self.mender.names.declaration(
-                    name,
-                    self.offset(index),
-                    self.is_nested(index),
-                    self.span,
-                )
-            };
-            let declaration = own.or_else(|| outer().map(|it| it.role));
-            match role {
-                Role::Member => {
-                    let clue = if self.line.tokens[index - 1].is_invented {
-                        Clue::Absurdity
-                    } else {
-                        Clue::UnknownMember
-                    };
-                    self.note(clue, !self.mender.names.is_key(name, self.span));
-                }
-                Role::Variable | Role::Bound | Role::Function(_) => {
-                    self.note(Clue::Redeclaration, role == Role::Variable && declaration.is_some());
-                    self.note(Clue::UnusedDeclaration, !self.is_used_after(index, name));
-                    declared.push((name, role));
-                }
-                Role::Assigned if declaration.is_none() => {
-                    self.note(
-                        Clue::AssignmentToNewName,
-                        self.mender.names.uses_let || self.is_nested(index),
-                    );
-                    declared.push((name, role));
-                }
-                Role::Assigned => {}
-                Role::Called(_) | Role::Read => self.judge_use(index, role, declaration),
-            }
-        }
-    }
-
-    fn judge_use(&mut self, index: usize, role: Role, declaration: Option<Role>) {
-        let name = self.line.text(index);
-        let predefined = if declaration.is_none() { (self.mender.predefined)(name) } else { None };
-        self.note(Clue::UndeclaredName, declaration.is_none() && predefined.is_none());
-        let takes = match declaration {
-            Some(Role::Function(Some(count))) => Some(count..count + 1),
-            _ => predefined.clone().filter(|takes| !takes.is_empty()),
-        };
-        match (role, takes) {
-            (Role::Called(count), Some(takes)) => {
-                self.note(
-                    Clue::WrongArgumentCount,
-                    count.is_some_and(|count| !takes.contains(&count)),
-                );
-            }
-            (Role::Called(_), None) => {
-                let is_known = declaration.is_some() || predefined.is_some();
-                let is_called = self
-                    .is_elsewhere(name, |role| matches!(role, Role::Called(_) | Role::Function(_)));
-                self.note(Clue::ValueCalled, is_known && !is_called);
-            }
-            (_, Some(_)) => {
-                let is_passed = matches!(self.line.before(index), OpenParen | Comma | Colon)
-                    && self.line.after(index) == CloseParen;
-                self.note(Clue::FunctionNotCalled, !is_passed || name == "print");
-            }
-            _ => {}
-        }
-    }
-
-    fn is_elsewhere(&self, name: &str, fits: impl std::ops::Fn(Role) -> bool) -> bool {
-        self.mender.names.elsewhere(name, self.span).any(|it| fits(it.role))
-    }
-
-    fn is_used_after(&self, index: usize, name: &str) -> bool {
-        let is_function = matches!(self.line.role(index), Role::Function(_));
-        self.line.names().any(|(at, other)| at > index && other == name)
-            || self
-                .mender
-                .names
-                .after(name, self.span.end())
-                .next()
-                .is_some_and(|it| !it.role.declares())
-            || is_function && self.is_elsewhere(name, |role| !role.declares())
-    }
-
-    /// Each name of the written lines that the next use has from nowhere else must be declared here.
-    fn judge_lost_declarations(&mut self) {
-        let (text, names) = (&self.mender.text, &self.mender.names);
-        let mut needed: Vec<&str> = Vec::new();
-        for index in (self.mender.index_at(self.span.start())..self.next)
-            .filter(|&index| text.kind(index) == Name)
-        {
-            let name = text.text(index);
-            let is_needed = names.after(name, self.span.end()).next().is_some_and(|next| {
-                !next.role.declares()
-                    && !matches!(next.role, Role::Member | Role::Assigned)
-                    && names.declaration(name, next.offset as usize, false, self.span).is_none()
-            });
-            if is_needed && !needed.contains(&name) && (self.mender.predefined)(name).is_none() {
-                needed.push(name);
-            }
-        }
-        let gives_value =
-            |index| self.line.role(index).declares() || self.line.role(index) == Role::Assigned;
-        needed.retain(|&name| {
-            !self.line.names().any(|(index, other)| other == name && gives_value(index))
-        });
-        self.found.extend(needed.iter().map(|_| Clue::LostDeclaration));
     }
 
     fn judge_token(&mut self, index: usize) {
@@ -349,7 +191,8 @@ impl<'a> Scene<'a> {
                 .is_some_and(|count| count != 1 + line.text(index + 2).matches('{').count())
     }
 
-    /// Whether the assignment at `index` has a variable, a part of one or a function's head before it.
+    /// Whether the assignment at `index` has a variable, a part of one or a function's head before
+    /// it.
     fn is_assignable_before(&self, index: usize) -> bool {
         let line = &self.line;
         let mut start = index;

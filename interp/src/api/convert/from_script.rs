@@ -1,0 +1,155 @@
+//! A script's values to Rust's.
+
+use std::collections::{BTreeMap, HashMap};
+use std::hash::{BuildHasher, Hash};
+
+use ellone_diagnostics::Code;
+
+use super::{FromValue, Transfer, mismatch};
+use crate::api::Value;
+use crate::runtime::machine::Fault;
+use crate::runtime::ops::arithmetic::to_float;
+use crate::runtime::value::{Items, Value as Raw, brief};
+
+impl FromValue for () {
+    const NAME: &'static str = "any";
+
+    #[inline]
+    fn from_value(_: Raw, _: &mut Transfer) -> Result<Self, Fault> {
+        Ok(())
+    }
+}
+
+impl FromValue for Value {
+    const NAME: &'static str = "any";
+
+    #[inline]
+    fn from_value(value: Raw, _: &mut Transfer) -> Result<Self, Fault> {
+        Ok(Value(value))
+    }
+}
+
+impl FromValue for bool {
+    const NAME: &'static str = "bool";
+
+    #[inline]
+    fn from_value(value: Raw, _: &mut Transfer) -> Result<Self, Fault> {
+        value.as_bool().ok_or_else(|| mismatch("a bool", &value))
+    }
+}
+
+impl FromValue for f64 {
+    const NAME: &'static str = "number";
+
+    #[inline]
+    fn from_value(value: Raw, _: &mut Transfer) -> Result<Self, Fault> {
+        let float = to_float(&value);
+        value.discard();
+        float
+    }
+}
+
+impl FromValue for f32 {
+    const NAME: &'static str = "number";
+
+    #[inline]
+    fn from_value(value: Raw, _: &mut Transfer) -> Result<Self, Fault> {
+        let float = to_float(&value)? as f32;
+        if float.is_finite() { Ok(float) } else { Err(out_of_range(&value, "f32")) }
+    }
+}
+
+impl FromValue for String {
+    const NAME: &'static str = "string";
+
+    #[inline]
+    fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
+        let Raw::Text(text) = &value else { return Err(mismatch("a string", &value)) };
+        transfer.copy_out(text.as_str().len())?;
+        Ok(text.as_str().to_owned())
+    }
+}
+
+impl<T: FromValue> FromValue for Option<T> {
+    const NAME: &'static str = "optional";
+
+    #[inline]
+    fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
+        if matches!(value, Raw::Nil) { Ok(None) } else { T::from_value(value, transfer).map(Some) }
+    }
+}
+
+impl<T: FromValue> FromValue for Vec<T> {
+    const NAME: &'static str = "list";
+
+    #[inline]
+    fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
+        let mut items = Items::of_list(&value).ok_or_else(|| mismatch("a list", &value))?;
+        transfer.copy_out(items.total().saturating_mul(size_of::<T>().max(1)))?;
+        let mut result = Vec::with_capacity(items.total());
+        while let Some(item) = items.next(transfer.budget)? {
+            let which = || format!("item {}", result.len());
+            result.push(T::from_value(item, transfer).map_err(|fault| fault.concerning(which))?);
+        }
+        Ok(result)
+    }
+}
+
+impl<K: FromValue + Ord, V: FromValue> FromValue for BTreeMap<K, V> {
+    const NAME: &'static str = "map";
+
+    #[inline]
+    fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
+        entries(&value, transfer)
+    }
+}
+
+impl<K: FromValue + Eq + Hash, V: FromValue, S: BuildHasher + Default> FromValue
+    for HashMap<K, V, S>
+{
+    const NAME: &'static str = "map";
+
+    #[inline]
+    fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
+        entries(&value, transfer)
+    }
+}
+
+fn entries<K: FromValue, V: FromValue, C: FromIterator<(K, V)>>(
+    value: &Raw,
+    transfer: &mut Transfer,
+) -> Result<C, Fault> {
+    let Raw::Map(map) = value else { return Err(mismatch("a map", value)) };
+    transfer.copy_out(map.len() * (size_of::<(K, V)>() + size_of::<usize>()))?;
+    let convert = |(key, value): (&Raw, &Raw)| {
+        let entry = K::from_value(key.clone(), transfer)
+            .and_then(|key| Ok((key, V::from_value(value.clone(), transfer)?)));
+        entry.map_err(|fault| fault.concerning(|| format!("key {}", brief(key))))
+    };
+    map.iter().map(convert).collect()
+}
+
+#[cold]
+fn out_of_range(value: &Raw, target: &str) -> Fault {
+    Fault::new(Code::BadValue, format!("{} is out of range for {target}", brief(value)))
+}
+
+macro_rules! integers {
+    ($($type:ident)*) => {$(
+        impl FromValue for $type {
+            const NAME: &'static str = "int";
+
+            #[inline]
+            fn from_value(value: Raw, _: &mut Transfer) -> Result<Self, Fault> {
+                let converted = match &value {
+                    Raw::Int(small) => $type::try_from(*small).ok(),
+                    Raw::Big(big) => $type::try_from(&big.value).ok(),
+                    other => return Err(mismatch("an int", other)),
+                };
+                converted.ok_or_else(|| out_of_range(&value, stringify!($type)))
+            }
+        }
+    )*};
+}
+
+integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
