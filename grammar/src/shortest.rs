@@ -14,6 +14,16 @@ const SENTENCE_LIMIT: usize = 10_000;
 #[derive(Clone, Debug)]
 pub struct Shortest(Vec<Option<(usize, ProductionId)>>);
 
+/// What stands around one symbol of a body.
+#[derive(Clone, Copy)]
+struct Around {
+    /// Of the shortest sentence, if there is any.
+    length_before: Option<usize>,
+    /// Whether the rest can begin with the follower that is sought.
+    is_followed: bool,
+    may_be_last: bool,
+}
+
 impl Shortest {
     /// Knuth's generalisation of Dijkstra's algorithm.
     pub fn of(grammar: &Grammar) -> Shortest {
@@ -75,6 +85,29 @@ impl Shortest {
         Some(sentence)
     }
 
+    /// For each place in a body. All are found in two passes, since a body may be long.
+    fn surroundings(
+        &self,
+        sets: &Sets,
+        body: &[Symbol],
+        follower: Option<Terminal>,
+    ) -> Vec<Around> {
+        let mut places = Vec::with_capacity(body.len());
+        let mut length_before = Some(0usize);
+        for &symbol in body {
+            places.push(Around { length_before, is_followed: false, may_be_last: true });
+            length_before =
+                length_before.zip(self.length(&[symbol])).map(|(sum, own)| sum.saturating_add(own));
+        }
+        for at in (1..body.len()).rev() {
+            let (next, is_nullable) = (places[at], sets.nullable(body[at]));
+            let begins = follower.is_some_and(|terminal| sets.begins_with(&[body[at]], terminal));
+            places[at - 1].is_followed = begins || is_nullable && next.is_followed;
+            places[at - 1].may_be_last = is_nullable && next.may_be_last;
+        }
+        places
+    }
+
     /// The shortest input after which `target` is on top of the stack, with `follower` able to
     /// come after it if one is given.
     pub fn prefix(
@@ -86,6 +119,7 @@ impl Shortest {
     ) -> Option<Vec<Terminal>> {
         // The search climbs from the target to the start; a state holds the follower still owed.
         let uses = grammar.uses();
+        let mut bodies: HashMap<ProductionId, Vec<Around>> = HashMap::default();
         let mut came_from = HashMap::default();
         let mut queue = BinaryHeap::from([Reverse((0usize, (target, follower), None))]);
         let mut state = loop {
@@ -98,12 +132,12 @@ impl Shortest {
                 break state;
             }
             for &(id, position) in &uses[rule.index()] {
-                let (before, after) =
-                    (&grammar[id].body[..position], &grammar[id].body[position + 1..]);
-                let owed = owed.filter(|&terminal| !sets.begins_with(after, terminal));
-                if let Some(extra) =
-                    self.length(before).filter(|_| owed.is_none() || sets.all_nullable(after))
-                {
+                let places = bodies
+                    .entry(id)
+                    .or_insert_with(|| self.surroundings(sets, &grammar[id].body, follower));
+                let Around { length_before, is_followed, may_be_last } = places[position];
+                let owed = owed.filter(|_| !is_followed);
+                if let Some(extra) = length_before.filter(|_| owed.is_none() || may_be_last) {
                     let parent = (grammar[id].head, owed);
                     queue.push(Reverse((
                         length.saturating_add(extra),
