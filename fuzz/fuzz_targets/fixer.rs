@@ -14,7 +14,7 @@ fn target(bytes: &[u8]) {
     assert!(source.to_bytes() == bytes || is_east_asian());
     let mut engine = Engine::new();
     // Later errors go the same ways as the first few.
-    engine.limits_mut().max_reports = 3;
+    engine.limits_mut().max_reports = 2;
     match engine.compile(source.clone()) {
         Ok(_) => assert_eq!(engine.fix(source.clone(), &[]).0.text(), source.text()),
         Err(error) => {
@@ -25,7 +25,7 @@ fn target(bytes: &[u8]) {
                 assert!(fix.edits.is_sorted_by(|a, b| a.span.end() <= b.span.start()));
             }
             // It checks the text many times over, so not every input gets it.
-            if bytes.len().is_multiple_of(8) {
+            if bytes.len().is_multiple_of(16) {
                 engine.fix_suggested(source, &[]);
             }
         }

@@ -11,8 +11,8 @@ fn target(bytes: &[u8]) {
     let mut engine = Engine::new();
     let limits = engine.on_print(|_| {}).limits_mut();
     (limits.max_steps, limits.max_memory, limits.max_depth) = (Some(50_000), 4 << 20, 300);
-    // The fixer's target is the one for texts full of errors.
-    limits.max_reports = 1;
+    // Recovery takes a hundred times as long as a run, and the fixer's target is the one for it.
+    limits.max_reports = usize::from(bytes.len().is_multiple_of(16));
     let mut session = engine.session();
     session.set_echo(if bytes.len().is_multiple_of(2) { Echo::Script } else { Echo::Prompt(40) });
     if let Err(error) = session.eval::<()>(source) {

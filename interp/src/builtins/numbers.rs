@@ -151,7 +151,8 @@ fn log(budget: &mut Budget, args: Passed) -> Outcome {
     let as_float = |index: usize| {
         beyond_floats(&args[index]).is_none().then(|| to_float(&args[index]).ok()).flatten()
     };
-    let own_functions: [(f64, fn(f64) -> f64); 3] =
+    type Logarithm = fn(f64) -> f64;
+    let own_functions: [(f64, Logarithm); 3] =
         [(10.0, f64::log10), (2.0, f64::log2), (consts::E, f64::ln)];
     if let Some((_, function)) =
         own_functions.into_iter().find(|&(base, _)| as_float(1) == Some(base))

@@ -4,6 +4,9 @@ use unicode_width::UnicodeWidthStr;
 
 use super::escaped;
 
+/// A wider cell sticks out of its column; else one huge name would pad every row.
+const WIDEST_COLUMN: usize = 500;
+
 /// Rows of text under a heading: a trace, a table or some sets.
 #[derive(Clone, Debug, Default)]
 pub struct Grid {
@@ -37,13 +40,12 @@ impl Grid {
 
     /// Aligned columns.
     pub fn text(&self) -> String {
-        let widths = self.widths();
+        let widths: Vec<usize> =
+            self.widths().into_iter().map(|width| width.min(WIDEST_COLUMN)).collect();
         let line = |row: &Vec<String>| {
-            let cells = row
-                .iter()
-                .map(|cell| printable(cell))
-                .zip(&widths)
-                .map(|(cell, width)| format!("{cell}{}", " ".repeat(width - cell.width())));
+            let cells = row.iter().map(|cell| printable(cell)).zip(&widths).map(|(cell, width)| {
+                format!("{cell}{}", " ".repeat(width.saturating_sub(cell.width())))
+            });
             cells.collect::<Vec<_>>().join(" │ ").trim_end().to_owned() + "\n"
         };
         let rule = widths.iter().map(|&width| "─".repeat(width)).collect::<Vec<_>>().join("─┼─");
@@ -121,5 +123,19 @@ impl Grid {
                     .collect::<Value>()
             })
             .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Grid;
+
+    #[test]
+    fn one_huge_cell_does_not_pad_the_other_rows() {
+        let mut grid = Grid::new(["a", "b"]);
+        grid.rows = vec![vec!["x".to_owned(), "y".to_owned()]; 100];
+        grid.rows[0][0] = "x".repeat(100_000);
+        let text = grid.text();
+        assert!(text.contains(&grid.rows[0][0]) && text.len() < 200_000, "{}", text.len());
     }
 }
