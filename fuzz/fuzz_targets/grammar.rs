@@ -3,12 +3,13 @@
 #![no_main]
 
 use ellone::{Color, Format, Source};
+use ellone_fuzz::{GRAMMAR, within_bounds};
 use ellone_workbench::methods::{Method, Recovery};
 use ellone_workbench::transform::Transformation;
 use ellone_workbench::verbs::{self, Form};
 use ellone_workbench::{ReadOptions, Subject};
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| ellone_fuzz::within_bounds(bytes, target));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| within_bounds(bytes, GRAMMAR, target));
 
 fn target(bytes: &[u8]) {
     let Ok(source) = Source::decode("fuzz.bnf", bytes.to_vec()) else { return };

@@ -3,8 +3,9 @@
 #![no_main]
 
 use ellone::{Code, Color, Echo, Engine, Format, Source};
+use ellone_fuzz::{SCRIPT, within_bounds};
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| ellone_fuzz::within_bounds(bytes, target));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| within_bounds(bytes, SCRIPT, target));
 
 fn target(bytes: &[u8]) {
     let Ok(source) = Source::decode("fuzz.ell", bytes.to_vec()) else { return };

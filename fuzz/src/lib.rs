@@ -12,17 +12,24 @@ static ALLOCATOR: Cap<System> = Cap::new(System, usize::MAX);
 const FIXED_TIME: Duration = Duration::from_secs(3);
 const TIME_PER_BYTE: Duration = Duration::from_micros(10);
 const FIXED_MEMORY: usize = 64 << 20;
-const MEMORY_PER_BYTE: usize = 200;
+
+/// The bytes of memory that each byte of input may take.
+#[derive(Clone, Copy)]
+pub struct MemoryPerByte(usize);
+
+pub const SCRIPT: MemoryPerByte = MemoryPerByte(200);
+/// Each byte may be a symbol, and a rewriting holds several copies of the grammar.
+pub const GRAMMAR: MemoryPerByte = MemoryPerByte(1000);
 
 /// A short input cannot show what is quadratic, so one in so many is stretched to this size.
 const STRETCHED_ONE_IN: u64 = 1024;
 const STRETCHED_SIZE: usize = 200_000;
 
 /// Runs `target` on the input, or on one with a part of it repeated. Too much memory aborts.
-pub fn within_bounds(bytes: &[u8], target: impl Fn(&[u8])) {
+pub fn within_bounds(bytes: &[u8], share: MemoryPerByte, target: impl Fn(&[u8])) {
     let stretched = stretched(bytes);
     let input = stretched.as_deref().unwrap_or(bytes);
-    let memory = ALLOCATOR.allocated() + FIXED_MEMORY + MEMORY_PER_BYTE * input.len();
+    let memory = ALLOCATOR.allocated() + FIXED_MEMORY + share.0 * input.len();
     ALLOCATOR.set_limit(memory).expect("the limit is above what is in use");
     let started = Instant::now();
     target(input);
