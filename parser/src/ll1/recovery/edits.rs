@@ -171,6 +171,9 @@ impl Recovery<'_> {
         only_brackets: bool,
         proposals: &mut Vec<Proposal>,
     ) {
+        if !self.may_search() {
+            return;
+        }
         let state = self.state_at(index);
         for change in self.changes_at(index, state) {
             let concerns_bracket = self.concerns_bracket(index, change);

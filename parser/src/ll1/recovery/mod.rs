@@ -307,7 +307,7 @@ impl Recovery<'_> {
     }
 
     fn may_search(&self) -> bool {
-        self.stacks.work < self.search_limit
+        self.stacks.work < self.search_limit && !self.is_too_deep()
     }
 
     fn mend(&mut self, failure: Failure) -> Option<(Candidate, Repair, Standing)> {
