@@ -27,7 +27,9 @@ const GROWTHS: [Growth; 10] = [
     }),
     ("check errors, rendered", 2_000, |n| {
         let text: String = (0..n).map(|i| format!("let known_{i} = unknown_{i}\n")).collect();
-        assert_eq!(Engine::new().compile(text).unwrap_err().to_string().lines().count(), n);
+        let mut engine = Engine::new();
+        engine.limits_mut().max_reports = n;
+        assert_eq!(engine.compile(text).unwrap_err().to_string().lines().count(), n);
     }),
     ("variables", 20_000, |n| {
         Engine::new()
