@@ -1,6 +1,6 @@
 //! Warnings for text that is laid out as if it meant something else.
 
-use ellone_diagnostics::{Code, Edit, Fix, Span};
+use ellone_diagnostics::{Code, Diagnostic, Edit, Fix, Span};
 use ellone_parser::syntax::ast::{Node, NodeId};
 
 use crate::Checker;
@@ -67,17 +67,7 @@ impl Checker<'_, '_> {
         let warning = if let Some(sign) =
             first.filter(|_| !matches!(self.ast.node(statement), Node::Assign { .. }))
         {
-            let message =
-                format!("this indented line begins with `{sign}`, so it is a new statement");
-            (self.warning(
-                Code::DetachedLine,
-                Span::new(span.start(), span.start() + sign.len_utf8()),
-                message,
-            ))
-            .with_note(format!(
-                "to go on with the line above, end that line with the `{sign}`, or put the whole \
-                 in parentheses"
-            ))
+            self.detached_by_sign("indented line", span.start(), sign)
         } else if let Some(body) = self.open_body(previous) {
             let keyword =
                 self.ast.text(previous).split(|c: char| !c.is_alphabetic()).next().unwrap_or("");
@@ -104,6 +94,17 @@ impl Checker<'_, '_> {
         true
     }
 
+    /// The warning for a line that looks like more of the one above, but begins with `sign`.
+    fn detached_by_sign(&self, subject: &str, start: usize, sign: char) -> Diagnostic {
+        let message = format!("this {subject} begins with `{sign}`, so it is a new statement");
+        let note = format!(
+            "to go on with the line above, end that line with the `{sign}`, or put the whole in \
+             parentheses"
+        );
+        self.warning(Code::DetachedLine, Span::new(start, start + sign.len_utf8()), message)
+            .with_note(note)
+    }
+
     /// Under lines that begin with `+`, one that begins with `-` looks like more of the same sum.
     fn warn_of_broken_column(&mut self, previous: NodeId, statement: NodeId) -> bool {
         let (source, start) = (self.ast.source(), self.ast.span(statement).start());
@@ -114,13 +115,7 @@ impl Checker<'_, '_> {
         let is_in_column = source.line_of(start) == source.line_of(above.start()) + 1
             && source.slice(above).starts_with(['+', '*', '/']);
         if is_in_column {
-            let message = "this line begins with `-`, so it is a new statement";
-            let note = "to go on with the line above, end that line with the `-`, or put the \
-                        whole in parentheses";
-            self.report(
-                self.warning(Code::DetachedLine, Span::new(start, start + 1), message)
-                    .with_note(note),
-            );
+            self.report(self.detached_by_sign("line", start, '-'));
         }
         is_in_column
     }

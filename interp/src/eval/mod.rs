@@ -16,8 +16,8 @@ use std::cell::OnceCell;
 use ellone_checker::with_room;
 use ellone_diagnostics::{Source, Span};
 
-use crate::lower::Tuning;
 use crate::lower::tree::{Expression, ExpressionId, Literal, Predefined, Slot, Tree};
+use crate::lower::{Tuning, with_room_at};
 use crate::runtime::machine::{Budget, Eval, Fault, Machine, MachineId};
 use crate::runtime::ops::big;
 use crate::runtime::value::{Callable, Function, Value};
@@ -25,8 +25,6 @@ use operand::{Operand, StackSlot};
 
 /// Closures nest at most this deep before one checks the native stack.
 const GUARD_SPACING: usize = 24;
-/// While they are made, it is checked once in so many levels.
-const LEVELS_PER_CHECK: usize = 4;
 
 /// Whether a global must still have its value after a failed run.
 #[derive(Clone, Copy, PartialEq)]
@@ -171,8 +169,7 @@ impl Maker<'_> {
             }
         }
         self.depth += 1;
-        let code =
-            if self.depth % LEVELS_PER_CHECK == 1 { with_room(|| make(self)) } else { make(self) };
+        let code = with_room_at(self.depth, || make(self));
         self.depth -= 1;
         if self.depth % GUARD_SPACING != GUARD_SPACING - 1 {
             return code;

@@ -27,8 +27,6 @@ use tree::{
 const BYTES_PER_STEP: usize = 64;
 /// Ordinary code has about one node for this much text.
 const BYTES_PER_NODE: usize = 4;
-/// The native stack is looked at once in so many levels of the tree.
-const LEVELS_PER_CHECK: usize = 4;
 
 /// A test runs random programs both ways, and compares what they do.
 #[derive(Clone, Copy, PartialEq, Default)]
@@ -68,6 +66,13 @@ pub fn lower(
     // A script's value is that of its last statement, even if that has been moved up.
     let nil_at_end = ast.statements().last().is_some_and(is_function).then_some(None);
     functions.chain(others).map(Some).chain(nil_at_end).map(move |id| lowerer.top_level(id))
+}
+
+/// One level of a recursion over a tree. The native stack is looked at only every few levels.
+#[inline]
+pub fn with_room_at<T>(depth: usize, work: impl FnOnce() -> T) -> T {
+    const LEVELS_PER_CHECK: usize = 4;
+    if depth % LEVELS_PER_CHECK == 1 { with_room(work) } else { work() }
 }
 
 /// What evaluating an expression can do to variables.
@@ -136,8 +141,7 @@ impl<'a> Lowerer<'a> {
     #[inline]
     fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         self.depth += 1;
-        let result =
-            if self.depth % LEVELS_PER_CHECK == 1 { with_room(|| work(self)) } else { work(self) };
+        let result = with_room_at(self.depth, || work(self));
         self.depth -= 1;
         result
     }

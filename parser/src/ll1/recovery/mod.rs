@@ -223,27 +223,15 @@ impl Recovery<'_> {
         let hard_limit = 2 * SEARCH_WORK + ALL_WORK_PER_TOKEN * self.tape.len();
         let mut is_mended = true;
         while let Some(failure) = self.parse_on() {
-            if self.is_too_deep() {
-                let message = "this is nested too deep to look for its errors";
-                let span = self.tape[failure.index].token.span;
-                self.note_end(Diagnostic::error(Code::NestingTooDeep, self.source, span, message));
-                is_mended = false;
-                break;
-            }
-            let count = self.repairs.count();
-            if count >= effort.max_errors || count > 0 && (effort.should_stop)() {
-                let span = self.tape[failure.index].token.span;
-                self.note_end(too_many_errors(self.source, span, effort.max_errors));
-                is_mended = false;
-                break;
-            }
-            let Some((candidate, repair, standing)) =
-                (self.stacks.work < hard_limit).then(|| self.mend(failure)).flatten()
-            else {
-                self.give_up(failure);
-                is_mended = false;
-                break;
-            };
+            let (candidate, repair, standing) =
+                match self.mend_or_give_up(failure, effort, hard_limit) {
+                    Ok(mended) => mended,
+                    Err(reason) => {
+                        self.repairs.add_last(*reason);
+                        is_mended = false;
+                        break;
+                    }
+                };
             self.repairs.add(repair, standing);
             self.settled = candidate.range.start
                 + candidate
@@ -356,21 +344,30 @@ impl Recovery<'_> {
         }
     }
 
-    fn give_up(&mut self, failure: Failure) {
+    /// The error says why recovery ends here.
+    fn mend_or_give_up(
+        &mut self,
+        failure: Failure,
+        effort: Effort,
+        hard_limit: usize,
+    ) -> Result<(Candidate, Repair, Standing), Box<Diagnostic>> {
         let span = self.tape[failure.index].token.span;
+        if self.is_too_deep() {
+            let message = "this is nested too deep to look for its errors";
+            return Err(Diagnostic::error(Code::NestingTooDeep, self.source, span, message).into());
+        }
+        let count = self.repairs.count();
+        if count >= effort.max_errors || count > 0 && (effort.should_stop)() {
+            return Err(too_many_errors(self.source, span, effort.max_errors).into());
+        }
+        if self.stacks.work < hard_limit
+            && let Some(mended) = self.mend(failure)
+        {
+            return Ok(mended);
+        }
         let message =
             format!("unexpected {}; the text from here on was not read", self.found(failure.index));
-        self.note_end(Diagnostic::error(Code::UnexpectedToken, self.source, span, message));
-    }
-
-    fn note_end(&mut self, diagnostic: Diagnostic) {
-        let span = diagnostic.span;
-        self.repairs.add_last(Repair {
-            diagnostic,
-            span,
-            removed: Vec::new(),
-            certainty: Certainty::Guess,
-        });
+        Err(Diagnostic::error(Code::UnexpectedToken, self.source, span, message).into())
     }
 
     /// Pays for looking at the text of some tokens.

@@ -1,7 +1,7 @@
 //! The repairs so far. Those on one line bear on each other: they may be one error after all, and
 //! one that is in doubt casts doubt on the others.
 
-use ellone_diagnostics::{Code, Source};
+use ellone_diagnostics::{Code, Diagnostic, Source};
 
 use super::{Certainty, Repair};
 
@@ -66,7 +66,9 @@ impl<'a> Record<'a> {
     }
 
     /// Why recovery has stopped, which is never merged away.
-    pub fn add_last(&mut self, repair: Repair) {
+    pub fn add_last(&mut self, diagnostic: Diagnostic) {
+        let span = diagnostic.span;
+        let repair = Repair { diagnostic, span, removed: Vec::new(), certainty: Certainty::Guess };
         self.entries.push((repair, Standing::Firm));
     }
 

@@ -14,6 +14,11 @@ const LEVELS: usize = 4;
 const LONGEST_CODE: usize = 200;
 
 impl Mender<'_> {
+    /// The indentation of the line that holds a token.
+    fn indent(&self, index: usize) -> usize {
+        self.source.indent_width(self.text.tokens[index].span.start())
+    }
+
     /// The tokens at which the name at `index` stands, near there.
     fn mentions(&self, index: usize) -> impl Iterator<Item = usize> {
         let others = self.names.elsewhere(self.text.text(index), self.text.tokens[index].span);
@@ -65,8 +70,7 @@ impl Mender<'_> {
         if text.text(def) != "def" {
             return false;
         }
-        let indent = |at: usize| self.source.indent_width(text.tokens[at].span.start());
-        let is_inside = |&at: &usize| !text.starts_line(at) || indent(at) > indent(def);
+        let is_inside = |&at: &usize| !text.starts_line(at) || self.indent(at) > self.indent(def);
         let end = (def + 1..text.len()).take(BODY_LIMIT).find(|at| !is_inside(at));
         let end = end.unwrap_or(text.len().min(def + BODY_LIMIT));
         let function = text.tokens[def].span.to(text.tokens[end - 1].span);
@@ -84,11 +88,10 @@ impl Mender<'_> {
     /// Whether a line that is not inside a function gives the name a value.
     fn is_assigned_outside(&self, name: &str, function: Span) -> bool {
         let is_in_function = |at: usize| {
-            let indent = |at: usize| self.source.indent_width(self.text.tokens[at].span.start());
             let mut lines =
                 (0..=at).rev().take(BODY_LIMIT).filter(|&start| self.text.starts_line(start));
             lines
-                .find(|&start| indent(start) == 0)
+                .find(|&start| self.indent(start) == 0)
                 .is_some_and(|start| self.text.text(start) == "def")
         };
         let mut others = self.names.elsewhere(name, function);
@@ -139,9 +142,10 @@ impl Mender<'_> {
         let is_counter = |at| text.text(at) == text.text(index);
         let names: Vec<&str> =
             (test..step).filter(|&at| text.kind(at) == Name).map(|at| text.text(at)).collect();
-        let indent = |at: usize| self.source.indent_width(text.tokens[at].span.start());
         let is_inside = |&at: &usize| {
-            !text.starts_line(at) || text.kind(at) == OpenBrace || indent(at) > indent(index)
+            !text.starts_line(at)
+                || text.kind(at) == OpenBrace
+                || self.indent(at) > self.indent(index)
         };
         let body_start = (step + 1..head.end)
             .find(|&at| matches!(text.kind(at), CloseParen | OpenBrace))
