@@ -11,12 +11,13 @@ mod recovery;
 mod scaling;
 mod steps;
 
-const SECTIONS: [(&str, fn()); 10] = [
+const SECTIONS: [(&str, fn()); 11] = [
     ("programs", programs::run),
     ("formula", formula::run),
     ("front-end", front_end::run),
     ("start", processes::start),
     ("integers", processes::integers),
+    ("exact", processes::exact),
     ("scaling", scaling::run),
     ("steps", steps::run),
     ("checking", checking::run),

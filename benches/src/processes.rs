@@ -51,3 +51,13 @@ pub fn integers() {
         ratios(&format!("`{own}`"), &race(5, contestants));
     }
 }
+
+pub fn exact() {
+    let path = |extension| root().join(format!("benches/programs/invoices.{extension}"));
+    let (own, in_python) = (path("ell"), path("py"));
+    let with = |module| process(python(), &["-S", in_python.to_str().unwrap(), module]);
+    let contestants =
+        [process(binary(), &[own.to_str().unwrap()]), with("fractions"), with("decimal")];
+    heading(&["Work", "Ellone", "over CPython's `fractions`", "over its `decimal`"]);
+    ratios("20,000 invoices of ten lines", &race(5, contestants));
+}

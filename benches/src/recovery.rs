@@ -108,7 +108,7 @@ impl Lrpar {
         let (own, sets) = (syntax::parser().grammar(), &syntax::parser().analysis().sets);
         let line_breaks = own.declarations.line_breaks.unwrap();
         let can_end = |terminal| {
-            "NAME NUMBER STRING true false nil ) ] } return break continue"
+            "NAME NUMBER STRING FILLED_STRING FILLED_END USE true false nil ) ] } return break continue"
                 .split(' ')
                 .any(|name| name == own.name(terminal))
         };

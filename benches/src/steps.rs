@@ -9,6 +9,7 @@ use crate::measure::{heading, row, time};
 /// Each piece of work runs in a loop until it has taken this many steps.
 const STEPS: u64 = 3_000_000;
 const ROWS_SHOWN: usize = 8;
+const EXACT: &str = "use exact; ";
 
 const VALUES: &str = r#"
     big = 7 ^ 300000; other = 3 ^ 500000; mid = 10 ^ 9990; tiny = 5e-324; vast = 1.7e308
@@ -23,16 +24,32 @@ const VALUES: &str = r#"
     gap = [:]; for i in 0..200002 do gap[i] = i; for i in span do gap.remove(i + 1)
     spaces = blank + "1"; json = to_json(named); numbers = to_json(floats); quoted = to_json(accents)
     template = "{{" * 100000; sigmas = "Σ" * 100000
-    fn same(x) = x
-    fn yes(x) = true
+    third = exact(big) / 3; ratio = exact(3 ^ 160) / (2 ^ 255 + 1); price = exact(19.99)
+prices = map(span, fn(x) = price * x); stride = range(-big, big, mid); day = date("2024-01-31")
+fn same(x) = x
+fn yes(x) = true
     fn second(a, b) = b
 "#;
 
 /// Each built-in is tried with each of these, and each operator with each pair of the first few.
-const OPERANDS: [&str; 13] = [
-    "big", "other", "mid", "2", "-1", "tiny", "vast", "wide", "text", "accents", "xs", "m", "span",
+const OPERANDS: [&str; 18] = [
+    "third", "ratio", "price", "stride", "day", "big", "other", "mid", "2", "-1", "tiny", "vast",
+    "wide", "text", "accents", "xs", "m", "span",
 ];
-const ARGUMENTS: [&str; 37] = [
+const ARGUMENTS: [&str; 50] = [
+    "prices",
+    "third, 2",
+    "ratio, 70",
+    "ratio, third, third",
+    "xs, xs",
+    "xs, yes",
+    "mid, 20",
+    "text, \"(a|b| )+c\"",
+    "accents, \"\\\\bx\"",
+    "\"\", \"(?i)\\\\p{Any}\" + str(r)",
+    "\"\", \"\\\\w{40}\" + str(r)",
+    "numbers, \"[1-4].{200}x\"",
+    "\"{:.2e}\", third",
     "blank",
     "digits",
     "floats",
@@ -72,7 +89,11 @@ const ARGUMENTS: [&str; 37] = [
     "\"{:,}\", mid",
 ];
 const OPERATORS: [&str; 12] = ["+", "-", "*", "/", "div", "%", "^", "==", "<", "in", "..", "["];
-const STATEMENTS: [&str; 13] = [
+const STATEMENTS: [&str; 17] = [
+    "use exact; r = big ^ 0.5",
+    "use exact; r = mid ^ (1 / 999)",
+    "use exact; r = from_json(numbers)",
+    "for k, v in named do {}",
     "for k in holes do break",
     "for k in gap do if k > 0 then break",
     "for c in accents do {}",
@@ -99,6 +120,7 @@ fn pieces_of_work() -> Vec<String> {
             "[" => format!("r = ({left})[{right}]"),
             _ => format!("r = ({left}) {sign} ({right})"),
         }));
+        pieces.extend(["/", "^"].map(|sign| format!("{EXACT}r = ({left}) {sign} ({right})")));
     }
     pieces
 }
@@ -118,8 +140,11 @@ pub fn run() {
         for (name, value) in data.iter().filter(|(name, _)| work.contains(name)) {
             session.set(name, value).unwrap();
         }
-        session.eval::<()>(functions).unwrap();
-        let entry = session.check(format!("while true do {{ {work} }}")).ok()?;
+        session.eval::<()>(format!("{functions}\nr = 0")).unwrap();
+        let (numbers, work) = work.strip_prefix(EXACT).map_or(("", work), |rest| (EXACT, rest));
+        let renewal = if work.contains("str(r)") { "; n += 1; r = n" } else { "" };
+        let entry =
+            session.check(format!("{numbers}n = 0; while true {{ {work}{renewal} }}")).ok()?;
         let started = Instant::now();
         let code = entry.run::<()>().err()?.code();
         (code == Code::StepLimit).then(|| started.elapsed().as_secs_f64() / STEPS as f64)

@@ -11,7 +11,16 @@ use crate::{Checker, Origin};
 impl<'a> Checker<'a, '_> {
     /// What Ellone has for a foreign name, or for a built-in's in other case.
     pub(crate) fn answer(&self, name: &str) -> Option<Answer<'a>> {
-        foreign::answer(name).or_else(|| {
+        let is_provided = |answer: &Answer| match *answer {
+            Answer::Function(ours) | Answer::Like(ours, _) | Answer::Unlike(ours, _) => {
+                self.surroundings.predefined(ours).is_some()
+            }
+            Answer::Value(_) | Answer::Advice(_) => true,
+        };
+        if foreign::is_optional(name) {
+            return Some(Answer::Advice("the program that runs this script does not provide it"));
+        }
+        foreign::answer(name).filter(is_provided).or_else(|| {
             let builtin = self.builtin_in_other_case(name)?;
             Some(if foreign::is_false_friend(builtin) {
                 Answer::Like(builtin, "names are case-sensitive")

@@ -1,7 +1,7 @@
 //! Calls: what is called, with how many arguments, and whether it changes one of them.
 
 use ellone_diagnostics::words::quote;
-use ellone_diagnostics::{Code, Fix, Span};
+use ellone_diagnostics::{Code, Fix, Severity, Span};
 use ellone_parser::syntax::ast::{BinaryOp, Node, NodeId};
 use ellone_parser::syntax::products;
 
@@ -73,6 +73,9 @@ impl Checker<'_, '_> {
         let target = self.role_of_target(callee).and_then(|role| Some((rest.next()?, role)));
         rest.for_each(|argument| self.expression(argument));
         if let Some((target, role)) = target {
+            if receiver.is_none() {
+                self.refuse_optional_target(target);
+            }
             self.place(target, role, ast.span(id), None);
         }
         if let Node::Name(name) = ast.node(callee) {
@@ -134,6 +137,8 @@ impl Checker<'_, '_> {
                 self.known_arity(meaning, &call).filter(|arity| !arity.allows(call.given))
             {
                 self.report_count(meaning, &call, arity);
+            } else {
+                self.vet_argument(call.id, call.callee, call.given);
             }
         }
     }
@@ -187,12 +192,14 @@ impl Checker<'_, '_> {
             error = error.with_related(declaration, "defined here");
         } else if let Some(signature) = signature {
             error.notes.push(format!("it is `{}`", signature.usage));
-            error
-                .notes
-                .extend(signature.hint.filter(|_| call.given < arity.least).map(str::to_owned));
+            error.notes.extend(signature.hint.map(str::to_owned));
         }
         if matches!(self.ast.node(call.id), Node::Method { .. }) {
             error = error.with_note("the value before the dot is the first argument");
+        }
+        // At the prompt, a function of that name may still be defined.
+        if self.signature(meaning).is_some() && self.yielding.contains_key(&call.callee) {
+            error.severity = Severity::Warning;
         }
         self.report(error);
     }

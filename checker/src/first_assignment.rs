@@ -65,7 +65,7 @@ impl Checker<'_, '_> {
         let ast = self.ast;
         let (name, span) = (ast.name(mention.name), ast.span(mention.id));
         let predefined = self.surroundings.predefined(name);
-        let error = match predefined {
+        let error = match predefined.as_ref().filter(|signature| !signature.gives_way) {
             Some(_) => self.error(
                 Code::NotAssignable,
                 span,

@@ -41,6 +41,59 @@ const ANSWERS: &[(Answer, &str)] = &[
     (Function("atan"), "arctan"),
     (Function("to_json"), "tojson stringify dumps"),
     (Function("from_json"), "fromjson loads"),
+    (Function("mean"), "avg average fmean"),
+    (Function("any"), "some anymatch"),
+    (Function("all"), "every allmatch"),
+    (Function("unique"), "uniq distinct"),
+    (Function("flatten"), "flat"),
+    (Function("group_by"), "groupby"),
+    (Function("lines"), "splitlines"),
+    (Function("comb"), "combin choose ncr binomial nchoosek"),
+    (Function("bit_and"), "bitand band"),
+    (Function("bit_or"), "bitor bor"),
+    (Function("bit_xor"), "bitxor bxor"),
+    (Function("sign"), "signum sgn"),
+    (Function("radians"), "toradians deg2rad"),
+    (Function("degrees"), "todegrees rad2deg"),
+    (Function("chr"), "char unichar fromcodepoint"),
+    (Function("ord"), "unicode"),
+    (Function("add_months"), "edate addmonths"),
+    (Function("matches"), "regexmatch regextest ismatch"),
+    (Function("random"), "rand"),
+    (Function("range"), "xrange"),
+    (
+        Like(
+            "exact",
+            "`exact(x)` takes one number or string, and `use exact` makes literals exact",
+        ),
+        "decimal fraction rational bigdecimal",
+    ),
+    (
+        Like("stdev", "`stdev(xs)` is that of a sample, and divides by n - 1"),
+        "std stddev sd stdevs",
+    ),
+    (
+        Like("index_of", "`index_of(xs, x)` gives `nil` where there is none"),
+        "index indexof position strpos",
+    ),
+    (Like("unique", "there are no sets; `unique(xs)` is a list with each item once"), "set"),
+    (Like("date", "a date is written `date(\"2024-12-25\")`"), "datevalue fromisoformat"),
+    (Unlike("instant", "a time is written `instant(\"2024-12-25T10:00Z\")`"), "datetime timestamp"),
+    (
+        Unlike("matches", "it is `matches(s, pattern)`, with the string first"),
+        "match fullmatch search test",
+    ),
+    (Unlike("count", "write `count(xs, fn(x) = …)`"), "countif"),
+    (
+        Unlike("random", "`random()` is a float from 0 up to 1"),
+        "randint randbetween randrange uniform",
+    ),
+    (Advice("write `value ?? fallback`"), "coalesce ifnull nvl orelse unwrapor"),
+    (Advice("a date has `.year`, `.month`, `.day` and `.weekday`"), "year month day weekday"),
+    (
+        Advice("a date minus a date is days, and a date plus an int is a date"),
+        "days datedif datediff timedelta dateadd",
+    ),
     (
         Like("int", "`int(x)` takes a number, or a string that is all digits"),
         "parseint toi atoi cint integer trunc",
@@ -57,7 +110,7 @@ const ANSWERS: &[(Answer, &str)] = &[
     (Like("sorted", "`sorted(xs)` gives a new list: write `xs = sorted(xs)`"), "sort sortby"),
     (Like("filter", "it is `filter(xs, f)`"), "select where"),
     (
-        Unlike("format", "write `format(\"{:.2}\", x)`"),
+        Advice("write `f\"{x:.2}\"` to round, and `f\"{x:>8}\"` to align"),
         "tofixed text sprintf ljust rjust padstart padend",
     ),
     (
@@ -65,11 +118,8 @@ const ANSWERS: &[(Answer, &str)] = &[
         "substr substring slice mid left right sub",
     ),
     (Advice("a character of a string is `s[i]`"), "charat"),
-    (Advice("a range is written `0..n`"), "range"),
     (Advice("a power is written `x ^ y`"), "pow power powi powf"),
     (Advice("a remainder is written `a % b`"), "mod fmod"),
-    (Advice("an average is `sum(xs) / len(xs)`"), "avg average mean"),
-    (Advice("write `len(filter(xs, fn(x) = …))`"), "countif"),
     (Advice("write `sum(filter(xs, fn(x) = …))`"), "sumif"),
     (Advice("strings and lists are joined with `+`"), "concat concatenate extend strcat"),
     (Advice("write `if … then … else …`"), "if iif ifelse"),
@@ -77,13 +127,14 @@ const ANSWERS: &[(Answer, &str)] = &[
     (Advice("write `x in xs`"), "contains includes include has haskey containskey"),
     (Advice("write `len(xs) == 0`"), "isempty empty"),
     (Advice("write `for x in xs do …`"), "foreach each"),
-    (Advice("write `for key in m do …`, and read `m[key]`"), "items entries pairs ipairs"),
+    (Advice("write `for key, value in m`"), "items entries pairs"),
+    (Unlike("enumerate", "write `for i, x in enumerate(xs)`, which counts from 0"), "ipairs"),
     (Advice("the first item is `xs[0]`, and the last `xs[-1]`"), "first last"),
     (Advice("`remove(xs, 0)` takes the first item off a list"), "shift popleft"),
     (Advice("an empty map is `[:]`"), "dict hashmap"),
     (Advice("a block that does nothing is `{}`"), "pass"),
     (
-        Advice("`print(…)` writes a line, and `format(…)` fills one in"),
+        Advice("`print(…)` writes a line, and `f\"{n} items\"` fills one in"),
         "echo puts printf fprintf alert msgbox",
     ),
     (
@@ -93,12 +144,13 @@ const ANSWERS: &[(Answer, &str)] = &[
 ];
 
 /// The prefixes that other languages put before their library's functions.
-const MODULES: &str =
-    "math np numpy console string strings strconv table json object fmt io std integer number";
+const MODULES: &str = "math np numpy console string strings strconv table json object fmt io std integer number statistics re datetime";
 
 /// Built-ins whose namesakes in spreadsheets do something else.
-const FALSE_FRIENDS: [&str; 8] =
-    ["int", "atan2", "replace", "filter", "type", "floor", "e", "format"];
+const FALSE_FRIENDS: [&str; 16] = [
+    "int", "atan2", "replace", "filter", "type", "floor", "e", "format", "count", "find", "date",
+    "exact", "unique", "range", "lines", "oct",
+];
 
 fn plain(name: &str) -> String {
     name.to_lowercase().replace('_', "")
@@ -127,13 +179,14 @@ pub(crate) fn member(
         ("console", "log" | "info", _) => Function("print"),
         ("math" | "np" | "numpy", "log", Some(1)) => Function("ln"),
         ("math", "e", None) => Value("e"),
+        ("datetime", "datetime" | "date", _) => answer("datevalue")?,
         ("json", "parse", _) => Function("from_json"),
         ("table", "insert", Some(2)) => Function("push"),
         ("table", "insert" | "remove", _) => {
             Advice("`insert` and `remove` need no prefix, and count from 0")
         }
         ("table", "concat", _) => Like("join", "it is `join(xs, separator)`"),
-        ("string", "format", _) => Unlike("format", "write `format(\"{} items\", n)`"),
+        ("string", "format", _) => Advice("write `f\"{n} items\"`"),
         _ => return None,
     })
 }
@@ -141,4 +194,9 @@ pub(crate) fn member(
 /// Whether a built-in's name in other case may mean another function.
 pub(crate) fn is_false_friend(builtin: &str) -> bool {
     FALSE_FRIENDS.contains(&builtin)
+}
+
+/// Whether the manual has a function of this name that a host may leave out.
+pub(crate) fn is_optional(name: &str) -> bool {
+    ["date", "instant", "add_months", "matches", "today", "now", "random"].contains(&name)
 }

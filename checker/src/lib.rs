@@ -7,7 +7,9 @@ mod doubts;
 mod findings;
 mod first_assignment;
 mod foreign;
+mod later_globals;
 mod layout;
+mod literals;
 mod parents;
 mod places;
 mod resolved;
@@ -33,7 +35,7 @@ pub use resolved::{
     Closure, Home, Meaning, PredefinedId, Resolved, Scope, ScopeId, Variable, VariableId,
 };
 pub use spelling::nearest;
-pub use surroundings::{Arity, Behaviour, Global, Origin, Signature, Surroundings};
+pub use surroundings::{Arity, Behaviour, Global, Objection, Origin, Signature, Surroundings};
 pub use types::Type;
 
 use doubts::Doubts;
@@ -79,6 +81,8 @@ fn resolve(
         predefined: Vec::new(),
         closures: HashMap::default(),
         unresolved: Vec::new(),
+        predefined_in_functions: Vec::new(),
+        yielding: HashMap::default(),
         calls: Vec::new(),
         chain: Vec::new(),
         explained: HashSet::default(),
@@ -93,7 +97,18 @@ fn resolve(
         let error = checker.error(Code::CheckLimit, Span::at(function.start()), message);
         checker.findings.refuse(error.with_note("pass the values as arguments, or in a map"));
     }
-    let Checker { scopes, meanings, predefined, closures, evidence, .. } = checker;
+    let Checker {
+        scopes,
+        meanings,
+        predefined,
+        closures,
+        evidence,
+        predefined_in_functions,
+        yielding,
+        ..
+    } = checker;
+    let bound = predefined_in_functions.iter().filter(|it| !yielding.contains_key(&it.id));
+    let bound_in_functions = bound.map(|it| it.item).collect();
     let resolved = Resolved {
         ast,
         global_count: scopes.global_count(),
@@ -101,8 +116,10 @@ fn resolve(
         scopes: scopes.all,
         new_globals: scopes.new_globals,
         predefined,
+        bound_in_functions,
         meanings,
         closures,
+        yielding,
     };
     (resolved, evidence)
 }
@@ -127,6 +144,8 @@ struct Checker<'a, 'o> {
     closures: HashMap<NodeId, Closure>,
     /// Names with no meaning where they stand; in a function, a later global may give them one.
     unresolved: Vec<unknown::Mention>,
+    predefined_in_functions: Vec<later_globals::Use>,
+    yielding: HashMap<NodeId, (VariableId, PredefinedId)>,
     /// Calls by name, to be counted once it is known which variables never change.
     calls: Vec<calls::Call>,
     /// The flat chains being walked.

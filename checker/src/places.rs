@@ -18,7 +18,9 @@ impl Checker<'_, '_> {
     ) {
         let ast = self.ast;
         let mut root = target;
-        while let Node::Index { object, .. } | Node::Field { object, .. } = ast.node(root) {
+        while let Node::Index { object, .. } | Node::Field { object, .. } | Node::Optional(object) =
+            ast.node(root)
+        {
             if let Node::Index { index, .. } = ast.node(root) {
                 with_room(|| self.expression(index));
             }
@@ -36,6 +38,17 @@ impl Checker<'_, '_> {
                 self.evidence.new_globals.push((variable, !self.scopes.is_top_level()));
             }
             Meaning::Predefined(_) | Meaning::None => self.defer(root, name, role),
+        }
+    }
+
+    pub(crate) fn refuse_optional_target(&mut self, target: NodeId) {
+        let ast = self.ast;
+        let mut links = std::iter::successors(Some(target), |&link| ast.operand(link));
+        if let Some(link) = links.find(|&link| matches!(ast.node(link), Node::Optional(_))) {
+            let sign = Span::new(ast.span(link).end() - "?.".len(), ast.span(link).end());
+            let error =
+                self.error(Code::NotAssignable, sign, "what `?.` gives cannot be changed here");
+            self.report(error.with_note("test for `nil` with `if`, and then write `.`"));
         }
     }
 

@@ -2,7 +2,7 @@
 
 use ellone_diagnostics::Span;
 use ellone_parser::syntax::ast::{Ast, Name, NodeId, Nodes};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use crate::Signature;
 
@@ -120,6 +120,9 @@ pub struct Resolved {
     pub new_globals: Vec<Name>,
     /// How many globals there are with those.
     pub global_count: usize,
+    /// What its functions use of [`predefined`](Self::predefined), whatever is set later.
+    pub bound_in_functions: HashSet<PredefinedId>,
+    pub(crate) yielding: HashMap<NodeId, (VariableId, PredefinedId)>,
     /// By node.
     pub(crate) meanings: Vec<Meaning>,
     pub(crate) closures: HashMap<NodeId, Closure>,
@@ -148,6 +151,12 @@ impl Resolved {
             Meaning::Predefined(item) => Some(&self.predefined[item.index()].1),
             Meaning::Variable(_) | Meaning::None => None,
         }
+    }
+
+    /// If a name means a global once that has a value, and until then what is predefined: both.
+    #[inline]
+    pub fn yielding(&self, name: NodeId) -> Option<(VariableId, PredefinedId)> {
+        if self.yielding.is_empty() { None } else { self.yielding.get(&name).copied() }
     }
 
     /// What a function's node takes from around it, if anything.

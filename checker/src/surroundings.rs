@@ -30,6 +30,33 @@ pub trait Surroundings {
 
     /// Whether a function may use a name that a later text will define.
     fn allows_later_names(&self) -> bool;
+
+    /// Whether a function of an earlier text has taken this name to be predefined for good.
+    fn is_bound_in_earlier_function(&self, _name: &str) -> bool {
+        false
+    }
+
+    /// What `function` is sure to refuse in the literal that is its
+    /// [vetted argument](Signature::vetted_argument), in a call with `given` arguments.
+    fn vet(&self, _function: &str, _literal: &str, _given: usize) -> Option<Objection> {
+        None
+    }
+
+    /// What is wrong with the text after the colon of an f-string's hole.
+    fn vet_specification(&self, _specification: &str) -> Option<Objection> {
+        None
+    }
+}
+
+/// Why a text would be refused.
+#[derive(Clone, Debug)]
+pub struct Objection {
+    /// One line that stands on its own.
+    pub message: String,
+    /// How to do it right.
+    pub note: Option<&'static str>,
+    /// The bytes of the text that are at fault, if not all are.
+    pub part: Option<Range<usize>>,
 }
 
 impl dyn Surroundings + '_ {
@@ -76,8 +103,13 @@ pub struct Signature {
     pub behaviour: Behaviour,
     /// What it gives.
     pub result: Type,
-    /// A note for a call with too few arguments.
+    /// A note for a call with the wrong number of arguments.
     pub hint: Option<&'static str>,
+    /// Whether, inside a function, a later global of its name comes first once that has a value.
+    /// So it is with all that was added after the first release.
+    pub gives_way: bool,
+    /// The argument that can be judged before the run, if it is a literal string.
+    pub vetted_argument: Option<usize>,
 }
 
 impl Signature {

@@ -35,6 +35,8 @@ impl Surroundings for Sparse {
             behaviour: Behaviour::Computes,
             result: Type::List,
             hint: Some("give it a string"),
+            gives_way: false,
+            vetted_argument: None,
         })
     }
 

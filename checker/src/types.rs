@@ -13,7 +13,7 @@ pub enum Type {
     Nil,
     /// `true` or `false`.
     Bool,
-    /// An int or a float.
+    /// An int, a fraction or a float.
     Number,
     /// A string.
     String,
@@ -35,20 +35,22 @@ impl Resolved {
         }
         match self.ast.node(id) {
             Node::Nil | Node::Let { .. } | Node::Function { .. } | Node::Assign { .. } => Type::Nil,
-            Node::While { .. } | Node::For { .. } => Type::Nil,
+            Node::While { .. } | Node::For { .. } | Node::Use(_) => Type::Nil,
             Node::Bool(_) | Node::Unary { op: UnaryOp::Not, .. } => Type::Bool,
             Node::Int(_)
             | Node::BigInt
             | Node::Float(_)
             | Node::Unary { op: UnaryOp::Negate, .. } => Type::Number,
-            Node::String => Type::String,
+            Node::String | Node::Filled(_) | Node::Text | Node::Hole { .. } => Type::String,
             Node::List(_) => Type::List,
             Node::Map(_) => Type::Map,
             Node::Lambda { .. } => Type::Function,
             Node::Binary { op, .. } => match op {
-                BinaryOp::Comparison(_) | BinaryOp::And | BinaryOp::Or => Type::Bool,
+                BinaryOp::Comparison(_) | BinaryOp::NotIn | BinaryOp::And | BinaryOp::Or => {
+                    Type::Bool
+                }
                 BinaryOp::Range | BinaryOp::RangeInclusive => Type::Range,
-                BinaryOp::Arithmetic(_) => Type::Any,
+                BinaryOp::Arithmetic(_) | BinaryOp::Fallback => Type::Any,
             },
             Node::Name(_) => match self.signature(id) {
                 Some(constant) if constant.behaviour == Behaviour::Constant => constant.result,
@@ -60,6 +62,8 @@ impl Resolved {
                 Meaning::Variable(_) | Meaning::None => Type::Any,
             },
             Node::Error
+            | Node::Names(_)
+            | Node::Optional(_)
             | Node::Group(_)
             | Node::Index { .. }
             | Node::Field { .. }

@@ -83,10 +83,9 @@ impl<'a> Checker<'a, '_> {
     pub(crate) fn settle_unresolved(&mut self) {
         let mut unknown = std::mem::take(&mut self.unresolved);
         let is_later = |checker: &mut Self, mention: &Mention| {
-            let binding = checker.scopes.binding(mention.name);
             mention.is_in_function
-                && binding.global.is_some()
-                && !matches!(binding.outer, Some(Meaning::Predefined(_)))
+                && checker.scopes.binding(mention.name).global.is_some()
+                && !checker.is_firmly_predefined(mention.name)
         };
         unknown.retain(|mention| {
             let is_global = is_later(self, mention);
@@ -125,7 +124,10 @@ impl<'a> Checker<'a, '_> {
                 continue;
             }
             let name = self.ast.name(mention.name);
-            if matches!(self.scopes.binding(mention.name).outer, Some(Meaning::Predefined(_))) {
+            let may_come_later = mention.is_in_function && self.surroundings.allows_later_names();
+            if matches!(self.scopes.binding(mention.name).outer, Some(Meaning::Predefined(_)))
+                && (!may_come_later || self.is_firmly_predefined(mention.name))
+            {
                 self.report_predefined_target(mention.id);
                 continue;
             }
@@ -134,7 +136,7 @@ impl<'a> Checker<'a, '_> {
             let candidates = locals.chain(shared.iter().copied()).chain(keywords.iter().copied());
             let suggestion = self.nearest(name, candidates);
             let is_declared = self.scopes.binding(mention.name).is_declared_somewhere;
-            if mention.is_in_function && self.surroundings.allows_later_names() {
+            if may_come_later {
                 self.warn_of_later_name(&mention, suggestion);
             } else if !self.is_echo(
                 &mention,

@@ -3,7 +3,9 @@
 use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Code, Fix, Span};
 use ellone_parser::syntax::ast::{Name, Node, NodeId, Nodes};
+use foldhash::HashMap;
 
+use crate::later_globals::Use;
 use crate::unknown::Role;
 use crate::{Behaviour, Checker, Meaning, PredefinedId, VariableId, with_room};
 
@@ -24,6 +26,7 @@ impl Checker<'_, '_> {
         }
         self.statements(ast.statements(), ValueUse::Used, ValueUse::Used);
         self.settle_unresolved();
+        self.settle_later_globals();
         self.count_arguments();
     }
 
@@ -51,6 +54,28 @@ impl Checker<'_, '_> {
         };
         self.assign_whole(id, variable, parameters);
         Some(variable)
+    }
+
+    /// Declares the name of a `let` or a `for`, or its several names.
+    fn declare_all(&mut self, target: NodeId, parameters: Option<Nodes>) {
+        let ast = self.ast;
+        let Node::Names(names) = ast.node(target) else {
+            self.declare(target, parameters);
+            return;
+        };
+        let mut firsts: HashMap<Name, NodeId> = HashMap::default();
+        for &id in ast.list(names) {
+            if let Node::Name(name) = ast.node(id)
+                && ast.name(name) != "_"
+                && let Some(first) = firsts.insert(name, id)
+            {
+                let message = format!("the name {} is repeated", quote(ast.name(name)));
+                let error = self.error(Code::RepeatedName, ast.span(id), message);
+                let error = error.with_related(ast.span(first), "first named here");
+                self.report(error.with_note("an item that is not wanted is named `_`"));
+            }
+            self.declare(id, None);
+        }
     }
 
     pub(crate) fn global(&mut self, name: Name) -> VariableId {
@@ -108,7 +133,8 @@ impl Checker<'_, '_> {
         match ast.node(id) {
             Node::Let { name, value } => {
                 self.expression(value);
-                self.declare(name, self.parameters_of(value));
+                self.vet_length(name, value);
+                self.declare_all(name, self.parameters_of(value));
             }
             Node::Function { parameters, body, .. } if self.scopes.is_top_level() => {
                 self.function(id, None, parameters, body)
@@ -121,6 +147,7 @@ impl Checker<'_, '_> {
                 if self.is_misplaced_definition(id, target, value) => {}
             Node::Assign { op, target, value, .. } => {
                 self.expression(value);
+                self.refuse_optional_target(target);
                 let role = if op.is_none() && matches!(ast.node(target), Node::Name(_)) {
                     Role::Assigned
                 } else {
@@ -136,7 +163,10 @@ impl Checker<'_, '_> {
             Node::For { name, sequence, body } => {
                 self.expression(sequence);
                 let mark = self.scopes.enter_block(ast.span(id));
-                self.declare(name, None);
+                self.declare_all(name, None);
+                if let Node::List(items) = ast.node(sequence) {
+                    ast.list(items).iter().for_each(|&item| self.vet_length(name, item));
+                }
                 self.in_loop(body, |checker| checker.body(body, ValueUse::Dropped));
                 self.scopes.leave_block(mark);
             }
@@ -148,7 +178,13 @@ impl Checker<'_, '_> {
             Node::Return(Some(value)) => self.expression(value),
             Node::Return(None) => {}
             Node::Break | Node::Continue => self.check_in_loop(id),
+            Node::Use(_) => self.check_comes_first(id),
             Node::Error
+            | Node::Names(_)
+            | Node::Optional(_)
+            | Node::Filled(_)
+            | Node::Text
+            | Node::Hole { .. }
             | Node::Nil
             | Node::Bool(_)
             | Node::Int(_)
@@ -216,6 +252,17 @@ impl Checker<'_, '_> {
             } else {
                 error
             });
+        }
+    }
+
+    fn check_comes_first(&mut self, id: NodeId) {
+        let ast = self.ast;
+        if ast.statements().first() != Some(&id) {
+            let message = format!("{} must be the first statement", quote(ast.text(id)));
+            let error = self.error(Code::MisplacedUse, ast.span(id), message);
+            self.report(error.with_note(
+                "it holds for the whole text; `exact(x)` and `float(x)` convert one number",
+            ));
         }
     }
 
@@ -306,7 +353,16 @@ impl Checker<'_, '_> {
             Node::If { .. } => self.conditional(innermost, ValueUse::Used),
             Node::Call { .. } | Node::Method { .. } => with_room(|| self.call(innermost, true)),
             Node::Error | Node::Nil | Node::Bool(_) | Node::BigInt => {}
+            Node::Names(_) | Node::Text => {}
+            Node::Hole { value, specification } => {
+                self.expression(value);
+                if let Some(specification) = specification {
+                    self.vet_specification(specification);
+                }
+            }
             Node::Group(_)
+            | Node::Optional(_)
+            | Node::Filled(_)
             | Node::List(_)
             | Node::Map(_)
             | Node::Unary { .. }
@@ -323,6 +379,7 @@ impl Checker<'_, '_> {
             | Node::For { .. }
             | Node::Return(_)
             | Node::Break
+            | Node::Use(_)
             | Node::Continue => with_room(|| self.statement(innermost, ValueUse::Used)),
         }
         while self.chain.len() > outer_chains
@@ -379,6 +436,9 @@ impl Checker<'_, '_> {
                     quote(self.ast.name(name))
                 );
                 self.report(self.error(Code::NotAssignable, self.ast.span(id), message));
+            }
+            Meaning::Predefined(item) if self.scopes.depth() > 0 => {
+                self.predefined_in_functions.push(Use { id, item, role });
             }
             Meaning::Predefined(_) => {}
         }

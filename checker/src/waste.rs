@@ -8,7 +8,7 @@ use crate::{Behaviour, Checker, Meaning, VariableId, with_room};
 
 impl Checker<'_, '_> {
     /// Whether an expression surely does nothing but give a value. Only its top is looked at, and
-    /// the operands of `and` and `or`, which people use for their effects.
+    /// the operands of `and`, `or` and `??`, which people use for their effects.
     pub(crate) fn has_no_effect(&self, id: NodeId) -> bool {
         match self.ast.node(id) {
             Node::Call { callee, .. } | Node::Method { callee, .. } => {
@@ -18,7 +18,11 @@ impl Checker<'_, '_> {
                 )
             }
             Node::Name(_) => self.meanings[id.index()] != Meaning::None,
-            Node::Binary { op: BinaryOp::And | BinaryOp::Or, right: last, .. }
+            Node::Binary {
+                op: BinaryOp::And | BinaryOp::Or | BinaryOp::Fallback,
+                right: last,
+                ..
+            }
             | Node::Group(last) => with_room(|| self.has_no_effect(last)),
             Node::Bool(_)
             | Node::Int(_)
@@ -31,9 +35,15 @@ impl Checker<'_, '_> {
             | Node::Binary { .. }
             | Node::Index { .. }
             | Node::Field { .. }
+            | Node::Filled(_)
             | Node::Lambda { .. } => true,
             Node::Nil
             | Node::Error
+            | Node::Names(_)
+            | Node::Optional(_)
+            | Node::Text
+            | Node::Hole { .. }
+            | Node::Use(_)
             | Node::If { .. }
             | Node::Block(_)
             | Node::Let { .. }

@@ -99,6 +99,9 @@ codes! {
         UnreachableSymbol "unreachable-symbol",
         UnproductiveSymbol "unproductive-symbol",
         StaleDeclaration "stale-declaration",
+        BadLiteral "bad-literal",
+        MisplacedUse "misplaced-use",
+        LaterGlobal "later-global",
     }
     Runtime {
         WrongType "wrong-type",

@@ -22,10 +22,11 @@ struct Quote {
 }
 
 const RULE: &str = r#"
+use exact
 let net = order.items.map(fn(item) = item.price * item.qty).sum()
 let shipping = if net >= free_shipping then 0 else 4.5
 [
-    "total": round(net * (1 + vat(order.country)) + shipping, 2),
+    "total": round(net * (1 + exact(vat(order.country))) + shipping, 2),
     "remark": if shipping == 0 then "ships free" else nil,
 ]"#;
 

@@ -4,7 +4,7 @@ use ellone::{Engine, Error};
 
 const COLLATZ: &str = "
 let steps = 0
-while n != 1 do {
+while n != 1 {
     n = if n % 2 == 0 then n div 2 else 3 * n + 1
     steps += 1
 }

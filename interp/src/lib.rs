@@ -36,7 +36,7 @@ mod runtime;
 pub use api::Serde;
 pub use api::{
     Arguments, Caller, Canceller, Echo, Engine, Entry, Error, FromValue, HostFn, Instance,
-    IntoValue, Json, Limits, Script, Session, Value,
+    IntoValue, Json, Limits, Numbers, Script, Session, Value,
 };
 pub use ellone_diagnostics::{
     Code, Color, Diagnostic, Edit, Fix, Format, Label, Phase, Position, Severity, Source, Span,

@@ -44,6 +44,7 @@ token_kinds! {
         SlashAssign "/=" | "÷=",
         OpenParen "(", CloseParen ")", OpenBracket "[", CloseBracket "]",
         OpenBrace "{", CloseBrace "}", Comma ",", Colon ":", Semicolon ";", Dot ".",
+        Fallback "??", OptionalDot "?.",
     }
     varying {
         /// A Unicode identifier.
@@ -70,6 +71,18 @@ token_kinds! {
         ForeignComment "FOREIGN_COMMENT",
         /// A character that begins no token.
         Unknown "UNKNOWN",
+        /// An f-string that has no holes.
+        FilledString "FILLED_STRING",
+        /// An f-string up to the `{` of its first hole. Its other pieces always follow.
+        #[token("f\"")]
+        FilledStart "FILLED_START",
+        /// From the end of one hole's expression to the `{` of the next.
+        FilledMiddle "FILLED_MIDDLE",
+        /// From the end of the last hole's expression. It is empty if the line ends in a hole.
+        FilledEnd "FILLED_END",
+        /// `use exact` or `use float`. Before any other word, `use` is a name.
+        #[token("use")]
+        Use "USE",
     }
 }
 

@@ -4,6 +4,7 @@
 //! Line breaks are not tokens. Each token says whether it starts a line, and the parser decides
 //! what that means.
 
+mod filled;
 mod kind;
 mod number;
 mod string;
@@ -14,6 +15,7 @@ use ellone_diagnostics::{Code, Diagnostic, Source, Span, words};
 use logos::Logos;
 use unicode_normalization::UnicodeNormalization;
 
+pub use filled::{Piece, as_filled};
 pub use kind::TokenKind;
 pub use number::{Number, implied_factor};
 pub use string::{requote, unescape};
@@ -34,11 +36,13 @@ pub struct Token {
 pub struct Tokens<'a> {
     lexer: logos::Lexer<'a, TokenKind>,
     at_line_start: bool,
+    /// The open holes of f-strings, and the brackets inside them.
+    open: Vec<filled::Open>,
 }
 
 /// Splits `text` into tokens.
 pub fn tokens(text: &str) -> Tokens<'_> {
-    Tokens { lexer: TokenKind::lexer(text), at_line_start: true }
+    Tokens { lexer: TokenKind::lexer(text), at_line_start: true, open: Vec::new() }
 }
 
 impl Iterator for Tokens<'_> {
@@ -46,15 +50,49 @@ impl Iterator for Tokens<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<Token> {
+        if !self.open.is_empty() {
+            return Some(self.next_in_hole());
+        }
         loop {
-            let kind = self.lexer.next()?.unwrap_or(TokenKind::Unknown);
-            if kind == TokenKind::LineBreak {
-                self.at_line_start = true;
-                continue;
-            }
+            let kind = match self.lexer.next()?.unwrap_or(TokenKind::Unknown) {
+                TokenKind::LineBreak => {
+                    self.at_line_start = true;
+                    continue;
+                }
+                TokenKind::FilledStart => return Some(self.first_piece()),
+                TokenKind::Use => self.directive(),
+                kind => kind,
+            };
             let starts_line = std::mem::take(&mut self.at_line_start);
             return Some(Token { kind, span: self.lexer.span().into(), starts_line });
         }
+    }
+}
+
+impl Tokens<'_> {
+    /// After `use`: takes in the next word if the two are a directive, so neither is reserved.
+    #[cold]
+    fn directive(&mut self) -> TokenKind {
+        let rest = self.lexer.remainder();
+        let mut ahead = TokenKind::lexer(rest);
+        let word = rest.trim_start_matches(|c: char| c.is_whitespace() && c != '\n' && c != '\r');
+        let is_directive = ["exact", "float"].iter().any(|own| word.starts_with(own))
+            && ahead.next() == Some(Ok(TokenKind::Name))
+            && matches!(ahead.slice(), "exact" | "float");
+        if !is_directive {
+            return TokenKind::Name;
+        }
+        self.lexer.bump(ahead.span().end);
+        TokenKind::Use
+    }
+
+    /// A token whose end logos has not found; lexing goes on after it.
+    fn own_token(&mut self, kind: TokenKind, start: usize, end: usize) -> Token {
+        let extras = std::mem::take(&mut self.lexer.extras);
+        self.lexer = TokenKind::lexer_with_extras(self.lexer.source(), extras);
+        self.lexer.bump(end);
+        let starts_line = std::mem::take(&mut self.at_line_start);
+        Token { kind, span: Span::new(start, end), starts_line }
     }
 }
 
@@ -65,6 +103,10 @@ impl Token {
         match self.kind {
             TokenKind::Number => number::problem(source, self.span),
             TokenKind::String => string::problem(source, self.span),
+            TokenKind::FilledString
+            | TokenKind::FilledStart
+            | TokenKind::FilledMiddle
+            | TokenKind::FilledEnd => filled::problem(source, self.span),
             TokenKind::Unknown => Some(bad_character(source, self.span)),
             _ => None,
         }
@@ -111,6 +153,45 @@ mod tests {
     #[test]
     fn a_string_ends_at_its_quote_or_its_line() {
         assert_eq!(spellings("\"a\\\"#\" \"b\nc"), ["\"a\\\"#\"", "\"b", "c"]);
+    }
+
+    #[test]
+    fn an_f_string_is_its_pieces_and_the_tokens_between_them() {
+        assert_eq!(
+            spellings(r#"f"{{a\u{41} {m["k"]:>5} b {["x": f"{1}"]}" c"#),
+            [
+                r#"f"{{a\u{41} {"#,
+                "m",
+                "[",
+                "\"k\"",
+                "]",
+                ":>5} b {",
+                "[",
+                "\"x\"",
+                ":",
+                "f\"{",
+                "1",
+                "}\"",
+                "]",
+                "}\"",
+                "c"
+            ]
+        );
+    }
+
+    #[test]
+    fn an_open_hole_ends_at_the_quote_or_with_its_line() {
+        assert_eq!(spellings("g(f\"{a\")"), ["g", "(", "f\"{", "a", "\"", ")"]);
+        assert_eq!(spellings("f\"{(a\nb"), ["f\"{", "(", "a", "", "b"]);
+    }
+
+    #[test]
+    fn use_is_a_name_before_any_other_word() {
+        let text = "use exact use\nfloat use exactly use = used";
+        assert_eq!(
+            spellings(text),
+            ["use exact", "use", "float", "use", "exactly", "use", "=", "used"]
+        );
     }
 
     #[test]

@@ -13,7 +13,7 @@ use crate::TokenKind;
 const FOREIGN_LENGTH: usize = 1000;
 
 /// The offset after the first unescaped closer on this line, or else that of the line's end.
-fn find_closer(text: &str, closers: &[char]) -> Result<usize, usize> {
+pub(crate) fn find_closer(text: &str, closers: &[char]) -> Result<usize, usize> {
     let mut escaped = false;
     for (at, c) in text.char_indices() {
         if c == '\n' || c == '\r' {
@@ -28,17 +28,18 @@ fn find_closer(text: &str, closers: &[char]) -> Result<usize, usize> {
 
 pub(crate) fn scan(lexer: &mut Lexer<TokenKind>) {
     let rest = lexer.remainder();
-    let length = find_closer(rest, &['"']).unwrap_or_else(|end| likely_length(lexer, &rest[..end]));
+    let before = &lexer.source()[..lexer.span().start];
+    let length =
+        find_closer(rest, &['"']).unwrap_or_else(|end| likely_length(before, &rest[..end]));
     lexer.bump(length);
 }
 
 /// An open string ends with its line, but gives back what looks like code: brackets that it did
 /// not open, and a keyword that ends a header.
-fn likely_length(lexer: &Lexer<TokenKind>, content: &str) -> usize {
-    let before = &lexer.source()[..lexer.span().start];
+pub(crate) fn likely_length(before: &str, content: &str) -> usize {
     let before = before.rsplit(['\n', '\r']).next().unwrap_or("");
     let mut kept = content.trim_end();
-    for ending in [" then {", " do {", " then", " do"] {
+    for ending in [" then {", " do {", " then", " do", " {"] {
         if ["if ", "while ", "for "].iter().any(|keyword| before.contains(keyword)) {
             kept = kept.strip_suffix(ending).unwrap_or(kept);
         }
@@ -81,7 +82,7 @@ fn escapes(text: &str) -> impl Iterator<Item = (Range<usize>, Option<char>)> {
     })
 }
 
-fn escape(after_backslash: &str) -> (usize, Option<char>) {
+pub(crate) fn escape(after_backslash: &str) -> (usize, Option<char>) {
     match after_backslash.chars().next() {
         Some('n') => (1, Some('\n')),
         Some('t') => (1, Some('\t')),
@@ -101,7 +102,10 @@ fn escape(after_backslash: &str) -> (usize, Option<char>) {
 /// The text that a string token stands for. A bad escape is left as written.
 pub fn unescape(token: &str) -> Cow<'_, str> {
     let content = token.strip_prefix('"').unwrap_or(token);
-    let content = content.strip_suffix('"').unwrap_or(content);
+    unescape_content(content.strip_suffix('"').unwrap_or(content))
+}
+
+pub(crate) fn unescape_content(content: &str) -> Cow<'_, str> {
     if !content.as_bytes().contains(&b'\\') {
         return content.into();
     }
@@ -119,7 +123,12 @@ pub fn unescape(token: &str) -> Cow<'_, str> {
 
 /// A string in another language's quotes, written as Ellone's.
 pub fn requote(token: &str) -> String {
-    let quotes = if token.starts_with("\"\"\"") { 3 } else { 1 };
+    let quotes = match token.as_bytes() {
+        [b'"', b'"', b'"', ..] => 3,
+        // In an f-string's hole, with its quotes escaped.
+        [b'\\', ..] => 2,
+        _ => 1,
+    };
     let mut content = token.chars();
     content.nth(quotes - 1);
     content.nth_back(quotes - 1);
@@ -146,6 +155,11 @@ pub(crate) fn problem(source: &Source, span: Span) -> Option<Box<Diagnostic>> {
     if find_closer(&text[1..], &['"']).is_err() {
         return Some(Box::new(unclosed(source, span)));
     }
+    bad_escape(source, span)
+}
+
+pub(crate) fn bad_escape(source: &Source, span: Span) -> Option<Box<Diagnostic>> {
+    let text = source.slice(span);
     let place =
         |range: Range<usize>| Span::new(span.start() + range.start, span.start() + range.end);
     let mut bad =
@@ -166,7 +180,7 @@ pub(crate) fn problem(source: &Source, span: Span) -> Option<Box<Diagnostic>> {
     }))
 }
 
-fn unclosed(source: &Source, span: Span) -> Diagnostic {
+pub(crate) fn unclosed(source: &Source, span: Span) -> Diagnostic {
     let text = source.slice(span);
     let error =
         Diagnostic::error(Code::UnclosedString, source, span, "this string is never closed")

@@ -7,13 +7,14 @@ use std::time::Duration;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
-use ellone::Limits;
+use ellone::{Limits, Numbers};
 use ellone_workbench::verbs::Form;
 
 const EXAMPLES: &str = "\
 Examples:
   ellone                                  the prompt
   ellone -e '2 ^ 100'                     one calculation
+  ellone --exact -e '0.1 + 0.2'           one with exact numbers, as at the prompt
   echo '1 + 1' | ellone                   a script on standard input
   ellone loan.ell --set rate=0.04         a script, with a variable set
   ellone rules.ell --input order.json     a script, with the keys of a JSON object set
@@ -105,6 +106,9 @@ pub struct Options {
     /// Report at most N errors; 0 for all
     #[arg(long, global = true, value_name = "N", default_value = "100")]
     pub max_errors: usize,
+    /// Calculate exactly, as if scripts began with `use exact`
+    #[arg(long, global = true)]
+    exact: bool,
     /// Give the script a variable
     #[arg(long, global = true, value_name = "NAME=EXPR", value_parser = assignment)]
     pub set: Vec<(String, String)>,
@@ -240,6 +244,11 @@ fn with_verbs(mut error: clap::Error) -> clap::Error {
 }
 
 impl Options {
+    /// Those of a script that has no `use` line.
+    pub fn numbers(&self) -> Numbers {
+        if self.exact { Numbers::Exact } else { Numbers::Float }
+    }
+
     pub fn apply_to(&self, limits: &mut Limits) {
         (limits.max_steps, limits.timeout) = (self.max_steps, self.timeout);
         (limits.max_memory, limits.max_source_size) = (self.max_memory, self.max_source_size);

@@ -1,6 +1,7 @@
 //! The `ellone` command.
 
 mod arguments;
+mod extras;
 mod files;
 mod grammar;
 mod output;

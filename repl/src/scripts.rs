@@ -3,18 +3,22 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use ellone::syntax::printable;
-use ellone::{Code, Diagnostic, Echo, Engine, Error, Format, Json, Session, Source, Value};
+use ellone::syntax::{self, TokenKind, printable};
+use ellone::{
+    Code, Diagnostic, Echo, Engine, Error, Format, Json, Numbers, Session, Source, Value,
+};
 
 use crate::arguments::{Options, Run};
 use crate::files::{self, Unread};
 use crate::output::{Output, cause};
-use crate::{Outcome, Status};
+use crate::{Outcome, Status, extras};
 
 /// An engine with the command's limits, which prints to `output` and stops when that is closed.
 pub fn engine(options: &Options, output: &Output) -> Engine {
     let mut engine = Engine::new();
     options.apply_to(engine.limits_mut());
+    engine.set_numbers(options.numbers());
+    extras::register(&mut engine);
     let (output, canceller) = (output.clone(), engine.canceller());
     engine.on_print(move |line| {
         if !output.line(line) {
@@ -107,7 +111,12 @@ pub fn run(run: Run, options: &Options, output: &Output) -> Outcome {
     let arguments = arguments.map_err(|argument| {
         output.trouble(&format!("the argument {} is not UTF-8 text", argument.display()))
     })?;
-    let mut session = session(&engine(options, output), arguments, options, output)?;
+    let mut engine = engine(options, output);
+    // The inputs are read before the script, and as its literals are.
+    if let Some(numbers) = declared_numbers(source.text()) {
+        engine.set_numbers(numbers);
+    }
+    let mut session = session(&engine, arguments, options, output)?;
     session.set_echo(Echo::Script);
     let outcome = match evaluate(&mut session, source, |found| output.report(found)) {
         // It was stopped only because its results have nowhere to go.
@@ -117,6 +126,14 @@ pub fn run(run: Run, options: &Options, output: &Output) -> Outcome {
     // The process is about to end, which frees a large heap faster than walking it would.
     std::mem::forget(session);
     outcome
+}
+
+/// What the `use` line that a text begins with says.
+pub fn declared_numbers(text: &str) -> Option<Numbers> {
+    let is_statement = |kind| !matches!(kind, TokenKind::Comment | TokenKind::Semicolon);
+    let first = syntax::tokens(text).find(|token| is_statement(token.kind))?;
+    let is_exact = text[first.span.range()].ends_with("exact");
+    (first.kind == TokenKind::Use).then_some(if is_exact { Numbers::Exact } else { Numbers::Float })
 }
 
 /// `ellone 1+2` names no file, but has an evident meaning.

@@ -39,6 +39,10 @@ fn ordinary_forms_are_linear() {
         "fn add(xs) = xs + [len(xs)]\nfn run() { let xs = []; for i in 0..n do xs = add(xs); xs \
          }\nlen(run())",
         "len(fold(0..n, [], fn(xs, _) = xs + [len(xs)]))",
+        "m = [\"a\": [[]]]; for i in 0..n do m?.a[0]?.push(i); len(m.a[0])",
+        "len(unique(map(0..n, fn(i) = [\"id\": i])))",
+        "len(unique(2 ^ 62..2 ^ 62 + n))",
+        "len(group_by(0..n, fn(i) = 1)[1])",
         &format!("{FILLED}; while len(m) > 0 do xs.push(m.remove(keys(m)[0])); len(xs)"),
         &format!(
             "{FILLED}; while len(m) > 0 do for k in m do {{ xs.push(m.remove(k)); break }}; \
@@ -184,4 +188,35 @@ fn the_deadline_and_cancelling_reach_checking() {
         std::thread::sleep(Duration::from_millis(2));
     }
     panic!("no check was cancelled");
+}
+
+#[test]
+fn fractions_and_patterns_are_charged() {
+    let works = [
+        "x = 7 ^ 90000 / 3; for i in 0..9000 do y = x + x",
+        "x = 7 ^ 90000 / 3; for i in 0..9000 do y = x < x",
+        "x = 7 ^ 90000 / 3; for i in 0..9000 do y = str(x)",
+        "x = 7 ^ 90000; for i in 0..9000 do y = x ^ 0.5",
+        "for i in 0..9000 do y = (1 + 2 ^ -250) ^ (2 ^ 250)",
+        "s = \"ab\" * 50000; for i in 0..9000 do y = matches(s, \"c\")",
+        "for i in 0..9000 do y = matches(\"\", f\"\\\\w{{20}}{i}\")",
+        "s = join(map(0..20000, bin), \"\"); matches(s, \"1[01b]{900}c\")",
+    ];
+    for work in works {
+        let error = with_steps(3_000_000).eval::<()>(format!("use exact\n{work}")).unwrap_err();
+        assert_eq!(error.code(), Code::StepLimit, "{work}");
+    }
+    let ordinary =
+        "count(0..9000, fn(i) = matches(str(i), \"^\\\\d{4}$\") and matches(\"a\", \"a\"))";
+    assert_eq!(with_steps(300_000).eval::<i64>(ordinary).unwrap(), 8000);
+}
+
+#[test]
+fn long_optional_chains_and_f_strings_are_not_deep() {
+    let chain = format!("m = [:]; m{} ?? 1{}", "?.a".repeat(50_000), " ?? 2".repeat(50_000));
+    assert_eq!(Engine::new().eval::<i64>(chain).unwrap(), 1);
+    let holes = format!("len(f\"{}\")", "{1}".repeat(50_000));
+    assert_eq!(Engine::new().eval::<i64>(holes).unwrap(), 50_000);
+    let nested = format!("{}1{}", "f\"{".repeat(5000), "}\"".repeat(5000));
+    assert_eq!(codes(&Engine::new(), &nested), [Code::NestingTooDeep]);
 }

@@ -3,6 +3,7 @@
 mod bounds;
 mod command;
 mod embedding;
+mod exact;
 mod grammar_properties;
 mod grammar_reading;
 mod layers;

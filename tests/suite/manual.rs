@@ -6,7 +6,7 @@ use std::path::Path;
 use std::process::Command;
 use std::sync::{Arc, Mutex};
 
-use ellone::{Builtin, Code, Echo, Engine, Serde};
+use ellone::{Builtin, Code, Echo, Engine, Numbers, Serde};
 
 use crate::support::{ellone, files, program, root};
 
@@ -46,8 +46,11 @@ fn prompt() -> impl FnMut(&str) -> (String, Vec<ellone::Diagnostic>) {
         .register("take", |_: Serde<serde_json::Value>| ());
     let mut session = engine.session();
     session.set_echo(Echo::Prompt(80));
+    let mut numbers = Numbers::Exact;
     move |entry| {
+        session.set_numbers(numbers);
         let result = session.check(entry).and_then(|entry| {
+            numbers = entry.numbers();
             let warnings = entry.warnings().to_vec();
             entry.run::<()>().map(|()| warnings)
         });

@@ -153,7 +153,7 @@ fn tab_completes_and_corrects() {
     session(|terminal| {
         terminal.press("order = [\"total\": 5, \"to go\": 6]\r", "6]\n>");
         terminal
-            .press("ord\t.tot\t + order[\"to \t", "> order.total + order[\"to go\"]")
+            .press("orde\t.tot\t + order[\"to \t", "> order.total + order[\"to go\"]")
             .press("\r", "\n11\n>");
         terminal
             .press("if true t\t", "> if true then")
@@ -168,7 +168,7 @@ fn tab_completes_and_corrects() {
         terminal
             .press("200 - 15%\r", "suggested entry)")
             .shows("perhaps: 200 * (1 - 15 / 100)\n  or: 200 - (15 / 100)");
-        terminal.press("\t\r", "\n170.0\n>");
+        terminal.press("\t\r", "\n170\n>");
     });
 }
 
@@ -181,10 +181,10 @@ fn other_spellings_of_a_calculation_are_answered_at_once() {
             ("√π > 2", "sqrt(pi) > 2", "false"),
             ("5!", "factorial(5)", "120"),
             ("round(sin(30°), 3)", "round(sin(30 * pi / 180), 3)", "0.5"),
-            ("80 * 15%", "80 * (15 / 100)", "12.0"),
-            ("15% of 80", "(15 / 100 * 80)", "12.0"),
+            ("80 * 15%", "80 * (15 / 100)", "12"),
+            ("15% of 80", "(15 / 100 * 80)", "12"),
             ("2+2=", "2+2", "4"),
-            ("5.", "5.0", "5.0"),
+            ("5.", "5.0", "5"),
         ] {
             terminal.press(
                 &format!("{entry}\r"),
@@ -192,6 +192,53 @@ fn other_spellings_of_a_calculation_are_answered_at_once() {
             );
         }
         terminal.press("1/2pi\r", "suggested entry)").shows("perhaps: 1/(2 * pi)\n  or: 1/2 * pi");
+    });
+}
+
+#[test]
+fn numbers_are_exact_until_an_entry_says_otherwise() {
+    let home = tempfile::tempdir().unwrap();
+    let file = |name: &str, text: &str| {
+        std::fs::write(home.path().join(name), text).unwrap();
+        format!(":load ~/{name}\r")
+    };
+    let mut terminal = Terminal::open(home.path());
+    terminal.shows("Numbers are exact").press("0.1 + 0.2\r", "\n0.3\n>");
+    terminal.press("1 / 3\r", "\n0.3333333333333333 = 1/3\n>");
+    assert!(terminal.screen.screen().cell(4, 21).unwrap().dim());
+    terminal.press(&file("plain.ell", "type(1 / 4)"), "\n\"float\"\n>");
+    terminal.press(
+        "fn third(x) = x / 3\ruse float\r[third(1), 1 / 3].map(type)\r",
+        "\n[\"fraction\", \"float\"]\n>",
+    );
+    terminal.press(&file("exact.ell", "use exact\ntype(1 / 4)"), "\n\"fraction\"\n>");
+    terminal.press("use exact; oops\r", "`oops`\n>").press("0.1 * 3\r", "0004\n>");
+    terminal.press("use exact\r0.1 * 3\r", "\n0.3\n>");
+}
+
+#[test]
+fn a_new_built_in_gives_way_to_a_later_entry() {
+    session(|terminal| {
+        terminal.press("fn f() = [type(count), type(now), type(sum)]\rf()\r", "\"function\"]\n>");
+        terminal
+            .press("count = 1; now = 2; sum = 3\rf()\r", "\n[\"int\", \"int\", \"function\"]\n>");
+        terminal.shows("an earlier function uses the predefined `sum`");
+        terminal.press(
+            "fn g() { lines += 1; sign(1, 2) }\rlines = 0; fn sign(a, b) = a + b\rg() + lines\r",
+            "\n4\n>",
+        );
+    });
+}
+
+#[test]
+fn holes_are_completed_and_coloured() {
+    session(|terminal| {
+        terminal.press("shop = [\"total\": 5]\r", "5]\n>");
+        terminal.press("f\"a {sho\t?.t\t + 1:.1} b\"", "> f\"a {shop?.total + 1:.1} b\"");
+        let colour = |column| terminal.screen.screen().cell(2, column).unwrap().fgcolor();
+        let (text, number) = (vt100::Color::Idx(2), vt100::Color::Idx(6));
+        assert_eq!([4, 7, 21, 27].map(colour), [text, vt100::Color::Default, number, text]);
+        terminal.press("\r", "\n\"a 6.0 b\"\n>");
     });
 }
 
@@ -281,7 +328,7 @@ fn every_way_to_leave() {
 #[test]
 fn commands() {
     session(|terminal| {
-        assert!(terminal.press("help\r", "remove\n>").text().lines().count() <= 24 + 2);
+        assert!(terminal.press("help\r", "random\n>").text().lines().count() <= 24 + 2);
         terminal.press(":help sqrt\r", "sqrt(x)\n  The square root.\n>");
         terminal
             .press(":load examples/grades.ell\rgrade(80)\r", "\"B\"\n>")

@@ -22,6 +22,13 @@ fn sentence(rng: &mut Rng, mut budget: usize) -> String {
                 "NAME" => "x",
                 "NUMBER" => "1",
                 "STRING" => "\"s\"",
+                "USE" => "use exact",
+                "FILLED_STRING" => "f\"s\"",
+                "FILLED_START" => "f\"s{",
+                "FILLED_MIDDLE" => ":>2} {",
+                "FILLED_END" => "}\"",
+                // An f-string is on one line.
+                "LINE_BREAK" if stack.iter().any(|&it| grammar.name(it) == "FILLED_END") => ";",
                 "LINE_BREAK" => ";\n",
                 other => other,
             });

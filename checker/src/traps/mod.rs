@@ -65,13 +65,20 @@ pub(crate) fn warn(
             Node::Call { callee, arguments } | Node::Method { callee, arguments, .. } => {
                 traps.warn_of_items(ast.list(arguments), Some(callee));
                 traps.warn_of_template_to_print(callee, ast.list(arguments));
+                if traps.behaves(callee, Behaviour::Prints) {
+                    ast.list(arguments)
+                        .iter()
+                        .for_each(|&shown| traps.warn_of_shown_builtin(shown));
+                }
             }
+            Node::Hole { value, .. } => traps.warn_of_shown_builtin(value),
             Node::Field { name, .. } if names::LENGTHS.contains(&ast.name(name)) => {
                 lengths.push(id)
             }
             _ => {}
         }
     }
+    traps.warn_of_quoted_directive();
     traps.warn_of_placeholders(evidence.placeholders);
     traps.warn_of_misspelt_targets(evidence.new_globals);
     traps.warn_of_length_keys(&lengths);

@@ -40,26 +40,39 @@ impl Traps<'_, '_> {
             let is_literal =
                 |id| matches!(self.resolved.type_of(id), Type::String | Type::Bool | Type::Number);
             let is_pointless = match (op, ast.node(other)) {
-                (BinaryOp::Comparison(Comparison::In), Node::List(items)) => {
+                (BinaryOp::Fallback, _) => side == left,
+                (BinaryOp::Comparison(Comparison::In) | BinaryOp::NotIn, Node::List(items)) => {
                     ast.list(items).first().is_some_and(|&item| is_literal(item))
                 }
-                (BinaryOp::Comparison(Comparison::In), _) => side == right,
+                (BinaryOp::Comparison(Comparison::In) | BinaryOp::NotIn, _) => side == right,
                 (BinaryOp::Comparison(Comparison::Equal | Comparison::NotEqual), _) => {
                     is_literal(other)
                 }
                 _ => true,
             };
             if is_pointless {
-                let name = ast.text(side);
-                let message = format!("{} is a function here, and is not called", quote(name));
-                let note = format!(
-                    "call it, as in `{name}(…)`, or first give a variable of that name a value"
-                );
-                self.report_trap(
-                    self.warning(Code::UncalledFunction, ast.span(side), message).with_note(note),
-                );
+                self.report_uncalled(side);
             }
         }
+    }
+
+    /// `print(count)`, where no variable of that name is in reach.
+    pub(super) fn warn_of_shown_builtin(&mut self, shown: NodeId) {
+        if self.resolved.signature(shown).is_some()
+            && self.resolved.yielding(shown).is_none()
+            && self.is_known_function(shown)
+        {
+            self.report_uncalled(shown);
+        }
+    }
+
+    fn report_uncalled(&mut self, id: NodeId) {
+        let name = self.ast.text(id);
+        let message = format!("{} is a function here, and is not called", quote(name));
+        let note =
+            format!("call it, as in `{name}(…)`, or first give a variable of that name a value");
+        let warning = self.warning(Code::UncalledFunction, self.ast.span(id), message);
+        self.report_trap(warning.with_note(note));
     }
 
     /// A new global that nothing reads, whose name is a slip away from one that is in use.

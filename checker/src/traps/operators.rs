@@ -1,7 +1,7 @@
 //! Operators that another language, or a person, reads otherwise.
 
 use ellone_diagnostics::words::quote;
-use ellone_diagnostics::{Code, Fix, Span};
+use ellone_diagnostics::{Code, Edit, Fix, Span};
 use ellone_parser::syntax::ast::{Arithmetic, BinaryOp, Comparison, Node, NodeId, UnaryOp};
 
 use super::{Traps, has_line_break};
@@ -48,6 +48,7 @@ impl Traps<'_, '_> {
         let ast = self.ast;
         match op {
             BinaryOp::Arithmetic(Arithmetic::Remainder) => self.warn_of_percentage(at, left, right),
+            BinaryOp::Fallback => self.warn_of_loose_fallback(at, left, right),
             BinaryOp::Arithmetic(Arithmetic::Power) => self.warn_of_masks(at, left, right),
             BinaryOp::Arithmetic(Arithmetic::Subtract) => {
                 if let Some((signs, _)) =
@@ -111,6 +112,44 @@ impl Traps<'_, '_> {
             }
             _ => {}
         }
+    }
+
+    /// `??` binds more loosely than arithmetic, which `a ?? 0 + 1` does not look like.
+    fn warn_of_loose_fallback(&mut self, at: Span, left: NodeId, right: NodeId) {
+        let ast = self.ast;
+        let calculates =
+            |id| matches!(ast.node(id), Node::Binary { op: BinaryOp::Arithmetic(_), .. });
+        let brackets = |description: &str, span: Span| {
+            let (opener, closer) = (Span::at(span.start()), Span::at(span.end()));
+            Fix::new(description, vec![Edit::new(opener, "("), Edit::new(closer, ")")])
+        };
+        let (mut first, mut is_constant) = (right, true);
+        while let Node::Binary { op: BinaryOp::Arithmetic(op), left, right, .. } = ast.node(first) {
+            is_constant &=
+                self.is_number(right) && !matches!(op, Arithmetic::Add | Arithmetic::Subtract);
+            first = left;
+        }
+        // Such as `60 * 60`.
+        is_constant &=
+            self.is_number(first) && !matches!(ast.text(first), "0" | "1" | "0.0" | "1.0");
+        let (message, readings) = if calculates(left) {
+            let mut last = left;
+            while let Node::Binary { op: BinaryOp::Arithmetic(_), right, .. } = ast.node(last) {
+                last = right;
+            }
+            let message = "`??` takes the whole calculation before it, which is never `nil`";
+            (message, vec![brackets("fall back first", ast.span(last).to(ast.span(right)))])
+        } else if calculates(right) && !is_constant {
+            let readings = vec![
+                brackets("fall back first", ast.span(left).to(ast.span(first))),
+                brackets("calculate only for `nil`", ast.span(right)),
+            ];
+            ("`??` takes the whole calculation after it, which counts only for `nil`", readings)
+        } else {
+            return;
+        };
+        let warning = self.warning(Code::MisleadingOperator, at, message);
+        self.report_trap(warning.with_readings(readings));
     }
 
     pub(super) fn warn_of_prefix(&mut self, id: NodeId, op: UnaryOp, operand: NodeId) {
@@ -227,7 +266,7 @@ impl Traps<'_, '_> {
         };
         let is_plain_number = |id| self.is_number(id) && !is_mask(id);
         if (is_mask(left) || is_mask(right)) && !is_plain_number(left) && !is_plain_number(right) {
-            let note = "if a power is meant, write its numbers in decimal";
+            let note = "that is `bit_xor(a, b)`; if a power is meant, write its numbers in decimal";
             self.warn_of_reading(
                 at,
                 "`^` raises to a power; it is not the exclusive or of bits",
@@ -267,6 +306,14 @@ impl Traps<'_, '_> {
                     format!("{} is {what}, not a date", quote(&date)),
                 )
                 .with_note("if arithmetic is meant, put spaces around its signs");
+            let warning = match self.surroundings.builtin("date") {
+                Some(_) if YEARS.contains(&first) => {
+                    let call = format!("date(\"{first}-{second:02}-{third:02}\")");
+                    warning.with_fix(Fix::replace("call `date`", span, call))
+                }
+                Some(_) => warning.with_note("a date is written `date(\"2024-12-25\")`"),
+                None => warning,
+            };
             self.report_trap(warning);
         }
     }

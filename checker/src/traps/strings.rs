@@ -1,7 +1,8 @@
 //! Strings with holes that nothing fills.
 
 use ellone_diagnostics::words::quote;
-use ellone_diagnostics::{Code, Span};
+use ellone_diagnostics::{Code, Fix, Span};
+use ellone_lexer::as_filled;
 use ellone_parser::syntax::ast::{Node, NodeId};
 use foldhash::HashSet;
 
@@ -10,7 +11,7 @@ use crate::{Behaviour, Checker, Origin};
 
 /// The longest text in braces that is taken for a hole.
 const LONGEST_HOLE: usize = 80;
-const ADVICE: &str = "`format` fills a string in: `format(\"x is {}\", x)`";
+const ADVICE: &str = "an f-string is filled in: `f\"x is {x}\"`";
 
 impl Checker<'_, '_> {
     /// Notes a string that has the name of a variable in reach in braces.
@@ -79,16 +80,40 @@ impl Traps<'_, '_> {
                 return;
             }
         }
-        for (_, hole) in
-            placeholders.into_iter().filter(|(string, _)| !handed_over.contains(string))
-        {
+        for (string, hole) in placeholders {
+            if handed_over.contains(&string) {
+                continue;
+            }
             let message = format!(
-                "{} stays as it is: a string has no holes",
+                "{} stays as it is: a plain string has no holes",
                 quote(ast.source().slice(hole))
             );
-            self.report_trap(
-                self.warning(Code::UnfilledPlaceholder, hole, message).with_note(ADVICE),
-            );
+            let warning = self.warning(Code::UnfilledPlaceholder, hole, message);
+            // A `$` before a hole may be a template's mark, or a currency's.
+            let mut readings: Vec<String> = [&['$', '#'][..], &[]]
+                .into_iter()
+                .filter_map(|marks| as_filled(ast.text(string), marks))
+                .collect();
+            readings.dedup();
+            let fix = |filled| Fix::replace("make it an f-string", ast.span(string), filled);
+            self.report_trap(if readings.is_empty() {
+                warning.with_note(ADVICE)
+            } else {
+                warning.with_readings(readings.into_iter().map(fix).collect())
+            });
+        }
+    }
+
+    /// JavaScript's `"use strict"` is in quotes.
+    pub(super) fn warn_of_quoted_directive(&mut self) {
+        let ast = self.ast;
+        if let &[first, _, ..] = ast.statements()
+            && matches!(ast.text(first), "\"use exact\"" | "\"use float\"")
+        {
+            let (span, bare) = (ast.span(first), ast.text(first).trim_matches('"'));
+            let message = "in quotes this is only a string, and changes no number";
+            let warning = self.warning(Code::MisplacedUse, span, message);
+            self.report_trap(warning.with_fix(Fix::replace("take the quotes away", span, bare)));
         }
     }
 

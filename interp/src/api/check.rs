@@ -2,12 +2,16 @@
 
 use std::cell::{OnceCell, RefCell};
 
-use ellone_checker::{Arity, Behaviour, Global, Origin, Resolved, Signature, Surroundings, Type};
+use ellone_checker::{
+    Arity, Behaviour, Global, Objection, Origin, Resolved, Signature, Surroundings, Type,
+};
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use ellone_parser::syntax::Options;
-use foldhash::HashMap;
+use ellone_parser::syntax::ast::Numbers;
+use foldhash::{HashMap, HashSet};
 
 use super::{Error, Host};
+use crate::builtins::{self, Specification};
 use crate::lower::lower;
 use crate::lower::tree::{Predefined, Tree};
 use crate::runtime::Builtin;
@@ -20,6 +24,9 @@ const LARGEST_SOURCE: usize = u32::MAX as usize / 8;
 /// So many moves of recovery take about as long as checking a byte of sound text.
 const MOVES_PER_BYTE: usize = 6;
 
+/// Literals are judged before the run until they have cost this many steps.
+const VETTING_STEPS: u64 = 50_000_000;
+
 /// Globals by name, with their slots.
 pub type Globals = HashMap<Box<str>, usize>;
 
@@ -30,12 +37,19 @@ pub struct Context<'a> {
     /// The globals' values, if a session holds them; a script's inputs have none yet.
     pub values: Option<&'a [Value]>,
     pub allows_later_names: bool,
+    /// What is predefined, and used by the functions of earlier texts.
+    pub bound_names: Option<&'a HashSet<Box<str>>>,
+    /// Those of a text that does not say.
+    pub numbers: Numbers,
+    /// For judging literals; made when the first is met.
+    pub vetting: RefCell<Option<Budget>>,
 }
 
 /// A text without errors.
 pub struct Accepted {
     pub resolved: Resolved,
     pub warnings: Vec<Diagnostic>,
+    pub numbers: Numbers,
 }
 
 impl Accepted {
@@ -45,11 +59,24 @@ impl Accepted {
                 .expect("the checker had its signature from this host")
         };
         let predefined: Vec<Predefined> = self.resolved.predefined.iter().map(meaning).collect();
-        lower(&self.resolved, predefined, host.tuning)
+        lower(&self.resolved, predefined, self.numbers, host.tuning)
     }
 }
 
-impl Context<'_> {
+impl<'a> Context<'a> {
+    /// For a text that nothing has run before.
+    pub fn new(host: &'a Host, globals: &'a Globals) -> Self {
+        Context {
+            host,
+            globals,
+            values: None,
+            allows_later_names: false,
+            bound_names: None,
+            numbers: host.numbers,
+            vetting: RefCell::new(None),
+        }
+    }
+
     /// `budget` has been begun, and gives the deadline and the cancellers. What the check costs is
     /// added to `effort`, as the bytes of sound text that would cost as much.
     pub fn check(
@@ -95,7 +122,8 @@ impl Context<'_> {
         }
         match checked.resolved {
             Some(resolved) if !checked.findings.iter().any(Diagnostic::is_error) => {
-                Ok(Accepted { resolved, warnings: checked.findings })
+                let numbers = resolved.ast.numbers().unwrap_or(self.numbers);
+                Ok(Accepted { resolved, warnings: checked.findings, numbers })
             }
             Some(_) | None => Err(Error::new(checked.findings)),
         }
@@ -136,7 +164,9 @@ impl Surroundings for Context<'_> {
             Predefined::Builtin(builtin) => builtin.for_checker(),
             Predefined::Function(function) => {
                 let arity = Arity::exactly(function.parameters.len());
-                signature(function.signature(), Origin::Host, arity, Behaviour::Acts)
+                let signature =
+                    signature(function.signature(), Origin::Host, arity, Behaviour::Acts);
+                Signature { gives_way: function.gives_way, ..signature }
             }
             Predefined::Constant(_) => {
                 signature(name.to_owned(), Origin::Host, Arity::exactly(0), Behaviour::Constant)
@@ -156,8 +186,36 @@ impl Surroundings for Context<'_> {
     fn allows_later_names(&self) -> bool {
         self.allows_later_names
     }
+
+    fn is_bound_in_earlier_function(&self, name: &str) -> bool {
+        self.bound_names.is_some_and(|names| names.contains(name))
+    }
+
+    fn vet(&self, function: &str, literal: &str, given: usize) -> Option<Objection> {
+        let (_, vet) = builtins::find(function)?.vet?;
+        let mut budget = self.vetting.borrow_mut();
+        let budget = budget.get_or_insert_with(|| {
+            let mut limits = self.host.limits.clone();
+            limits.max_steps = Some(VETTING_STEPS);
+            Budget::new(limits, self.host.canceller.clone())
+        });
+        vet(budget, literal, given)
+    }
+
+    fn vet_specification(&self, specification: &str) -> Option<Objection> {
+        Specification::parse(specification).err()
+    }
 }
 
 fn signature(usage: String, origin: Origin, arity: Arity, behaviour: Behaviour) -> Signature {
-    Signature { usage: usage.into(), origin, arity, behaviour, result: Type::Any, hint: None }
+    Signature {
+        usage: usage.into(),
+        origin,
+        arity,
+        behaviour,
+        result: Type::Any,
+        hint: None,
+        gives_way: false,
+        vetted_argument: None,
+    }
 }

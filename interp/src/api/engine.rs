@@ -4,7 +4,9 @@ use ellone_diagnostics::{Diagnostic, Fix, Source};
 use ellone_lexer::normalize;
 
 use super::convert::Transfer;
-use super::{Canceller, Error, FromValue, Host, HostFn, IntoValue, Limits, Script, Session};
+use super::{
+    Canceller, Error, FromValue, Host, HostFn, IntoValue, Limits, Numbers, Script, Session,
+};
 use crate::lower::tree::Predefined;
 use crate::runtime::HostFunction;
 
@@ -30,6 +32,7 @@ impl Engine {
                 items,
                 printer: None,
                 limits: Limits::default(),
+                numbers: Numbers::default(),
                 canceller: Canceller::new(),
                 tuning,
             }),
@@ -52,6 +55,18 @@ impl Engine {
         self.define(name, Predefined::Function(Arc::new(host_function(name, function))))
     }
 
+    /// As [`register`](Engine::register), for a name that your users' scripts may have already.
+    /// Inside a function it gives way to a global that is set later, as new built-ins do, so no
+    /// script that has run before changes.
+    pub fn register_new<Signature>(
+        &mut self,
+        name: &str,
+        function: impl HostFn<Signature>,
+    ) -> &mut Engine {
+        let function = HostFunction { gives_way: true, ..host_function(name, function) };
+        self.define(name, Predefined::Function(Arc::new(function)))
+    }
+
     /// Gives scripts a named value that they cannot change.
     pub fn constant(
         &mut self,
@@ -60,8 +75,8 @@ impl Engine {
     ) -> &mut Engine {
         self.define(
             name,
-            Predefined::Constant(Arc::new(move |budget| {
-                value.clone().into_value(&mut Transfer::new(budget))
+            Predefined::Constant(Arc::new(move |budget, numbers| {
+                value.clone().into_value(&mut Transfer::inwards(budget, numbers))
             })),
         )
     }
@@ -74,6 +89,19 @@ impl Engine {
     /// Sends each printed line, without its line end, to `printer` in place of standard output.
     pub fn on_print(&mut self, printer: impl Fn(&str) + Send + Sync + 'static) -> &mut Engine {
         Arc::make_mut(&mut self.host).printer = Some(Arc::new(printer));
+        self
+    }
+
+    /// Chooses the numbers of texts that begin with neither `use exact` nor `use float`; at first,
+    /// floats.
+    ///
+    /// ```
+    /// let mut engine = ellone::Engine::new();
+    /// engine.set_numbers(ellone::Numbers::Exact);
+    /// assert_eq!(engine.eval::<i64>("19.99 * 100").unwrap(), 1999);
+    /// ```
+    pub fn set_numbers(&mut self, numbers: Numbers) -> &mut Engine {
+        Arc::make_mut(&mut self.host).numbers = numbers;
         self
     }
 
@@ -168,6 +196,7 @@ fn host_function<Signature, F: HostFn<Signature>>(name: &str, function: F) -> Ho
     HostFunction {
         name: name.into(),
         parameters: F::PARAMETERS,
+        gives_way: false,
         run: Box::new(move |machine, name, arguments| function.invoke(machine, name, arguments)),
     }
 }

@@ -17,12 +17,10 @@ pub struct Error {
 
 /// A note for `xs.len` or `s.length`, which are no fields.
 fn hint_for_field(name: &str) -> Option<String> {
-    if builtins::find(name).is_some() {
-        return Some(format!("to call the built-in, write `.{name}()`"));
+    if ["length", "size", "count"].iter().any(|word| word.eq_ignore_ascii_case(name)) {
+        return Some("the length of a list or string is `len(x)`".to_owned());
     }
-    let means_length =
-        ["length", "size", "count"].iter().any(|word| word.eq_ignore_ascii_case(name));
-    means_length.then(|| "the length of a list or string is `len(x)`".to_owned())
+    builtins::find(name).map(|_| format!("to call the built-in, write `.{name}()`"))
 }
 
 impl Error {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::convert::Transfer;
-use super::{Arguments, Canceller, Error, FromValue, IntoValue, Limits, Value};
+use super::{Arguments, Canceller, Error, FromValue, IntoValue, Limits, Numbers, Value};
 use crate::builtins;
 use crate::lower::Tuning;
 use crate::lower::tree::Predefined;
@@ -18,6 +18,7 @@ pub struct Host {
     pub items: HashMap<Box<str>, Predefined>,
     pub printer: Option<Arc<Printer>>,
     pub limits: Limits,
+    pub numbers: Numbers,
     pub canceller: Canceller,
     pub tuning: Tuning,
 }
@@ -59,7 +60,12 @@ impl Caller<'_> {
         arguments: impl Arguments,
     ) -> Result<T, Error> {
         let mut values = vec![Raw::Nil; arguments.count()];
-        let written = arguments.write(&mut Transfer::new(&mut self.0.budget), &mut values);
+        let numbers = match &function.0 {
+            Raw::Function(function) => function.numbers(),
+            _ => Numbers::default(),
+        };
+        let written =
+            arguments.write(&mut Transfer::inwards(&mut self.0.budget, numbers), &mut values);
         written.map_err(|(index, fault)| {
             Error::of_host(fault.concerning(|| format!("argument {}", index + 1)))
         })?;

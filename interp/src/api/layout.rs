@@ -1,8 +1,10 @@
 //! A result as the prompt shows it: fitted to the terminal's width, and cut if it is huge.
 
+use ellone_diagnostics::Color;
 use unicode_width::UnicodeWidthStr;
 
-use crate::runtime::value::{Value, abridged};
+use crate::runtime::machine::Budget;
+use crate::runtime::value::{Decimal, Value, abridged};
 
 /// A result is cut after this many lines, or a single value after as many lines' worth.
 const MAX_LINES: usize = 40;
@@ -11,9 +13,14 @@ const ITEM_LINES: usize = 4;
 const INDENT: usize = 2;
 
 /// The lines of `value`, ending with a note if some of it was left out.
-pub fn lay_out(value: &Value, width: usize) -> String {
+pub fn lay_out(value: &Value, width: usize, color: Color) -> String {
     let mut page = Page { lines: vec![String::new()], width: width.max(20), is_cut: false };
     page.write(value, 0);
+    match short_ratio(value) {
+        Some(ratio) if color == Color::Always => page.put(&format!(" \x1b[2m= {ratio}\x1b[0m")),
+        Some(ratio) => page.put(&format!(" = {ratio}")),
+        None => {}
+    }
     if page.is_cut {
         let size = match value {
             Value::List(list) => format!("{} items; ", list.len()),
@@ -24,6 +31,16 @@ pub fn lay_out(value: &Value, width: usize) -> String {
         page.lines.push(format!("(shortened: {size}`print(ans)` shows it whole)"));
     }
     page.lines.join("\n")
+}
+
+/// `1/3`, for a fraction that prints rounded and has few digits in this form.
+fn short_ratio(value: &Value) -> Option<String> {
+    const LONGEST: usize = 16;
+    let (Value::Fraction(fraction), (above, below)) = (value, value.as_small_ratio()?) else {
+        return None;
+    };
+    let (_, is_all) = Decimal::printed(&mut Budget::unlimited(), fraction).ok()?;
+    Some(format!("{above}/{below}")).filter(|ratio| !is_all && ratio.len() <= LONGEST)
 }
 
 struct Page {

@@ -24,5 +24,7 @@ pub use serde::Serde;
 pub use session::{Echo, Entry, Session};
 pub use value::Value;
 
+pub use ellone_parser::syntax::ast::Numbers;
+
 pub use crate::runtime::{Canceller, Limits};
 use host::Host;

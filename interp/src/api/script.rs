@@ -50,9 +50,7 @@ impl Script {
                 message,
             )]));
         }
-        let context =
-            Context { host: &host, globals: &globals, values: None, allows_later_names: false };
-        let accepted = context.check(source, budget, effort)?;
+        let accepted = Context::new(&host, &globals).check(source, budget, effort)?;
         Ok(Script(Arc::new(Shared { host, accepted, trees: OnceLock::new(), inputs })))
     }
 
@@ -79,8 +77,13 @@ impl Script {
     /// Makes the script ready to run on this thread. Keep the instance to run it again.
     pub fn instance(&self) -> Instance {
         let machine = self.0.host.machine();
-        let mut units =
-            Units::new(self.0.source(), self.0.host.tuning, machine.id, AfterFailure::GlobalsLost);
+        let mut units = Units::new(
+            self.0.source(),
+            self.0.accepted.numbers,
+            self.0.host.tuning,
+            machine.id,
+            AfterFailure::GlobalsLost,
+        );
         Instance {
             units: self.0.trees().iter().map(|tree| units.make(tree)).collect(),
             script: self.clone(),
@@ -94,7 +97,8 @@ impl Script {
         self.0.load(&mut machine, inputs).map_err(|fault| self.0.error(fault))?;
         let mut session =
             Session::with_globals(self.0.host.clone(), machine, slots_of(&self.0.inputs));
-        session.run::<(), _>(&self.0.accepted.resolved, self.0.trees().iter())?;
+        session.set_numbers(self.0.accepted.numbers);
+        session.run::<(), _>(&self.0.accepted, self.0.trees().iter())?;
         Ok(session)
     }
 }
@@ -121,7 +125,7 @@ impl Shared {
         machine.begin(self.global_count())?;
         machine.reserve(self.global_count())?;
         let written = inputs.write(
-            &mut Transfer::new(&mut machine.budget),
+            &mut Transfer::inwards(&mut machine.budget, self.accepted.numbers),
             &mut machine.stack[..self.inputs.len()],
         );
         written.map_err(|(index, fault)| {

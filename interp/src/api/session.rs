@@ -1,16 +1,17 @@
 use std::borrow::Borrow;
 use std::sync::Arc;
 
-use ellone_checker::{Resolved, nearest};
+use ellone_checker::{Home, nearest};
 use ellone_diagnostics::words::quote;
-use ellone_diagnostics::{Code, Diagnostic, Source, Span};
+use ellone_diagnostics::{Code, Color, Diagnostic, Source, Span};
 use ellone_lexer::normalize;
+use foldhash::HashSet;
 
 use super::check::{Accepted, Context, Globals};
-use super::convert::Transfer;
+use super::convert::{Transfer, with_floats_as_printed};
 use super::layout::lay_out;
 use super::script::convert_result;
-use super::{Arguments, Caller, Canceller, Error, FromValue, Host, IntoValue, Value};
+use super::{Arguments, Caller, Canceller, Error, FromValue, Host, IntoValue, Numbers, Value};
 use crate::eval::{AfterFailure, Unit, Units};
 use crate::lower::tree::{Predefined, Tree};
 use crate::runtime::machine::{Fault, Machine};
@@ -51,6 +52,12 @@ pub struct Session {
     globals: Globals,
     echo: Echo,
     after_failure: AfterFailure,
+    numbers: Numbers,
+    color: Color,
+    /// The slots of the variables that hold floats from the host, and that no text has changed.
+    given_floats: HashSet<usize>,
+    /// What is predefined, and used by the functions of earlier texts.
+    bound_names: HashSet<Box<str>>,
 }
 
 /// A text that has passed its checks, and has changed nothing yet.
@@ -65,10 +72,15 @@ impl Entry<'_> {
         &self.accepted.warnings
     }
 
+    /// The text's numbers: those of its `use` line, or else the session's.
+    pub fn numbers(&self) -> Numbers {
+        self.accepted.numbers
+    }
+
     /// Runs the text, and gives its value.
     pub fn run<T: FromValue>(self) -> Result<T, Error> {
         let trees = self.accepted.lower(&self.session.host);
-        self.session.run(&self.accepted.resolved, trees)
+        self.session.run(&self.accepted, trees)
     }
 }
 
@@ -84,6 +96,10 @@ impl Session {
 
     pub(super) fn with_globals(host: Arc<Host>, machine: Machine, globals: Globals) -> Session {
         Session {
+            numbers: host.numbers,
+            color: Color::Never,
+            given_floats: HashSet::default(),
+            bound_names: HashSet::default(),
             host,
             machine,
             globals,
@@ -101,6 +117,16 @@ impl Session {
         };
     }
 
+    /// Chooses the numbers of later texts that have no `use` line; at first, the engine's.
+    pub fn set_numbers(&mut self, numbers: Numbers) {
+        self.numbers = numbers;
+    }
+
+    /// Whether [`Echo::Prompt`] dims what it adds to a result; at first it does not.
+    pub fn set_color(&mut self, color: Color) {
+        self.color = color;
+    }
+
     /// Checks and runs a text, and gives its value.
     pub fn eval<T: FromValue>(&mut self, source: impl Into<Source>) -> Result<T, Error> {
         self.check(source)?.run()
@@ -115,10 +141,11 @@ impl Session {
         self.machine.budget.begin();
         let values = Some(self.machine.stack.as_slice());
         let context = Context {
-            host: &self.host,
-            globals: &self.globals,
             values,
             allows_later_names: is_prompt,
+            bound_names: Some(&self.bound_names),
+            numbers: self.numbers,
+            ..Context::new(&self.host, &self.globals)
         };
         let accepted = context.check(&source.into(), &mut self.machine.budget, &mut 0)?;
         Ok(Entry { session: self, accepted })
@@ -126,21 +153,50 @@ impl Session {
 
     pub(super) fn run<T: FromValue, Lowered: Borrow<Tree>>(
         &mut self,
-        resolved: &Resolved,
+        accepted: &Accepted,
         trees: impl Iterator<Item = Lowered>,
     ) -> Result<T, Error> {
+        let resolved = &accepted.resolved;
         let source = resolved.ast.source();
         let result = self.begin(resolved.global_count).and_then(|()| {
             let names = resolved.new_globals.iter().map(|&name| resolved.ast.name(name).into());
             self.globals.extend(names.zip(self.globals.len()..));
-            let mut units =
-                Units::new(source, self.host.tuning, self.machine.id, self.after_failure);
+            let bound =
+                resolved.bound_in_functions.iter().map(|item| resolved.predefined[item.index()].0);
+            self.bound_names.extend(bound.map(|name| resolved.ast.name(name).into()));
+            self.hand_over_floats(accepted)?;
+            let mut units = Units::new(
+                source,
+                accepted.numbers,
+                self.host.tuning,
+                self.machine.id,
+                self.after_failure,
+            );
             self.execute(&mut trees.map(|tree| units.make(tree.borrow())))
         });
         self.machine.unwind(self.globals.len());
         result
             .and_then(|(value, span)| convert_result(&mut self.machine, value, span))
             .map_err(|fault| Error::from_fault(fault, source))
+    }
+
+    /// The host's floats are inputs to the first exact text that mentions them.
+    fn hand_over_floats(&mut self, accepted: &Accepted) -> Result<(), Fault> {
+        if self.given_floats.is_empty() {
+            return Ok(());
+        }
+        let is_exact = accepted.numbers == Numbers::Exact;
+        for variable in &accepted.resolved.variables {
+            let Home::Global { slot } = variable.home else { continue };
+            if is_exact && self.given_floats.contains(&slot) {
+                let Machine { budget, stack, .. } = &mut self.machine;
+                stack[slot] = with_floats_as_printed(budget, &stack[slot])?;
+            }
+            if is_exact || variable.declared_at.is_some() {
+                self.given_floats.remove(&slot);
+            }
+        }
+        Ok(())
     }
 
     /// Starts a run that has room for `count` globals, of which the new ones have no value.
@@ -180,7 +236,7 @@ impl Session {
                 if let Some(&slot) = self.globals.get(LAST_RESULT) {
                     self.machine.stack[slot].set(value.clone());
                 }
-                self.machine.print(&lay_out(value, width))
+                self.machine.print(&lay_out(value, width, self.color))
             }
         }
     }
@@ -189,11 +245,15 @@ impl Session {
     pub fn set(&mut self, name: &str, value: impl IntoValue) -> Result<(), Error> {
         let name = normalize(name);
         let slot = self.globals.get(&*name).copied().unwrap_or(self.globals.len());
-        let value = self
-            .begin(self.globals.len().max(slot + 1))
-            .and_then(|()| value.into_value(&mut Transfer::new(&mut self.machine.budget)));
-        self.machine.stack[slot] =
-            value.map_err(|fault| Error::of_host(fault.concerning(|| quote(&name))))?;
+        let failure = |fault: Fault| Error::of_host(fault.concerning(|| quote(&name)));
+        self.begin(self.globals.len().max(slot + 1)).map_err(failure)?;
+        let mut transfer = Transfer::inwards(&mut self.machine.budget, self.numbers);
+        self.machine.stack[slot] = value.into_value(&mut transfer).map_err(failure)?;
+        if transfer.has_floats {
+            self.given_floats.insert(slot);
+        } else {
+            self.given_floats.remove(&slot);
+        }
         self.globals.insert(name.into(), slot);
         Ok(())
     }

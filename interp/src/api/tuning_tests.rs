@@ -46,6 +46,9 @@ const NUMBERS: &[&str] = &[
     "floor(N)",
     "max(N, N)",
     "xs.pop()",
+    "(m?.none ?? N)",
+    "m?.rows[I]?.pop()",
+    "exact(N) / 3",
     "(if C then N else N)",
     "(fn(x) = x + a)(N)",
     "a + 1 + a + 1 + a + 1 + a + 1 + a + 1 + a + 1 + a + 1 + N + N",
@@ -61,7 +64,7 @@ const LISTS: &[&str] = &[
     "reversed(L)",
     "m.rows[I]",
 ];
-const TEXTS: &[&str] = &["s", "\"x\"", "T + T", "str(N)", "s[I]"];
+const TEXTS: &[&str] = &["s", "\"x\"", "T + T", "str(N)", "s[I]", "f\"{s}{N}{xs}{T:>4}\""];
 const CONDITIONS: &[&str] = &[
     "N < N",
     "N == N",
@@ -70,6 +73,7 @@ const CONDITIONS: &[&str] = &[
     "T != T",
     "L == L",
     "N in L",
+    "N not in L",
     "not C",
     "(C and C)",
     "(C or C)",
@@ -108,6 +112,8 @@ const STATEMENTS: &[&str] = &[
     "if C then return xs + [len(xs)] + L",
     "s = s + T",
     "print(N, L)",
+    "{ let a, xs = [N, L]; S; print(a, xs) }",
+    "for i, x in enumerate(L) { S; print(i, x) }",
     "if C then { S }",
     "if C then { S } else if C then { S } else { S }",
     "for i in 0..I + 2 do { S; if C then continue; print(i) }",
@@ -160,7 +166,8 @@ fn specialised_and_general_code_agree() {
     for _ in 0..PROGRAMS {
         let body = expand(rng, "S; S; S; S; [a, b, xs, s, m, own]", 0);
         let in_function = format!("fn main(a, xs, own) {{ {body} }}\n[main(a, xs, [0]), a, xs]");
-        let text = PRELUDE.to_owned() + if rng.bool() { &body } else { &in_function };
+        let numbers = if rng.bool() { "use exact" } else { "" };
+        let text = numbers.to_owned() + PRELUDE + if rng.bool() { &body } else { &in_function };
         let general = outcome(Tuning::General, &text);
         assert_eq!(outcome(Tuning::Specialised, &text), general, "{text}");
         finished += usize::from(general.1.is_ok());

@@ -1,10 +1,14 @@
-use ellone_checker::{Behaviour, Type};
+use std::borrow::Cow;
 use std::cmp::Ordering;
+
+use dashu_int::IBig;
+use ellone_checker::{Behaviour, Type};
+use ellone_diagnostics::Code;
 
 use crate::runtime::Work::{Effect, Pure};
 use crate::runtime::machine::{Budget, Fault, Machine};
 use crate::runtime::ops::{access, compare};
-use crate::runtime::value::{List, Text, Value};
+use crate::runtime::value::{Items, List, Map, Range, Text, Value};
 use crate::runtime::{Builtin, Outcome, Passed, Quick, builtin};
 
 pub(super) const TABLE: &[Builtin] = &[
@@ -16,6 +20,33 @@ pub(super) const TABLE: &[Builtin] = &[
     )
     .with_quick(Quick::Keys),
     builtin(
+        "range([start, ]end[, step])",
+        Type::Range,
+        "The ints from start, or 0, up to but not including end, in steps of 1 or of step, which \
+         may be negative.",
+        Pure(range),
+    ),
+    builtin(
+        "zip(xs, ys)",
+        Type::List,
+        "The list of [x, y] for each place of two lists of one length.",
+        Pure(zip),
+    ),
+    builtin("enumerate(xs)", Type::List, "The list of [index, item].", Pure(enumerate)),
+    builtin(
+        "flatten(xs)",
+        Type::List,
+        "The list with the items of each inner list in its place; one level only.",
+        Pure(flatten),
+    ),
+    builtin(
+        "group_by(xs, key)",
+        Type::Map,
+        "A map from each key(item) to the list of the items that have it.",
+        Effect(group_by),
+    )
+    .behaves(Behaviour::Computes),
+    builtin(
         "sorted(xs[, key])",
         Type::List,
         "The items from least to greatest, or in the order of key(item). Equal ones keep their \
@@ -25,13 +56,6 @@ pub(super) const TABLE: &[Builtin] = &[
     .behaves(Behaviour::Computes),
     builtin("reversed(xs)", Type::Any, "A list or string back to front.", Pure(reversed)),
     builtin("map(xs, f)", Type::List, "The list of f(item) for each item.", Effect(map)),
-    builtin(
-        "filter(xs, f)",
-        Type::List,
-        "The list of the items for which f(item) is true.",
-        Effect(filter),
-    )
-    .behaves(Behaviour::Computes),
     builtin(
         "fold(xs, start, f)",
         Type::Any,
@@ -61,6 +85,77 @@ pub(super) const TABLE: &[Builtin] = &[
     ),
 ];
 
+fn range(budget: &mut Budget, args: Passed) -> Outcome {
+    let int = |index| args.integer(index).map(Cow::into_owned);
+    let (start, end, step) = match args.values.len() {
+        1 => (IBig::ZERO, int(0)?, IBig::ONE),
+        2 => (int(0)?, int(1)?, IBig::ONE),
+        _ => (int(0)?, int(1)?, int(2)?),
+    };
+    if step.is_zero() {
+        return Err(args.refusal(Code::BadValue, "needs a step that is not 0"));
+    }
+    Ok(Range::stepping(budget, start, end, step)?.into())
+}
+
+fn pairs(budget: &mut Budget, mut firsts: Items, mut seconds: Items) -> Outcome {
+    let mut list = List::with_capacity(budget, seconds.total())?;
+    while let Some((first, second)) = firsts.next(budget)?.zip(seconds.next(budget)?) {
+        budget.spend(2)?;
+        let pair = List::from_slice(budget, &[first, second])?;
+        list.push(budget, pair.into())?;
+    }
+    Ok(list.into())
+}
+
+fn zip(budget: &mut Budget, args: Passed) -> Outcome {
+    let (firsts, seconds) = (args.sequence(0)?, args.sequence(1)?);
+    if firsts.total() != seconds.total() {
+        let complaint =
+            format!("needs one length, but got {} and {} items", firsts.total(), seconds.total());
+        let fault = args.refusal(Code::BadValue, &complaint);
+        return Err(fault.with_note("to leave items out, slice the longer: `xs[0..len(ys)]`"));
+    }
+    pairs(budget, firsts, seconds)
+}
+
+fn enumerate(budget: &mut Budget, args: Passed) -> Outcome {
+    pairs(budget, Items::Ints(0..i64::MAX), args.sequence(0)?)
+}
+
+fn flatten(budget: &mut Budget, args: Passed) -> Outcome {
+    let mut items = args.items(0)?;
+    let mut list = List::with_capacity(budget, 0)?;
+    while let Some(item) = items.next(budget)? {
+        let Some(mut inner) = Items::of_list(&item) else {
+            list.push(budget, item)?;
+            continue;
+        };
+        while let Some(item) = inner.next(budget)? {
+            list.push(budget, item)?;
+        }
+    }
+    Ok(list.into())
+}
+
+fn group_by(machine: &mut Machine, args: Passed) -> Outcome {
+    let (mut items, function) = (args.sequence(0)?, args.function(1)?);
+    let mut groups = Map::with_capacity(&mut machine.budget, 0)?;
+    while let Some(item) = items.next(&mut machine.budget)? {
+        let key = machine.call_with(function, [item.copy()].into_iter())?;
+        let budget = &mut machine.budget;
+        if let Some(at) = groups.position(budget, &key)?
+            && let Value::List(group) = groups.at_mut(at)
+        {
+            List::unshared(group, budget)?.push(budget, item)?;
+        } else {
+            let group = List::from_slice(budget, &[item])?;
+            groups.push_new(budget, key, group.into())?;
+        }
+    }
+    Ok(groups.into())
+}
+
 fn reversed(budget: &mut Budget, args: Passed) -> Outcome {
     if let Value::Text(text) = &args[0] {
         budget.spend(text.len() / 2)?;
@@ -84,19 +179,6 @@ fn mapped(machine: &mut Machine, args: Passed) -> Result<List, Fault> {
 
 fn map(machine: &mut Machine, args: Passed) -> Outcome {
     mapped(machine, args).map(Value::from)
-}
-
-fn filter(machine: &mut Machine, args: Passed) -> Outcome {
-    let (mut items, function) = (args.sequence(0)?, args.function(1)?);
-    let mut list = List::with_capacity(&mut machine.budget, 0)?;
-    while let Some(item) = items.next(&mut machine.budget)? {
-        match machine.call_with(function, [item.copy()].into_iter())? {
-            Value::True => list.push(&mut machine.budget, item)?,
-            Value::False => item.discard(),
-            other => return Err(args.mismatch("a bool from its function", &other)),
-        }
-    }
-    Ok(list.into())
 }
 
 fn fold(machine: &mut Machine, args: Passed) -> Outcome {
@@ -135,7 +217,7 @@ fn sorted(machine: &mut Machine, args: Passed) -> Outcome {
 }
 
 /// A merge sort. The standard sorts cannot stop at a failed comparison or an exhausted budget.
-fn sorted_order(budget: &mut Budget, keys: &[Value]) -> Result<Vec<usize>, Fault> {
+pub(super) fn sorted_order(budget: &mut Budget, keys: &[Value]) -> Result<Vec<usize>, Fault> {
     let _scratch = budget.charge(2 * size_of::<usize>() * keys.len())?;
     let mut order: Vec<usize> = (0..keys.len()).collect();
     let mut merged = Vec::with_capacity(keys.len());

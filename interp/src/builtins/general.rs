@@ -1,13 +1,15 @@
 use ellone_checker::{Behaviour, Type};
 use ellone_diagnostics::Code;
 use ellone_lexer::Number;
+use ellone_parser::syntax::ast::Numbers;
 
 use super::json;
-use super::numbers::whole;
+use super::rounding::whole;
 use crate::runtime::Work::{Effect, Pure};
 use crate::runtime::machine::{Budget, Fault, Machine};
+use crate::runtime::ops::exact::Rounding;
 use crate::runtime::ops::{arithmetic, big};
-use crate::runtime::value::{Style, Text, Value, brief, show};
+use crate::runtime::value::{Decimal, Style, Text, Value, brief, show};
 use crate::runtime::{Builtin, Outcome, Passed, Quick, builtin};
 
 pub(super) const TABLE: &[Builtin] = &[
@@ -35,6 +37,12 @@ pub(super) const TABLE: &[Builtin] = &[
         Type::Number,
         "The nearest float to a number, or to the number that a string spells.",
         Pure(float),
+    ),
+    builtin(
+        "exact(x)",
+        Type::Number,
+        "The exact number that a float prints as, or that a string spells.",
+        Pure(exact),
     ),
     builtin(
         "type(x)",
@@ -71,7 +79,7 @@ pub(super) const TABLE: &[Builtin] = &[
     builtin(
         "from_json(text)",
         Type::Any,
-        "The value of a JSON text. Integers of any size stay exact.",
+        "The value of a JSON text. Its numbers are read as literals are.",
         Pure(json::from_json),
     ),
 ];
@@ -99,12 +107,21 @@ fn print(machine: &mut Machine, args: Passed) -> Outcome {
 }
 
 /// The number that a string spells as a script would, with a sign and spaces around it allowed.
-pub(super) fn read_number(budget: &mut Budget, text: &str) -> Result<Option<Value>, Fault> {
+pub(super) fn read_number(
+    budget: &mut Budget,
+    text: &str,
+    numbers: Numbers,
+) -> Result<Option<Value>, Fault> {
     budget.spend(text.len() / 4)?;
     let text = text.trim();
-    let value = match Number::parse(text.strip_prefix(['-', '−', '+']).unwrap_or(text)) {
+    let literal = text.strip_prefix(['-', '−', '+']).unwrap_or(text);
+    let value = match Number::parse(literal) {
         None => return Ok(None),
         Some(Number::Small(small)) => Value::Int(small),
+        Some(Number::Float(float)) if numbers == Numbers::Exact => {
+            budget.spend(16)?;
+            Value::exact_literal(budget, literal, float)?
+        }
         Some(Number::Float(float)) => Value::float(float),
         Some(Number::Big { digits, radix }) => {
             big::from_digits(budget, &digits, radix).and_then(|big| Value::integer(budget, big))?
@@ -119,25 +136,46 @@ pub(super) fn read_number(budget: &mut Budget, text: &str) -> Result<Option<Valu
 
 fn int(budget: &mut Budget, args: Passed) -> Outcome {
     match &args[0] {
-        Value::Text(text) => (read_number(budget, text.as_str())?
+        Value::Text(text) => (read_number(budget, text.as_str(), Numbers::Float)?
             .filter(|number| !matches!(number, Value::Float(_))))
         .ok_or_else(|| {
             args.refusal(Code::BadValue, &format!("cannot read {} as an int", brief(&args[0])))
         }),
-        number if number.is_number() => whole(budget, args, f64::trunc),
+        number if number.is_number() => whole(budget, args, Rounding::TowardsZero),
         other => Err(args.mismatch("a number or a string", other)),
     }
 }
 
 fn float(budget: &mut Budget, args: Passed) -> Outcome {
     let number = match &args[0] {
-        Value::Text(text) => read_number(budget, text.as_str())?.ok_or_else(|| {
-            args.refusal(Code::BadValue, &format!("cannot read {} as a float", brief(&args[0])))
-        })?,
+        Value::Text(text) => {
+            read_number(budget, text.as_str(), Numbers::Float)?.ok_or_else(|| {
+                args.refusal(Code::BadValue, &format!("cannot read {} as a float", brief(&args[0])))
+            })?
+        }
         number if number.is_number() => number.clone(),
         other => return Err(args.mismatch("a number or a string", other)),
     };
     arithmetic::to_float(&number).map(Value::float)
+}
+
+fn exact(budget: &mut Budget, args: Passed) -> Outcome {
+    match &args[0] {
+        Value::Text(text) => match read_number(budget, text.as_str(), Numbers::Float)? {
+            Some(Value::Float(_)) => {
+                let text = text.as_str().trim().trim_start_matches('+');
+                Decimal::parse(&text.replace('−', "-")).to_exact(budget)
+            }
+            Some(int) => Ok(int),
+            None => {
+                let complaint = format!("cannot read {} as a number", brief(&args[0]));
+                Err(args.refusal(Code::BadValue, &complaint))
+            }
+        },
+        float @ Value::Float(_) => Decimal::of(budget, float)?.to_exact(budget),
+        number if number.is_number() => Ok(number.clone()),
+        other => Err(args.mismatch("a number or a string", other)),
+    }
 }
 
 fn len(budget: &mut Budget, args: Passed) -> Outcome {

@@ -3,6 +3,7 @@
 //! neither reads deep data nor stops at a budget.
 
 use ellone_diagnostics::{Code, Source};
+use ellone_parser::syntax::ast::Numbers;
 
 use super::general::read_number;
 use crate::runtime::machine::{Budget, Fault};
@@ -11,7 +12,7 @@ use crate::runtime::{Outcome, Passed};
 
 pub(super) fn from_json(budget: &mut Budget, args: Passed) -> Outcome {
     let text = args.text(0)?;
-    parse_json(budget, text)?.map_err(|(offset, complaint)| {
+    parse_json(budget, text, args.numbers)?.map_err(|(offset, complaint)| {
         let at = Source::from(&text[..offset]).position(offset);
         args.refusal(
             Code::BadValue,
@@ -24,10 +25,19 @@ pub(super) fn from_json(budget: &mut Budget, args: Passed) -> Outcome {
 type Malformed = (usize, &'static str);
 
 /// The outer error is the budget's, the inner one the text's.
-pub fn parse_json(budget: &mut Budget, text: &str) -> Result<Result<Value, Malformed>, Fault> {
+pub fn parse_json(
+    budget: &mut Budget,
+    text: &str,
+    numbers: Numbers,
+) -> Result<Result<Value, Malformed>, Fault> {
     budget.spend_on_bytes(text.len())?;
-    match (JsonReader { budget, text, at: text.len() - text.trim_start_matches('\u{FEFF}').len() })
-        .document()
+    match (JsonReader {
+        budget,
+        text,
+        numbers,
+        at: text.len() - text.trim_start_matches('\u{FEFF}').len(),
+    })
+    .document()
     {
         Ok(value) => Ok(Ok(value)),
         Err(Problem::Text(malformed)) => Ok(Err(malformed)),
@@ -55,6 +65,7 @@ enum Unclosed {
 struct JsonReader<'a> {
     budget: &'a mut Budget,
     text: &'a str,
+    numbers: Numbers,
     at: usize,
 }
 
@@ -188,7 +199,8 @@ impl JsonReader<'_> {
             literal.strip_prefix('-').unwrap_or(literal).as_bytes(),
             [b'0'] | [b'0', b'.' | b'e' | b'E', ..] | [b'1'..=b'9', ..]
         );
-        let Some(number) = read_number(self.budget, literal)?.filter(|_| is_json) else {
+        let Some(number) = read_number(self.budget, literal, self.numbers)?.filter(|_| is_json)
+        else {
             return self.fail("this number is malformed, or too large for a float");
         };
         self.at += literal.len();

@@ -1,17 +1,16 @@
-use ellone_checker::Type;
-use std::cmp::Ordering;
+//! Functions that give a float.
+
 use std::f64::consts;
 
-use dashu_int::ops::{BitTest, UnsignedAbs};
-use dashu_int::{IBig, Sign};
+use dashu_int::IBig;
+use dashu_int::ops::BitTest;
+use ellone_checker::Type;
 use ellone_diagnostics::Code;
-use ellone_parser::syntax::ast::Arithmetic;
 
-use super::decimal::Decimal;
 use crate::runtime::Work::{Constant, Pure, Real};
 use crate::runtime::machine::{Budget, Fault};
-use crate::runtime::ops::arithmetic::{self, EXACT_IN_FLOAT, finite, to_float};
-use crate::runtime::ops::{big, compare};
+use crate::runtime::ops::arithmetic::{finite, to_float};
+use crate::runtime::ops::{Operator, big};
 use crate::runtime::value::Value;
 use crate::runtime::{Builtin, Outcome, Passed, Quick, builtin};
 
@@ -23,41 +22,15 @@ pub(super) const TABLE: &[Builtin] = &[
         Constant(consts::PI),
     ),
     builtin("e", Type::Number, "The base of the natural logarithm.", Constant(consts::E)),
-    builtin("abs(x)", Type::Number, "A number without its sign.", Pure(abs)),
-    builtin(
-        "min(x, …)",
-        Type::Any,
-        "The least of several arguments, or of one list.",
-        Pure(|budget, args| extreme(budget, args, Ordering::Less)),
-    ),
-    builtin(
-        "max(x, …)",
-        Type::Any,
-        "The greatest of several arguments, or of one list.",
-        Pure(|budget, args| extreme(budget, args, Ordering::Greater)),
-    ),
-    builtin("sum(xs)", Type::Number, "The sum of a list of numbers; 0 if it is empty.", Pure(sum)),
-    builtin(
-        "floor(x)",
-        Type::Number,
-        "The greatest int that is not above x.",
-        Pure(|budget, args| whole(budget, args, f64::floor)),
-    ),
-    builtin(
-        "ceil(x)",
-        Type::Number,
-        "The least int that is not below x.",
-        Pure(|budget, args| whole(budget, args, f64::ceil)),
-    ),
-    builtin(
-        "round(x[, digits])",
-        Type::Number,
-        "The nearest int, or x with that many digits after the point. Halves go away from zero, \
-         on the number as it prints.",
-        Pure(round),
-    ),
     builtin("sqrt(x)", Type::Number, "The square root.", Pure(sqrt))
         .with_quick(Quick::OfFloat(f64::sqrt)),
+    builtin("cbrt(x)", Type::Number, "The cube root.", Real(f64::cbrt)),
+    builtin(
+        "hypot(x, y)",
+        Type::Number,
+        "The distance of the point (x, y) from the origin.",
+        Pure(|_, args| finite(args.float(0)?.hypot(args.float(1)?))),
+    ),
     builtin("exp(x)", Type::Number, "e to the power of x.", Real(f64::exp)),
     builtin(
         "ln(x)",
@@ -91,25 +64,8 @@ pub(super) const TABLE: &[Builtin] = &[
         "The angle in radians from the x axis to the point (x, y).",
         Pure(|_, args| finite(args.float(0)?.atan2(args.float(1)?))),
     ),
-    builtin(
-        "gcd(a, b)",
-        Type::Number,
-        "The greatest common divisor of two ints.",
-        Pure(|budget, args| big::gcd(budget, &*args.integer(0)?, &*args.integer(1)?)),
-    ),
-    builtin("factorial(n)", Type::Number, "The product of the ints from 1 to n.", Pure(factorial)),
-    builtin(
-        "hex(n)",
-        Type::String,
-        "An int in base 16, as a string such as \"0xff\".",
-        Pure(|budget, args| in_radix(budget, args, 16, "0x")),
-    ),
-    builtin(
-        "bin(n)",
-        Type::String,
-        "An int in base 2, as a string such as \"0b101\".",
-        Pure(|budget, args| in_radix(budget, args, 2, "0b")),
-    ),
+    builtin("radians(x)", Type::Number, "An angle in degrees as radians.", Real(f64::to_radians)),
+    builtin("degrees(x)", Type::Number, "An angle in radians as degrees.", Real(f64::to_degrees)),
 ];
 
 /// An int too large for a float, as a float and the even power of two that it was divided by.
@@ -182,103 +138,6 @@ fn is_power_of_ints(budget: &mut Budget, args: Passed, exponent: f64) -> Result<
         return Ok(false);
     }
     let power =
-        big::apply(budget, Arithmetic::Power, &base, &big::from_whole_float(exponent.round()))?;
+        big::apply(budget, Operator::Power, &base, &big::from_whole_float(exponent.round()))?;
     Ok(power.as_integer() == Some(number))
-}
-
-fn abs(budget: &mut Budget, args: Passed) -> Outcome {
-    match args.number(0)? {
-        Value::Float(bits) => Ok(Value::float(f64::from_bits(*bits).abs())),
-        Value::Int(small) if *small > i64::MIN => Ok(Value::Int(small.abs())),
-        Value::Big(big) if big.value.sign() == Sign::Positive => Ok(args[0].clone()),
-        negative => arithmetic::negate(budget, negative),
-    }
-}
-
-fn extreme(budget: &mut Budget, args: Passed, wanted: Ordering) -> Outcome {
-    let better = |budget: &mut Budget, best: Value, next: Value| {
-        let ordering = compare::numbers(&next, &best).filter(|_| !matches!(next, Value::Big(_)));
-        let ordering =
-            ordering.map_or_else(|| compare::order(budget, args.name(), &next, &best), Ok)?;
-        Ok(if ordering == wanted { next } else { best })
-    };
-    if let [first, rest @ ..] = args.values
-        && !rest.is_empty()
-    {
-        return rest.iter().try_fold(first.copy(), |best, next| better(budget, best, next.copy()));
-    }
-    let mut items = args.items(0)?;
-    let mut best = items
-        .next(budget)?
-        .ok_or_else(|| args.refusal(Code::BadValue, "needs at least one item"))?;
-    while let Some(next) = items.next(budget)? {
-        best = better(budget, best, next)?;
-    }
-    Ok(best)
-}
-
-fn sum(budget: &mut Budget, args: Passed) -> Outcome {
-    let mut items = args.items(0)?;
-    let mut total = Value::Int(0);
-    while let Some(item) = items.next(budget)? {
-        match arithmetic::quick(Arithmetic::Add, &total, &item) {
-            Some(next) => total.set(next),
-            None if item.is_number() => {
-                arithmetic::update(budget, Arithmetic::Add, &mut total, &item)?
-            }
-            None => return Err(args.mismatch("numbers", &item)),
-        }
-        item.discard();
-    }
-    Ok(total)
-}
-
-/// An int as it is, or a float made whole by `rounding`.
-pub(super) fn whole(budget: &mut Budget, args: Passed, rounding: fn(f64) -> f64) -> Outcome {
-    let Value::Float(bits) = *args.number(0)? else { return Ok(args[0].clone()) };
-    let rounded = rounding(f64::from_bits(bits));
-    if rounded.abs() < 9e18 {
-        Ok(Value::Int(rounded as i64))
-    } else {
-        Value::integer(budget, big::from_whole_float(rounded))
-    }
-}
-
-fn round(budget: &mut Budget, args: Passed) -> Outcome {
-    if args.values.len() == 1 {
-        // A float this large is whole already, but its exact digits are not those that it prints
-        // as.
-        return match args[0] {
-            Value::Float(bits) if f64::from_bits(bits).abs() > EXACT_IN_FLOAT as f64 => {
-                Decimal::of(budget, &args[0])?.to_integer(budget)
-            }
-            _ => whole(budget, args, f64::round),
-        };
-    }
-    let (number, digits) = (args.number(0)?, args.integer(1)?);
-    let digits = i32::try_from(&*digits).unwrap_or(if digits.sign() == Sign::Negative {
-        i32::MIN
-    } else {
-        i32::MAX
-    });
-    let is_float = matches!(number, Value::Float(_));
-    if !is_float && digits >= 0 {
-        return Ok(number.clone());
-    }
-    let rounded = Decimal::of(budget, number)?.rounded(digits.into());
-    if is_float { finite(rounded.to_float()) } else { rounded.to_integer(budget) }
-}
-
-fn factorial(budget: &mut Budget, args: Passed) -> Outcome {
-    let n = args.integer(0)?;
-    if *n < IBig::ZERO { Err(args.undefined(0)) } else { big::factorial(budget, &n) }
-}
-
-fn in_radix(budget: &mut Budget, args: Passed, radix: u8, prefix: &str) -> Outcome {
-    let number = args.integer(0)?;
-    let digits = big::to_digits(budget, &(&*number).unsigned_abs().into(), radix)?;
-    Value::text(
-        budget,
-        &[if number.sign() == Sign::Negative { "-" } else { "" }, prefix, &digits].concat(),
-    )
 }

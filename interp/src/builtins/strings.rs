@@ -1,9 +1,10 @@
 use super::format;
 use crate::runtime::Work::Pure;
 use crate::runtime::machine::{Budget, Fault};
-use crate::runtime::value::{List, Style, Text, Value, show};
+use crate::runtime::value::{List, Style, Text, Value, brief, show};
 use crate::runtime::{Builtin, Outcome, Passed, builtin};
 use ellone_checker::{Behaviour, Type};
+use ellone_diagnostics::Code;
 
 pub(super) const TABLE: &[Builtin] = &[
     builtin(
@@ -34,6 +35,7 @@ pub(super) const TABLE: &[Builtin] = &[
         Pure(split),
     )
     .behaves(Behaviour::Searches),
+    builtin("lines(s)", Type::List, "The lines of a string, without their ends.", Pure(lines)),
     builtin(
         "join(xs, separator)",
         Type::String,
@@ -59,14 +61,17 @@ pub(super) const TABLE: &[Builtin] = &[
         "Whether a string ends with another.",
         Pure(|budget, args| Ok(Value::bool(args.text(0)?.ends_with(scanned(budget, args, 1)?)))),
     ),
+    builtin("ord(c)", Type::Number, "The code point of a string of one character.", Pure(ord)),
+    builtin("chr(n)", Type::String, "The character with that code point.", Pure(chr)),
     builtin(
         "format(template, …)",
         Type::String,
-        "The template with each `{}` filled by the next value. `{:.2}` rounds, `{:>8}`, `{:<8}` \
-         and `{:^8}` align, `{:08}` pads with zeros, `{:+}` shows the sign and `{:,}` marks \
-         thousands.",
+        "The template with each `{}` filled by the next value. After a colon, `.2` rounds, `>8`, \
+         `<8` and `^8` align, `08` pads with zeros, `+` shows the sign, `,` marks thousands, and \
+         `x`, `b`, `e` and `%` choose a notation.",
         Pure(format::format),
-    ),
+    )
+    .vetting(0, format::vet),
 ];
 
 /// A string argument that is about to be read through.
@@ -99,6 +104,33 @@ fn split(budget: &mut Budget, args: Passed) -> Outcome {
         list.push(budget, part)?;
     }
     Ok(list.into())
+}
+
+fn lines(budget: &mut Budget, args: Passed) -> Outcome {
+    let mut rest = scanned(budget, args, 0)?;
+    let mut list = List::with_capacity(budget, 0)?;
+    while !rest.is_empty() {
+        budget.spend(4)?;
+        let (line, after) = rest.split_at(rest.find(['\n', '\r']).unwrap_or(rest.len()));
+        let line = Value::text(budget, line)?;
+        list.push(budget, line)?;
+        rest = after.strip_prefix("\r\n").or(after.get(1..)).unwrap_or("");
+    }
+    Ok(list.into())
+}
+
+fn ord(_: &mut Budget, args: Passed) -> Outcome {
+    let mut scalars = args.text(0)?.chars();
+    let (Some(only), None) = (scalars.next(), scalars.next()) else {
+        let complaint = format!("needs one character, but got {}", brief(&args[0]));
+        return Err(args.refusal(Code::BadValue, &complaint));
+    };
+    Ok(Value::Int(u32::from(only).into()))
+}
+
+fn chr(budget: &mut Budget, args: Passed) -> Outcome {
+    let scalar = u32::try_from(&*args.integer(0)?).ok().and_then(char::from_u32);
+    budget.scalar(scalar.ok_or_else(|| args.undefined(0))?)
 }
 
 fn join(budget: &mut Budget, args: Passed) -> Outcome {

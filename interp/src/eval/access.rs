@@ -1,17 +1,38 @@
-//! Making lists and maps, and reading their parts.
+//! Making strings, lists and maps, and reading their parts.
 
 use ellone_diagnostics::Span;
 
 use super::Maker;
 use super::operand::{Operand, with_shape};
 use super::paths::{Keys, Path, with_keys};
-use crate::lower::tree::{Callee, Expression, ExpressionId, Key, Literal, Place};
+use crate::lower::tree::{Callee, Expression, ExpressionId, Filling, Key, Literal, Place};
 use crate::runtime::machine::{Eval, Machine, Stop};
 use crate::runtime::ops::access::{self, QuickKey};
-use crate::runtime::value::{List, Map, Value};
+use crate::runtime::value::{List, Map, Style, Text, Value, show};
 use crate::runtime::{Builtin, Quick};
 
 impl Maker<'_> {
+    pub(super) fn filled(&mut self, fillings: &[Filling], span: Span) -> Eval<Value> {
+        let runnable = |filling: &Filling| {
+            (self.operand(filling.value), filling.specification.clone(), filling.span)
+        };
+        let fillings: Box<[_]> = fillings.iter().map(runnable).collect();
+        Box::new(move |machine| {
+            let text = Text::with_capacity(&mut machine.budget, 0);
+            let mut text = machine.locate(text, span)?;
+            for (value, specification, at) in &fillings {
+                let value = value.fetch(machine)?;
+                let budget = &mut machine.budget;
+                let written = budget.spend_few(1).and_then(|()| match specification {
+                    Some(specification) => specification.write(budget, &value, &mut text),
+                    None => show(budget, &value, Style::Bare, &mut text),
+                });
+                machine.locate(written, *at)?;
+            }
+            Ok(text.into())
+        })
+    }
+
     pub(super) fn list(&mut self, items: &[ExpressionId], span: Span) -> Eval<Value> {
         let items: Box<[Operand]> = items.iter().map(|&item| self.operand(item)).collect();
         Box::new(move |machine| {
@@ -68,7 +89,7 @@ impl Maker<'_> {
         call: Span,
         at: Span,
     ) -> Eval<Value> {
-        let map = self.operand(map);
+        let (map, numbers) = (self.operand(map), self.text.numbers);
         Box::new(move |machine| {
             let value = map.fetch(machine)?;
             if let Value::Map(map) = &value
@@ -76,7 +97,7 @@ impl Maker<'_> {
             {
                 return Ok(key.copy());
             }
-            let listed = builtin.call(machine, &[value]);
+            let listed = builtin.call(machine, numbers, &[value]);
             let list = machine.locate(listed, call)?;
             let first = access::get(&mut machine.budget, &list, &Value::Int(0));
             machine.locate(first, at)

@@ -26,6 +26,7 @@ impl Maker<'_> {
             name: closure.name.clone(),
             parameters: closure.parameters.clone(),
             source: self.text.source.clone(),
+            numbers: self.text.numbers,
             owner: self.text.owner,
             needs_itself: closure.needs_itself,
             passed_slots: closure.parameters.len()
@@ -92,9 +93,9 @@ impl Maker<'_> {
     }
 
     fn call_builtin(&mut self, builtin: &'static Builtin, call: &Call) -> Eval<Value> {
-        let span = call.span;
+        let (span, numbers) = (call.span, self.text.numbers);
         let general = move |machine: &mut Machine, argument: Value| {
-            let result = builtin.call(machine, &[argument]);
+            let result = builtin.call(machine, numbers, &[argument]);
             machine.locate(result, span)
         };
         match (self.quick_way(builtin), &*call.arguments) {
@@ -122,10 +123,11 @@ impl Maker<'_> {
             // It may call back, so it needs room on the native stack.
             _ if let Work::Effect(_) = builtin.work => {
                 self.call_native(call, move |machine, values| {
-                    machine.with_stack(|machine| builtin.call(machine, values))?
+                    machine.with_stack(|machine| builtin.call(machine, numbers, values))?
                 })
             }
-            _ => self.call_native(call, move |machine, values| builtin.call(machine, values)),
+            _ => self
+                .call_native(call, move |machine, values| builtin.call(machine, numbers, values)),
         }
     }
 

@@ -2,8 +2,8 @@
 
 use ellone_diagnostics::{Code, Span};
 
-use super::Maker;
 use super::operand::Operand;
+use super::{Maker, unpacking};
 use crate::lower::Tuning;
 use crate::lower::tree::{
     Block, Body, Bounds, Condition, Expression, ExpressionId, Lead, Round, Statement, StatementId,
@@ -76,8 +76,12 @@ impl Maker<'_> {
                 let code = maker.while_loop(*condition, round);
                 maker.with_room_for_calls(code, round.span)
             }
-            Statement::For { slot, sequence, round } => {
-                let code = maker.for_loop(*slot, *sequence, round);
+            Statement::Unpack { slots, list } => maker.unpack(slots, *list),
+            Statement::For { slots, sequence, round } => {
+                let code = match slots.len() {
+                    1 => maker.for_loop(slots.start, *sequence, round),
+                    _ => maker.unpacking_loop(slots.clone(), *sequence, round),
+                };
                 maker.with_room_for_calls(code, round.span)
             }
             Statement::Block(body) => maker.block(body),
@@ -202,6 +206,30 @@ impl Maker<'_> {
                 }
             };
             machine.stack[address].release();
+            Ok(flow)
+        })
+    }
+
+    fn unpacking_loop(
+        &mut self,
+        slots: std::ops::Range<usize>,
+        sequence: ExpressionId,
+        round: &Round,
+    ) -> Eval<Flow> {
+        let span = self.tree.span(sequence);
+        let (source, round) = (Sequence::Value(self.operand(sequence), span), self.round(round));
+        Box::new(move |machine| {
+            let addresses = machine.base + slots.start..machine.base + slots.end;
+            let mut items = source.items(machine)?;
+            let flow = loop {
+                let next = items.next(&mut machine.budget);
+                let Some(item) = machine.locate(next, round.span)? else { break Flow::Next };
+                unpacking::bind(machine, &items, item, addresses.clone(), span)?;
+                if let Some(flow) = round.run(machine)? {
+                    break flow;
+                }
+            };
+            machine.release(slots.clone());
             Ok(flow)
         })
     }

@@ -5,16 +5,19 @@
 
 mod access;
 mod calls;
+mod chains;
 mod control;
 mod operand;
 mod operators;
 mod paths;
 mod places;
+mod unpacking;
 
 use std::cell::OnceCell;
 
 use ellone_checker::with_room;
 use ellone_diagnostics::{Source, Span};
+use ellone_parser::syntax::ast::Numbers;
 
 use crate::lower::tree::{Expression, ExpressionId, Literal, Predefined, Slot, Tree};
 use crate::lower::{Tuning, with_room_at};
@@ -51,6 +54,7 @@ impl Unit {
 /// What the statements of one text have in common.
 pub struct Units {
     source: Source,
+    numbers: Numbers,
     tuning: Tuning,
     owner: MachineId,
     after_failure: AfterFailure,
@@ -63,12 +67,13 @@ pub struct Units {
 impl Units {
     pub fn new(
         source: &Source,
+        numbers: Numbers,
         tuning: Tuning,
         owner: MachineId,
         after_failure: AfterFailure,
     ) -> Units {
         let (literals, strings) = (Budget::unlimited(), Vec::new());
-        Units { source: source.clone(), tuning, owner, after_failure, literals, strings }
+        Units { source: source.clone(), numbers, tuning, owner, after_failure, literals, strings }
     }
 
     /// The trees of a text must come in their order.
@@ -108,7 +113,7 @@ impl Maker<'_> {
         let mut code =
             |make: &dyn Fn(&mut Self) -> Eval<Value>| Operand::Code(self.nested(span, make));
         match &tree[id] {
-            &Expression::Literal(literal) => Operand::Constant(self.literal(literal)),
+            &Expression::Literal(literal) => Operand::Constant(self.literal(literal, span)),
             &Expression::Variable { slot, is_last_use } => Operand::Variable(
                 StackSlot::new(slot, span).moving(is_last_use && self.may_empty(slot)),
             ),
@@ -116,7 +121,16 @@ impl Maker<'_> {
             Expression::BigInt { digits, radix } => {
                 Operand::Code(big_int(digits.clone(), *radix, span))
             }
-            Expression::Predefined(item) => Operand::Code(predefined(item.clone(), span)),
+            Expression::Predefined(item) => Operand::Code(self.predefined(item, span)),
+            Expression::GlobalOr(slot, item) => {
+                let (global, item) = (StackSlot::new(*slot, span), self.predefined(item, span));
+                Operand::Code(Box::new(move |machine| match global.get(machine) {
+                    Value::Unset => item(machine),
+                    value => Ok(value.copy()),
+                }))
+            }
+            Expression::Filled(fillings) => code(&|maker| maker.filled(fillings, span)),
+            &Expression::Fallback(left, right) => code(&|maker| maker.fallback(left, right)),
             Expression::List(items) => code(&|maker| maker.list(items, span)),
             Expression::Map { entries, is_record } => {
                 code(&|maker| maker.map(entries, *is_record, span))
@@ -131,7 +145,9 @@ impl Maker<'_> {
             &Expression::Part { object, key } => code(&|maker| maker.part(object, key)),
             Expression::Call(call) => code(&|maker| maker.call(call)),
             Expression::Closure(closure) => code(&|maker| maker.closure(closure, span)),
-            Expression::Stages { stages, slot } => code(&|maker| maker.stages(stages, *slot)),
+            Expression::Stages { stages, slots } => {
+                code(&|maker| maker.stages(stages, slots.clone()))
+            }
             Expression::Choice { arms, otherwise } => code(&|maker| maker.choice(arms, *otherwise)),
             Expression::Block(block) => code(&|maker| maker.block_value(block)),
             &Expression::EndScript(value) => code(&|maker| maker.end_script(value)),
@@ -144,12 +160,17 @@ impl Maker<'_> {
         matches!(slot, Slot::Local(_)) || self.text.after_failure == AfterFailure::GlobalsLost
     }
 
-    fn literal(&self, literal: Literal) -> Value {
+    fn literal(&mut self, literal: Literal, span: Span) -> Value {
         match literal {
             Literal::Nil => Value::Nil,
             Literal::Bool(value) => Value::bool(value),
             Literal::Int(value) => Value::Int(value),
             Literal::Float(value) => Value::float(value),
+            Literal::Decimal(nearest) => {
+                let Units { literals, source, .. } = self.text;
+                Value::exact_literal(literals, source.slice(span), nearest)
+                    .expect("it is as large as a finite float, and literals have no limits")
+            }
             Literal::String(id) => self.text.strings[id.0 as usize].clone(),
         }
     }
@@ -182,14 +203,17 @@ impl Maker<'_> {
         })
     }
 
-    fn stages(&mut self, stages: &[ExpressionId], slot: usize) -> Eval<Value> {
-        let stages: Box<[Eval<Value>]> = stages.iter().map(|&stage| self.value(stage)).collect();
-        Box::new(move |machine| {
-            for stage in &stages {
-                let result = stage(machine)?;
-                machine.store(slot, result);
+    fn predefined(&self, item: &Predefined, span: Span) -> Eval<Value> {
+        let numbers = self.text.numbers;
+        let callable = match item.clone() {
+            Predefined::Builtin(builtin) => Callable::Builtin(builtin, numbers),
+            Predefined::Function(function) => Callable::Host(function),
+            Predefined::Constant(make) => {
+                return made_once(span, move |budget| make(budget, numbers));
             }
-            Ok(std::mem::take(&mut machine.stack[machine.base + slot]))
+        };
+        made_once(span, move |budget| {
+            Function::new(budget, callable.clone(), Box::default()).map(Value::from)
         })
     }
 }
@@ -197,17 +221,6 @@ impl Maker<'_> {
 fn big_int(digits: Box<str>, radix: u32, span: Span) -> Eval<Value> {
     made_once(span, move |budget| {
         big::from_digits(budget, &digits, radix).and_then(|big| Value::integer(budget, big))
-    })
-}
-
-fn predefined(item: Predefined, span: Span) -> Eval<Value> {
-    let callable = match item {
-        Predefined::Builtin(builtin) => Callable::Builtin(builtin),
-        Predefined::Function(function) => Callable::Host(function),
-        Predefined::Constant(make) => return made_once(span, move |budget| make(budget)),
-    };
-    made_once(span, move |budget| {
-        Function::new(budget, callable.clone(), Box::default()).map(Value::from)
     })
 }
 

@@ -104,7 +104,7 @@ macro_rules! with_arithmetic {
     ($op:expr, $name:ident => $body:expr) => {
         $crate::eval::operand::with_constant!(
             $op,
-            Arithmetic { Add Subtract Multiply Divide FloorDivide Remainder Power },
+            Operator { Add Subtract Multiply Divide FloorDivide Remainder Power ExactDivide ExactPower },
             $name => $body
         )
     };

@@ -3,19 +3,19 @@
 use std::mem::ManuallyDrop;
 
 use ellone_diagnostics::{Code, Span};
-use ellone_parser::syntax::ast::{Arithmetic, Comparison};
+use ellone_parser::syntax::ast::Comparison;
 
 use super::Maker;
 use super::operand::{Operand, Pair, Shape, with_arithmetic, with_comparison, with_shape};
 use crate::lower::tree::{Asker, Bounds, Condition, Expression, ExpressionId, Link, Test};
 use crate::runtime::machine::{Eval, Fault, Machine, Stop};
-use crate::runtime::ops::{arithmetic, compare};
+use crate::runtime::ops::{Operator, arithmetic, compare};
 use crate::runtime::value::{Range, Value, brief};
 
 impl Maker<'_> {
     pub(super) fn arithmetic(
         &mut self,
-        op: Arithmetic,
+        op: Operator,
         at: Span,
         left: ExpressionId,
         right: ExpressionId,
@@ -80,6 +80,10 @@ impl Maker<'_> {
                 let (left, right) = (self.condition(left), self.condition(right));
                 Box::new(move |machine| if left(machine)? { Ok(true) } else { right(machine) })
             }
+            Test::Compare(left, link) if link.is_negated => {
+                let opposite = self.single_comparison(left, link);
+                Box::new(move |machine| Ok(!opposite(machine)?))
+            }
             Test::Compare(left, link) => self.single_comparison(left, link),
             Test::CompareChain(first, ref links) => self.chained_comparison(first, links),
         }
@@ -113,7 +117,7 @@ impl Maker<'_> {
     fn single_comparison(
         &mut self,
         left: ExpressionId,
-        Link { op, at, right }: Link,
+        Link { op, at, right, .. }: Link,
     ) -> Eval<bool> {
         let (left, right) = (self.operand(left), self.operand(right));
         with_shape!(left, left => with_shape!(right, right => {
@@ -130,11 +134,11 @@ impl Maker<'_> {
             links.iter().map(|&link| (link, self.operand(link.right))).collect();
         Box::new(move |machine| {
             let mut left = first.fetch(machine)?;
-            for (Link { op, at, .. }, operand) in &rest {
+            for (Link { op, is_negated, at, .. }, operand) in &rest {
                 let right = operand.fetch(machine)?;
                 let holds = compare::quick(*op, &left, &right)
                     .map_or_else(|| compare::apply(&mut machine.budget, *op, &left, &right), Ok);
-                if !machine.locate(holds, *at)? {
+                if machine.locate(holds, *at)? == *is_negated {
                     return Ok(false);
                 }
                 left = right;
@@ -147,7 +151,7 @@ impl Maker<'_> {
 #[inline(never)]
 fn calculate<L: Shape, R: Shape>(
     machine: &mut Machine,
-    pair: &Pair<L, R, Arithmetic>,
+    pair: &Pair<L, R, Operator>,
     a: L::Held,
     b: R::Held,
 ) -> Result<Value, Stop> {

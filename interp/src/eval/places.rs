@@ -4,14 +4,13 @@ use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
 use ellone_diagnostics::Span;
-use ellone_parser::syntax::ast::Arithmetic;
 
 use super::Maker;
 use super::operand::{Operand, Shape, StackSlot, with_arithmetic, with_shape};
 use super::paths::{Keys, Path, key_fault, with_keys};
 use crate::lower::tree::{Change, ExpressionId, Place};
 use crate::runtime::machine::{Budget, Eval, Fault, Flow, Machine, Stop};
-use crate::runtime::ops::{access, arithmetic};
+use crate::runtime::ops::{Operator, access, arithmetic};
 use crate::runtime::value::Value;
 use crate::runtime::{Builtin, Quick};
 
@@ -93,11 +92,11 @@ fn store_variable(slot: StackSlot, value: Operand) -> Eval<Flow> {
 }
 
 /// `x op= value`, where the value cannot change `x`.
-fn update_variable(slot: StackSlot, op: Arithmetic, at: Span, value: Operand) -> Eval<Flow> {
+fn update_variable(slot: StackSlot, op: Operator, at: Span, value: Operand) -> Eval<Flow> {
     #[inline(never)]
     fn general<S: Shape>(
         machine: &mut Machine,
-        (slot, value, op, at): &(StackSlot, S, Arithmetic, Span),
+        (slot, value, op, at): &(StackSlot, S, Operator, Span),
         held: S::Held,
     ) -> Result<Flow, Stop> {
         let value = value.take(held, machine)?;
@@ -129,7 +128,7 @@ fn update_variable(slot: StackSlot, op: Arithmetic, at: Span, value: Operand) ->
 
 fn calculate(
     machine: &mut Machine,
-    op: Arithmetic,
+    op: Operator,
     at: Span,
     left: Value,
     right: &Value,
@@ -176,7 +175,7 @@ impl<K: Keys> Path<K> {
     fn update(
         &self,
         machine: &mut Machine,
-        (op, at): (Arithmetic, Span),
+        (op, at): (Operator, Span),
         value: &Operand,
     ) -> Result<Flow, Stop> {
         let held = self.keys.hold(machine, key_fault)?;
@@ -186,13 +185,15 @@ impl<K: Keys> Path<K> {
         };
         if let Some((part, _)) = self.quick_mut(&held, machine)
             && let Some(result) = match op {
-                Arithmetic::Add => arithmetic::quick(Arithmetic::Add, part, &value),
-                Arithmetic::Subtract => arithmetic::quick(Arithmetic::Subtract, part, &value),
-                Arithmetic::Multiply => arithmetic::quick(Arithmetic::Multiply, part, &value),
-                Arithmetic::Divide
-                | Arithmetic::FloorDivide
-                | Arithmetic::Remainder
-                | Arithmetic::Power => None,
+                Operator::Add => arithmetic::quick(Operator::Add, part, &value),
+                Operator::Subtract => arithmetic::quick(Operator::Subtract, part, &value),
+                Operator::Multiply => arithmetic::quick(Operator::Multiply, part, &value),
+                Operator::Divide
+                | Operator::FloorDivide
+                | Operator::Remainder
+                | Operator::Power
+                | Operator::ExactDivide
+                | Operator::ExactPower => None,
             }
         {
             std::mem::forget(std::mem::replace(part, result));
@@ -206,7 +207,7 @@ impl<K: Keys> Path<K> {
         &self,
         machine: &mut Machine,
         held: K::Held,
-        (op, at): (Arithmetic, Span),
+        (op, at): (Operator, Span),
         value: Value,
     ) -> Result<Flow, Stop> {
         let keys = self.keys.take(held, machine, key_fault)?;
@@ -245,14 +246,14 @@ impl<K: Keys> Path<K> {
             let value = value.fetch(machine)?;
             if let Some(result) = arithmetic::quick(*op, &total, &value) {
                 total.set(result);
-            } else if *op == Arithmetic::Add && arithmetic::joins(&total, &value) {
+            } else if *op == Operator::Add && arithmetic::joins(&total, &value) {
                 tail = Some(match tail {
                     Some((gathered, _)) => (calculate(machine, *op, *at, gathered, &value)?, *at),
                     None => (value, *at),
                 });
             } else {
                 if let Some((gathered, at)) = tail.take() {
-                    total = calculate(machine, Arithmetic::Add, at, total, &gathered)?;
+                    total = calculate(machine, Operator::Add, at, total, &gathered)?;
                 }
                 total = calculate(machine, *op, *at, total, &value)?;
             }
@@ -261,11 +262,11 @@ impl<K: Keys> Path<K> {
             if self.still_holds(machine, keys, &total) {
                 drop(total);
                 self.change(machine, keys, at, |budget, part| {
-                    arithmetic::update(budget, Arithmetic::Add, part, &gathered)
+                    arithmetic::update(budget, Operator::Add, part, &gathered)
                 })?;
                 return Ok(Flow::Next);
             }
-            total = calculate(machine, Arithmetic::Add, at, total, &gathered)?;
+            total = calculate(machine, Operator::Add, at, total, &gathered)?;
         }
         self.put(machine, keys, total).map(|()| Flow::Next)
     }

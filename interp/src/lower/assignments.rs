@@ -8,6 +8,7 @@ use ellone_parser::syntax::ast::{Arithmetic, BinaryOp, Node, NodeId};
 use super::last_uses::Dying;
 use super::tree::{Change, Place, Slot, Statement};
 use super::{Effects, Lowerer};
+use crate::runtime::ops::Operator;
 
 /// An operator and its right operand, before lowering.
 type Operation = (Arithmetic, Span, NodeId);
@@ -39,8 +40,11 @@ impl Lowerer<'_> {
     }
 
     fn update(&mut self, mut place: Place, operations: &[Operation]) -> Statement {
-        let change =
-            |&(op, at, value): &Operation| Change { op, at, value: self.expression(value) };
+        let change = |&(op, at, value): &Operation| Change {
+            op: Operator::of(op, self.numbers),
+            at,
+            value: self.expression(value),
+        };
         let changes: Box<[Change]> = operations.iter().map(change).collect();
         let effects = self.effects_of_all(changes.iter().map(|change| change.value));
         self.keep_keys_in_order(&mut place, effects);
@@ -109,7 +113,9 @@ impl Lowerer<'_> {
         let mut parts = Vec::new();
         let mut name = target;
         while let Some(object) = self.ast.operand(name) {
-            parts.push(name);
+            if !matches!(self.ast.node(name), Node::Optional(_)) {
+                parts.push(name);
+            }
             name = object;
         }
         let root = self.slot(self.variable(name));

@@ -2,13 +2,16 @@
 
 use ellone_diagnostics::Span;
 use ellone_lexer::Number;
-use ellone_parser::syntax::ast::{BinaryOp, Node, NodeId, Nodes, UnaryOp};
+use ellone_parser::syntax::ast::{BinaryOp, Comparison, Node, NodeId, Nodes, Numbers, UnaryOp};
 
 use super::tree::{
-    Asker, Bounds, Condition, Expression, ExpressionId, Key, Link, Literal, Place, Predefined, Test,
+    Asker, Bounds, Condition, Expression, ExpressionId, Filling, Key, Link, Literal, Place,
+    Predefined, Test,
 };
 use super::{Effects, Lowerer};
+use crate::builtins::Specification;
 use crate::runtime::Work;
+use crate::runtime::ops::Operator;
 
 /// A literal's keys are compared with each other here only up to this many.
 const RECORD_LIMIT: usize = 32;
@@ -35,9 +38,15 @@ impl Lowerer<'_> {
             Node::Nil => self.literal(Literal::Nil, span),
             Node::Bool(value) => self.literal(Literal::Bool(value), span),
             Node::Int(value) => self.literal(Literal::Int(value), span),
+            Node::Float(nearest) if self.numbers == Numbers::Exact => {
+                self.literal(Literal::Decimal(nearest), span)
+            }
             Node::Float(value) => self.literal(Literal::Float(value), span),
             Node::BigInt => self.big_int(id),
-            Node::String => self.string(self.ast.string(id), span),
+            Node::String | Node::Text => self.string(self.ast.string(id), span),
+            Node::Filled(parts) => self.filled(parts, span),
+            Node::Hole { value, .. } => self.expression(value),
+            Node::Optional(_) => unreachable!("a chain makes a stage of it"),
             Node::Name(_) => self.name(id),
             Node::Group(inner) => self.expression(inner),
             Node::List(items) => {
@@ -52,6 +61,8 @@ impl Lowerer<'_> {
             Node::If { .. } => self.choice(id, Self::expression),
             Node::Error => unreachable!("a text with errors is never lowered"),
             Node::Block(_)
+            | Node::Names(_)
+            | Node::Use(_)
             | Node::Let { .. }
             | Node::Function { .. }
             | Node::Assign { .. }
@@ -74,8 +85,34 @@ impl Lowerer<'_> {
         )
     }
 
+    fn filled(&mut self, parts: Nodes, span: Span) -> ExpressionId {
+        let ast = self.ast;
+        let filling = |&part: &NodeId| {
+            let written = match ast.node(part) {
+                Node::Hole { specification, .. } => specification,
+                _ => None,
+            };
+            let specification = written.map(|span| {
+                Specification::parse(ast.source().slice(span)).expect("the checker has vetted it")
+            });
+            Filling {
+                value: self.expression(part),
+                specification: specification.map(Box::new),
+                span: ast.span(part),
+            }
+        };
+        let fillings: Box<[Filling]> = ast.list(parts).iter().map(filling).collect();
+        let effects = self.effects_of_all(fillings.iter().map(|filling| filling.value));
+        self.add(Expression::Filled(fillings), span, effects)
+    }
+
     fn name(&mut self, id: NodeId) -> ExpressionId {
         let span = self.ast.span(id);
+        if let Some((global, item)) = self.resolved.yielding(id) {
+            let either =
+                Expression::GlobalOr(self.slot(global), self.predefined[item.index()].clone());
+            return self.add(either, span, Effects::None);
+        }
         match self.predefined(id) {
             Some(Predefined::Builtin(builtin)) if let Work::Constant(value) = builtin.work => {
                 self.literal(Literal::Float(value), span)
@@ -128,6 +165,7 @@ impl Lowerer<'_> {
             }
             UnaryOp::Negate
                 if self.is_specialised
+                    && self.numbers == Numbers::Float
                     && let Node::Float(value) = self.ast.node(operand) =>
             {
                 self.literal(Literal::Float(-value), span)
@@ -158,15 +196,15 @@ impl Lowerer<'_> {
             BinaryOp::Arithmetic(op) => {
                 let left = self.before(left, self.effects(right));
                 self.note_left_operand(left, right);
-                Expression::Arithmetic { op, at, left, right }
+                Expression::Arithmetic { op: Operator::of(op, self.numbers), at, left, right }
             }
-            BinaryOp::Comparison(op) if self.continues_comparison(id) => {
-                Expression::Test(self.longer_comparison(left, Link { op, at, right }))
+            BinaryOp::Comparison(op) => {
+                self.comparison(id, left, Link { op, is_negated: false, at, right })
             }
-            BinaryOp::Comparison(op) => Expression::Test(Test::Compare(
-                self.before(left, self.effects(right)),
-                Link { op, at, right },
-            )),
+            BinaryOp::NotIn => {
+                self.comparison(id, left, Link { op: Comparison::In, is_negated: true, at, right })
+            }
+            BinaryOp::Fallback => Expression::Fallback(left, right),
             BinaryOp::And => {
                 let (left, right) = both(Asker::And);
                 Expression::Test(Test::And(left, right))
@@ -185,10 +223,17 @@ impl Lowerer<'_> {
         self.add(expression, span, effects)
     }
 
+    fn comparison(&mut self, id: NodeId, left: ExpressionId, link: Link) -> Expression {
+        Expression::Test(if self.continues_comparison(id) {
+            self.longer_comparison(left, link)
+        } else {
+            Test::Compare(self.before(left, self.effects(link.right)), link)
+        })
+    }
+
     /// Whether a node is the `<=` of `a < b <= c`.
     pub(super) fn continues_comparison(&self, id: NodeId) -> bool {
-        let compares =
-            |id| matches!(self.ast.node(id), Node::Binary { op: BinaryOp::Comparison(_), .. });
+        let compares = |id| matches!(self.ast.node(id), Node::Binary { op, .. } if op.compares());
         compares(id) && self.ast.operand(id).is_some_and(compares)
     }
 
@@ -206,7 +251,14 @@ impl Lowerer<'_> {
     pub(super) fn key(&mut self, part: NodeId) -> Key {
         match self.ast.node(part) {
             Node::Index { index, .. } => {
-                Key { value: self.expression(index), span: self.ast.span(index) }
+                let span = self.ast.span(index);
+                let kept =
+                    (!self.kept_keys.is_empty()).then(|| self.kept_keys.get(&index)).flatten();
+                let value = match kept {
+                    Some(&slot) => self.local(slot, false, span),
+                    None => self.expression(index),
+                };
+                Key { value, span }
             }
             // A key is a string, so unlike a name it is not normalised.
             Node::Field { at, .. } => {

@@ -15,7 +15,7 @@ use std::borrow::Cow;
 
 use ellone_checker::{Home, Meaning, Resolved, VariableId, with_room};
 use ellone_diagnostics::Span;
-use ellone_parser::syntax::ast::{Ast, Node, NodeId};
+use ellone_parser::syntax::ast::{Ast, Node, NodeId, Numbers};
 use foldhash::HashMap;
 
 use last_uses::Watch;
@@ -42,6 +42,7 @@ pub enum Tuning {
 pub fn lower(
     resolved: &Resolved,
     predefined: Vec<Predefined>,
+    numbers: Numbers,
     tuning: Tuning,
 ) -> impl Iterator<Item = Tree> {
     let ast = &resolved.ast;
@@ -49,6 +50,8 @@ pub fn lower(
         resolved,
         ast,
         predefined,
+        numbers,
+        kept_keys: HashMap::default(),
         is_specialised: tuning == Tuning::Specialised,
         tree: Tree::empty(),
         effects: Vec::new(),
@@ -108,7 +111,10 @@ struct Lowerer<'a> {
     resolved: &'a Resolved,
     ast: &'a Ast,
     predefined: Vec<Predefined>,
+    numbers: Numbers,
     is_specialised: bool,
+    /// The indices of a place behind `?.`, which have been evaluated into slots on the way.
+    kept_keys: HashMap<NodeId, usize>,
     tree: Tree,
     /// By lowered expression.
     effects: Vec<Effects>,
@@ -155,6 +161,11 @@ impl<'a> Lowerer<'a> {
     fn add_statement(&mut self, statement: Statement, span: Span) -> StatementId {
         self.tree.statements.push((statement, span));
         StatementId(self.tree.statements.len() as u32 - 1)
+    }
+
+    fn local(&mut self, slot: usize, is_last_use: bool, span: Span) -> ExpressionId {
+        let variable = Expression::Variable { slot: Slot::Local(slot as u32), is_last_use };
+        self.add(variable, span, Effects::None)
     }
 
     fn literal(&mut self, literal: Literal, span: Span) -> ExpressionId {
@@ -223,8 +234,10 @@ impl<'a> Lowerer<'a> {
 
     fn predefined(&self, name: NodeId) -> Option<Predefined> {
         match self.resolved.meaning(name) {
-            Meaning::Predefined(item) => Some(self.predefined[item.index()].clone()),
-            Meaning::Variable(_) | Meaning::None => None,
+            Meaning::Predefined(item) if self.resolved.yielding(name).is_none() => {
+                Some(self.predefined[item.index()].clone())
+            }
+            Meaning::Predefined(_) | Meaning::Variable(_) | Meaning::None => None,
         }
     }
 

@@ -20,6 +20,12 @@ impl<'a> Lowerer<'a> {
 
     fn statement_by_kind(&mut self, id: NodeId) -> Statement {
         match self.ast.node(id) {
+            Node::Let { name, value } if let Node::Names(names) = self.ast.node(name) => {
+                let list = self.expression(value);
+                let slots = self.ast.list(names).iter().map(|&name| self.declare(name)).collect();
+                Statement::Unpack { slots, list }
+            }
+            Node::Use(_) => Statement::Block(Body { statements: Box::default(), locals: 0..0 }),
             Node::Let { name, value } => {
                 let value = self.expression(value);
                 self.declaration(name, value)
@@ -40,10 +46,12 @@ impl<'a> Lowerer<'a> {
             Node::For { name, sequence, body } => {
                 let sequence = self.expression(sequence);
                 let slot = self.frame.next;
-                self.declare(name);
+                for &name in self.ast.names(&name) {
+                    self.declare(name);
+                }
                 let round = self.round(id, body);
-                self.frame.next = slot;
-                Statement::For { slot, sequence, round }
+                let slots = slot..std::mem::replace(&mut self.frame.next, slot);
+                Statement::For { slots, sequence, round }
             }
             Node::Block(_) => Statement::Block(self.body(id)),
             Node::Return(value) => Statement::Return(self.returned(id, value)),
@@ -53,6 +61,11 @@ impl<'a> Lowerer<'a> {
                 Statement::Continue
             }
             Node::Error
+            | Node::Names(_)
+            | Node::Optional(_)
+            | Node::Filled(_)
+            | Node::Text
+            | Node::Hole { .. }
             | Node::Nil
             | Node::Bool(_)
             | Node::Int(_)
@@ -89,6 +102,7 @@ impl<'a> Lowerer<'a> {
             | Node::Assign { .. }
             | Node::While { .. }
             | Node::For { .. }
+            | Node::Use(_)
             | Node::Break
             | Node::Continue => {
                 let body = self.body(id);
@@ -96,6 +110,11 @@ impl<'a> Lowerer<'a> {
                 self.add(Expression::Statement(statement), span, Effects::OnAny)
             }
             Node::Error
+            | Node::Names(_)
+            | Node::Optional(_)
+            | Node::Filled(_)
+            | Node::Text
+            | Node::Hole { .. }
             | Node::Nil
             | Node::Bool(_)
             | Node::Int(_)

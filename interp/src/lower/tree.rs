@@ -6,8 +6,10 @@ use std::ops::{Index, Range};
 use std::sync::Arc;
 
 use ellone_diagnostics::Span;
-use ellone_parser::syntax::ast::{Arithmetic, Comparison};
+use ellone_parser::syntax::ast::Comparison;
 
+use crate::builtins::Specification;
+use crate::runtime::ops::Operator;
 use crate::runtime::{Builtin, HostConstant, HostFunction};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,6 +56,9 @@ pub enum Literal {
     Bool(bool),
     Int(i64),
     Float(f64),
+    /// A literal of an exact text with a point or an exponent, and its nearest float. Its digits
+    /// are at the expression's span.
+    Decimal(f64),
     String(StringId),
 }
 
@@ -64,6 +69,12 @@ pub enum Expression {
         radix: u32,
     },
     Predefined(Predefined),
+    /// A global if it has a value, and else what is predefined under its name.
+    GlobalOr(Slot, Predefined),
+    /// An f-string.
+    Filled(Box<[Filling]>),
+    /// `left ?? right`.
+    Fallback(ExpressionId, ExpressionId),
     /// Its parent may put off reading it until the other operands are there. At its last use a heap
     /// value is taken and not shared, so that it can be changed in place.
     Variable {
@@ -80,7 +91,7 @@ pub enum Expression {
     },
     Negate(ExpressionId),
     Arithmetic {
-        op: Arithmetic,
+        op: Operator,
         at: Span,
         left: ExpressionId,
         right: ExpressionId,
@@ -96,10 +107,11 @@ pub enum Expression {
     },
     Call(Box<Call>),
     Closure(Box<Closure>),
-    /// A chain in pieces, each of which finds the result of the one before in a local slot.
+    /// A chain in pieces, each of which finds the result of the one before in the first of some
+    /// local slots.
     Stages {
-        stages: Box<[ExpressionId]>,
-        slot: usize,
+        stages: Box<[Stage]>,
+        slots: Range<usize>,
     },
     Choice {
         arms: Box<[(Condition, ExpressionId)]>,
@@ -111,6 +123,23 @@ pub enum Expression {
     EndScript(ExpressionId),
     /// It gives what it returns, or else `nil`.
     Statement(StatementId),
+}
+
+/// A text or a hole of an f-string.
+pub struct Filling {
+    pub value: ExpressionId,
+    pub specification: Option<Box<Specification>>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub enum Stage {
+    /// Stores into one of the chain's slots.
+    Keep(usize, ExpressionId),
+    /// If the result so far is `nil`, that is the chain's.
+    EndIfNil,
+    /// The part under a key, or else the chain's result is `nil`.
+    PartOrEnd(Key),
 }
 
 /// An expression that gives a bool.
@@ -127,6 +156,8 @@ pub enum Test {
 #[derive(Clone, Copy)]
 pub struct Link {
     pub op: Comparison,
+    /// As in `not in`.
+    pub is_negated: bool,
     pub at: Span,
     pub right: ExpressionId,
 }
@@ -238,6 +269,11 @@ pub enum Statement {
         place: Place,
         changes: Box<[Change]>,
     },
+    /// Takes a list apart.
+    Unpack {
+        slots: Box<[Slot]>,
+        list: ExpressionId,
+    },
     Branch {
         arms: Box<[(Condition, Body)]>,
         otherwise: Option<Body>,
@@ -246,8 +282,9 @@ pub enum Statement {
         condition: Condition,
         round: Box<Round>,
     },
+    /// Several names take each item apart.
     For {
-        slot: usize,
+        slots: Range<usize>,
         sequence: ExpressionId,
         round: Box<Round>,
     },
@@ -260,7 +297,7 @@ pub enum Statement {
 /// An operator with its right operand.
 #[derive(Clone, Copy)]
 pub struct Change {
-    pub op: Arithmetic,
+    pub op: Operator,
     pub at: Span,
     pub value: ExpressionId,
 }

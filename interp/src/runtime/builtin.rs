@@ -1,7 +1,9 @@
 //! What one entry of the built-ins' tables holds. All that is special about a built-in is said
 //! there; no other code knows it by its name.
 
-use ellone_checker::{Arity, Behaviour, Origin, Signature, Type};
+use ellone_checker::{Arity, Behaviour, Objection, Origin, Signature, Type};
+
+use ellone_parser::syntax::ast::Numbers;
 
 use super::Passed;
 use super::machine::{Budget, Fault, Machine};
@@ -36,6 +38,9 @@ pub enum Quick {
     Push,
 }
 
+/// What a built-in is sure to refuse in a literal string, in a call with so many arguments.
+pub type Vet = fn(&mut Budget, &str, usize) -> Option<Objection>;
+
 /// A function or constant that every script can use.
 pub struct Builtin {
     signature: &'static str,
@@ -47,6 +52,8 @@ pub struct Builtin {
     pub(crate) arity: Arity,
     pub(crate) work: Work,
     pub(crate) quick: Option<Quick>,
+    /// With the index of the argument that it judges.
+    pub(crate) vet: Option<(usize, Vet)>,
 }
 
 /// Name and arity are read from the signature, so that they cannot disagree with it.
@@ -64,7 +71,9 @@ pub const fn builtin(
     let (mut at, mut is_optional) = (name_length, false);
     while at + 1 < bytes.len() {
         match (bytes[at], bytes[at + 1]) {
+            (b'[', b'a'..=b'z') => (is_optional, most) = (true, most + 1),
             (b'[', _) => is_optional = true,
+            (b']', b'a'..=b'z') => (is_optional, least, most) = (false, least + 1, most + 1),
             (b'(' | b' ', b'a'..=b'z') => (least, most) = (least + !is_optional as usize, most + 1),
             // An ellipsis.
             (b'(' | b' ', 0x80..) => most = usize::MAX,
@@ -89,6 +98,7 @@ pub const fn builtin(
         arity: Arity { least, most },
         work,
         quick,
+        vet: None,
     }
 }
 
@@ -98,9 +108,14 @@ impl Builtin {
         Builtin { behaviour, ..self }
     }
 
-    /// Adds a note for a call with too few arguments.
+    /// Adds a note for a call with the wrong number of arguments.
     pub(crate) const fn hinting(self, hint: &'static str) -> Builtin {
         Builtin { hint: Some(hint), ..self }
+    }
+
+    /// Has an argument judged before the run, where it is a literal string.
+    pub(crate) const fn vetting(self, argument: usize, vet: Vet) -> Builtin {
+        Builtin { vet: Some((argument, vet)), ..self }
     }
 
     pub(crate) const fn with_quick(self, quick: Quick) -> Builtin {
@@ -127,7 +142,7 @@ impl Builtin {
         self.name_length == name.len() && self.name() == name
     }
 
-    pub(crate) fn for_checker(&self) -> Signature {
+    pub(crate) fn as_signature(&self, gives_way: bool) -> Signature {
         let Builtin { arity, behaviour, result, hint, .. } = *self;
         Signature {
             usage: self.signature.into(),
@@ -136,13 +151,20 @@ impl Builtin {
             behaviour,
             result,
             hint,
+            gives_way,
+            vetted_argument: self.vet.map(|(argument, _)| argument),
         }
     }
 
     /// `values` are as many as the arity allows.
     #[inline]
-    pub(crate) fn call(&'static self, machine: &mut Machine, values: &[Value]) -> Outcome {
-        let passed = Passed::new(self, values);
+    pub(crate) fn call(
+        &'static self,
+        machine: &mut Machine,
+        numbers: Numbers,
+        values: &[Value],
+    ) -> Outcome {
+        let passed = Passed::new(self, numbers, values);
         match self.work {
             Work::Pure(run) => run(&mut machine.budget, passed),
             Work::Real(function) => passed.real(function(passed.float(0)?)),
@@ -158,7 +180,7 @@ impl Builtin {
         target: &mut Value,
         others: &[Value],
     ) -> Outcome {
-        let passed = Passed::new(self, others);
+        let passed = Passed::new(self, Numbers::default(), others);
         match self.work {
             Work::InPlace(run) => run(budget, target, passed),
             Work::Constant(_) | Work::Pure(_) | Work::Real(_) | Work::Effect(_) => {

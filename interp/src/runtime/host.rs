@@ -1,10 +1,12 @@
 //! The host's code, as a run sees it.
 
+use ellone_parser::syntax::ast::Numbers;
+
 use super::machine::{Budget, Fault, Machine, in_host_call};
 use super::value::Value;
 
 /// Values stay on their thread, so a constant is kept as a way to make it.
-pub type HostConstant = dyn Fn(&mut Budget) -> Result<Value, Fault> + Send + Sync;
+pub type HostConstant = dyn Fn(&mut Budget, Numbers) -> Result<Value, Fault> + Send + Sync;
 pub type Printer = dyn Fn(&str) + Send + Sync;
 /// It is given the function's name, for its errors.
 type Native = dyn Fn(&mut Machine, &str, &mut [Value]) -> Result<Value, Fault> + Send + Sync;
@@ -13,6 +15,8 @@ pub struct HostFunction {
     pub name: Box<str>,
     /// The names of their types.
     pub parameters: &'static [&'static str],
+    /// Whether a later global of its name comes first inside a function.
+    pub gives_way: bool,
     pub run: Box<Native>,
 }
 

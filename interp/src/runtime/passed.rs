@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use dashu_int::IBig;
 use ellone_diagnostics::Code;
+use ellone_parser::syntax::ast::Numbers;
 
 use super::Builtin;
 use crate::runtime::machine::Fault;
@@ -13,13 +14,15 @@ use crate::runtime::value::{Items, Map, Value, brief};
 #[derive(Clone, Copy)]
 pub struct Passed<'a> {
     builtin: &'static Builtin,
+    /// Those of the text that calls it.
+    pub numbers: Numbers,
     pub values: &'a [Value],
 }
 
 impl<'a> Passed<'a> {
     #[inline]
-    pub fn new(builtin: &'static Builtin, values: &'a [Value]) -> Self {
-        Passed { builtin, values }
+    pub fn new(builtin: &'static Builtin, numbers: Numbers, values: &'a [Value]) -> Self {
+        Passed { builtin, numbers, values }
     }
 
     pub fn name(self) -> &'static str {

@@ -4,7 +4,7 @@
 use std::fmt;
 
 use ellone_diagnostics::{Source, Span};
-use ellone_parser::syntax::ast::{self, Arithmetic, Comparison, Name, NodeId, Nodes};
+use ellone_parser::syntax::ast::{self, Arithmetic, Comparison, Name, NodeId, Nodes, Numbers};
 
 /// An operator before its operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +32,10 @@ pub enum BinaryOp {
     Range,
     /// `..=`
     RangeInclusive,
+    /// `not in`, which chains as a comparison does.
+    NotIn,
+    /// `??`
+    Fallback,
 }
 
 impl BinaryOp {
@@ -44,6 +48,8 @@ impl BinaryOp {
             BinaryOp::Or => ast::BinaryOp::Or.sign(),
             BinaryOp::Range => ast::BinaryOp::Range.sign(),
             BinaryOp::RangeInclusive => ast::BinaryOp::RangeInclusive.sign(),
+            BinaryOp::NotIn => ast::BinaryOp::NotIn.sign(),
+            BinaryOp::Fallback => ast::BinaryOp::Fallback.sign(),
         }
     }
 }
@@ -63,7 +69,7 @@ pub enum Node {
     Int(i64),
     /// A larger one; the span holds its digits.
     BigInt,
-    /// A float.
+    /// A number with a point or an exponent, as its nearest float.
     Float(f64),
     /// A string; see [`Ast::string`].
     String,
@@ -109,6 +115,18 @@ pub enum Node {
     Break,
     /// `continue`
     Continue,
+    /// The several names of a `let` or a `for`, in the place of its one name.
+    Names(Nodes),
+    /// `operand?.`, as the object of a field or the receiver of a method.
+    Optional(NodeId),
+    /// An f-string, as its texts and holes.
+    Filled(Nodes),
+    /// Text of an f-string; see [`Ast::string`].
+    Text,
+    /// `{value}` or `{value:specification}`
+    Hole { value: NodeId, specification: Option<Span> },
+    /// `use exact` or `use float`
+    Use(Numbers),
 }
 
 /// A parsed script. Its nodes lie in one list and refer to each other by number.
@@ -170,6 +188,12 @@ impl Ast {
             ast::Node::Return(only) => Node::Return(only),
             ast::Node::Break => Node::Break,
             ast::Node::Continue => Node::Continue,
+            ast::Node::Names(only) => Node::Names(only),
+            ast::Node::Optional(only) => Node::Optional(only),
+            ast::Node::Filled(only) => Node::Filled(only),
+            ast::Node::Text => Node::Text,
+            ast::Node::Hole { value, specification } => Node::Hole { value, specification },
+            ast::Node::Use(only) => Node::Use(only),
         }
     }
 
@@ -267,5 +291,7 @@ fn binary(op: ast::BinaryOp) -> BinaryOp {
         ast::BinaryOp::Or => BinaryOp::Or,
         ast::BinaryOp::Range => BinaryOp::Range,
         ast::BinaryOp::RangeInclusive => BinaryOp::RangeInclusive,
+        ast::BinaryOp::NotIn => BinaryOp::NotIn,
+        ast::BinaryOp::Fallback => BinaryOp::Fallback,
     }
 }

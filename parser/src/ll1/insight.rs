@@ -34,6 +34,16 @@ impl Hug {
     }
 }
 
+/// What a repair may do with a terminal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Editing {
+    Free,
+    /// It is never put in, since a commoner one fits wherever it does.
+    OnlyOut,
+    /// The lexer pairs it with others, so an edit of it alone would change what they are.
+    Never,
+}
+
 /// A language's knowledge of one text.
 pub(crate) trait Insight {
     /// Whether an error production's `@condition` holds at the token that begins at `offset`.
@@ -45,6 +55,11 @@ pub(crate) trait Insight {
     /// How a terminal of this spelling is spaced.
     fn hug(&self, sign: &str) -> Hug {
         Hug::usual(sign)
+    }
+
+    /// What a repair may do with a terminal of this spelling.
+    fn editing(&self, _sign: &str) -> Editing {
+        Editing::Free
     }
 
     /// Which token follows which in texts of this language.

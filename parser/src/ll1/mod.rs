@@ -18,7 +18,7 @@ use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 pub use ellone_grammar::Terminal;
 use ellone_grammar::{Analysis, Grammar, Problem};
 
-pub(crate) use insight::{Hug, Insight};
+pub(crate) use insight::{Editing, Hug, Insight};
 pub use recovery::{Certainty, Recovered, Repair, Repairs};
 pub(crate) use recovery::{Clue, Effort, Order, is_misspelling, too_many_errors};
 pub use steps::{Action, Fate, OnError, Step};

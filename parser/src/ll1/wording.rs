@@ -56,6 +56,7 @@ impl Parser {
             line_break.is_none_or(|own| terminal != own && terminal != Terminal::END)
         });
         phrases.extend(left.into_iter().chain(line_break).map(|terminal| self.describe(terminal)));
+        phrases.dedup();
         if phrases.len() > LIST_LIMIT {
             let others = phrases.split_off(LIST_LIMIT - 2).len();
             phrases.push(format!("one of {others} others"));

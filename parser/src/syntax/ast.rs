@@ -6,7 +6,7 @@
 //!
 //! The enums here are exhaustive, so that the compiler lists the places that a new variant needs.
 //! Hosts get a view of the tree that can grow, from the crate `ellone`; of the enums, only
-//! [`Arithmetic`] and [`Comparison`] reach them, and those are frozen.
+//! [`Arithmetic`], [`Comparison`] and [`Numbers`] reach them, and the first two are frozen.
 
 use ellone_diagnostics::{Source, Span};
 
@@ -96,6 +96,21 @@ pub enum BinaryOp {
     Range,
     /// `..=`
     RangeInclusive,
+    /// `not in`, which chains as a comparison does.
+    NotIn,
+    /// `??`
+    Fallback,
+}
+
+/// What a text makes of a literal with a point, and of a quotient of ints.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Numbers {
+    /// Floats, so `0.1 + 0.2` is `0.30000000000000004`.
+    #[default]
+    Float,
+    /// Exact numbers, so `0.1 + 0.2` is `0.3`.
+    Exact,
 }
 
 impl BinaryOp {
@@ -108,7 +123,15 @@ impl BinaryOp {
             BinaryOp::Or => "or",
             BinaryOp::Range => "..",
             BinaryOp::RangeInclusive => "..=",
+            BinaryOp::NotIn => "not in",
+            BinaryOp::Fallback => "??",
         }
+    }
+
+    /// Whether it chains with comparisons.
+    #[inline]
+    pub fn compares(self) -> bool {
+        matches!(self, BinaryOp::Comparison(_) | BinaryOp::NotIn)
     }
 }
 
@@ -126,7 +149,7 @@ pub enum Node {
     Int(i64),
     /// A larger one; the span holds its digits.
     BigInt,
-    /// A float.
+    /// A number with a point or an exponent, as its nearest float.
     Float(f64),
     /// A string; see [`Ast::string`].
     String,
@@ -172,6 +195,18 @@ pub enum Node {
     Break,
     /// `continue`
     Continue,
+    /// The several names of a `let` or a `for`.
+    Names(Nodes),
+    /// `operand?.`, before a name. Its parent is a field or a method.
+    Optional(NodeId),
+    /// An f-string, as its texts and holes.
+    Filled(Nodes),
+    /// Text of an f-string; see [`Ast::string`].
+    Text,
+    /// `{value}` or `{value:specification}`
+    Hole { value: NodeId, specification: Option<Span> },
+    /// `use exact` or `use float`
+    Use(Numbers),
 }
 
 /// A parsed script.
@@ -226,7 +261,26 @@ impl Ast {
 
     /// The value of a string literal.
     pub fn string(&self, id: NodeId) -> std::borrow::Cow<'_, str> {
-        ellone_lexer::unescape(self.text(id))
+        if self.node(id) == Node::Text {
+            ellone_lexer::Piece::unescape(self.text(id))
+        } else {
+            ellone_lexer::unescape(self.text(id))
+        }
+    }
+
+    /// What the first statement says of numbers, if it is a `use` line.
+    pub fn numbers(&self) -> Option<Numbers> {
+        let Node::Use(numbers) = self.node(*self.statements().first()?) else { return None };
+        Some(numbers)
+    }
+
+    /// The names that a `let` or a `for` declares.
+    #[inline]
+    pub fn names<'a>(&'a self, name: &'a NodeId) -> &'a [NodeId] {
+        match self.node(*name) {
+            Node::Names(names) => self.list(names),
+            _ => std::slice::from_ref(name),
+        }
     }
 
     /// Where the `else` of an `if` node is.
@@ -258,8 +312,14 @@ impl Ast {
             | Node::Call { callee: first, .. }
             | Node::Method { receiver: first, .. }
             | Node::Index { object: first, .. }
-            | Node::Field { object: first, .. } => Some(first),
+            | Node::Field { object: first, .. }
+            | Node::Optional(first) => Some(first),
             Node::Error
+            | Node::Names(_)
+            | Node::Filled(_)
+            | Node::Text
+            | Node::Hole { .. }
+            | Node::Use(_)
             | Node::Nil
             | Node::Bool(_)
             | Node::Int(_)
@@ -291,9 +351,15 @@ impl Ast {
         const NONE: Nodes = Nodes { start: 0, end: 0 };
         let (before, row, after) = match self.node(id) {
             Node::Group(only)
+            | Node::Optional(only)
+            | Node::Hole { value: only, .. }
             | Node::Unary { operand: only, .. }
             | Node::Field { object: only, .. } => ([Some(only), None], NONE, None),
-            Node::List(row) | Node::Map(row) | Node::Block(row) => ([None, None], row, None),
+            Node::List(row)
+            | Node::Map(row)
+            | Node::Block(row)
+            | Node::Names(row)
+            | Node::Filled(row) => ([None, None], row, None),
             Node::Binary { left, right, .. }
             | Node::Index { object: left, index: right }
             | Node::Let { name: left, value: right }
@@ -323,6 +389,8 @@ impl Ast {
             | Node::String
             | Node::Name(_)
             | Node::Break
+            | Node::Text
+            | Node::Use(_)
             | Node::Continue => ([None, None], NONE, None),
         };
         before.into_iter().flatten().chain(self.list(row).iter().copied()).chain(after)

@@ -4,16 +4,18 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
-use ellone_lexer::{Number, TokenKind, normalize};
+use ellone_lexer::{Number, Piece, TokenKind, normalize};
 use foldhash::HashMap;
 
 use super::Syntax;
-use super::ast::{Arithmetic, Ast, BinaryOp, Comparison, Name, Node, NodeId, Nodes, UnaryOp};
+use super::ast::{
+    Arithmetic, Ast, BinaryOp, Comparison, Name, Node, NodeId, Nodes, Numbers, UnaryOp,
+};
 use crate::ll1::{Builder, Token};
 
 type Reduction = fn(&mut TreeBuilder, Range<usize>);
 
-const ACTIONS: [(&str, Reduction); 20] = [
+const ACTIONS: [(&str, Reduction); 21] = [
     ("atom", |tree, matched| tree.atom(matched)),
     ("binary", |tree, matched| tree.binary(matched)),
     ("unary", |tree, matched| tree.unary(matched)),
@@ -22,8 +24,9 @@ const ACTIONS: [(&str, Reduction); 20] = [
     ("call", |tree, matched| tree.call(matched)),
     ("index", |tree, matched| tree.index(matched)),
     ("field", |tree, matched| tree.field(matched)),
-    ("lambda", |tree, matched| tree.function(matched, false)),
-    ("function", |tree, matched| tree.function(matched, true)),
+    ("filled", |tree, matched| tree.filled(matched)),
+    ("lambda", |tree, matched| tree.function(matched)),
+    ("function", |tree, matched| tree.function(matched)),
     ("if", |tree, matched| tree.conditional(matched)),
     ("block", |tree, matched| {
         tree.wrap(matched.clone(), |tree| Node::Block(tree.take_all(matched.start, 1)))
@@ -31,7 +34,7 @@ const ACTIONS: [(&str, Reduction); 20] = [
     ("let", |tree, matched| {
         tree.wrap(matched.clone(), |tree| Node::Let {
             value: tree.take(0),
-            name: tree.declared(matched.start + 1),
+            name: tree.targets(matched.start + 1),
         })
     }),
     ("assign", |tree, matched| tree.assign(matched)),
@@ -42,7 +45,7 @@ const ACTIONS: [(&str, Reduction); 20] = [
         tree.wrap(matched.clone(), |tree| Node::For {
             body: tree.take_body(),
             sequence: tree.take(1),
-            name: tree.declared(matched.start + 1),
+            name: tree.targets(matched.start + 1),
         });
     }),
     ("return", |tree, matched| {
@@ -215,6 +218,62 @@ impl TreeBuilder<'_> {
         self.add(node, self.tokens[index].span)
     }
 
+    /// The names with commas between them from a token on.
+    fn declared_row(&mut self, mut index: usize) -> Nodes {
+        let start = self.ast.lists.len() as u32;
+        while self.kind(index) == TokenKind::Name {
+            let name = self.declared(index);
+            self.ast.lists.push(name);
+            index += if self.kind(index + 1) == TokenKind::Comma { 2 } else { 1 };
+        }
+        Nodes { start, end: self.ast.lists.len() as u32 }
+    }
+
+    /// What a `let` or a `for` declares.
+    #[inline]
+    fn targets(&mut self, first: usize) -> NodeId {
+        if self.kind(first + 1) != TokenKind::Comma {
+            return self.declared(first);
+        }
+        let names = self.declared_row(first);
+        let last = first + 2 * (self.ast.list(names).len() - 1);
+        self.add(Node::Names(names), self.tokens[first].span.to(self.tokens[last].span))
+    }
+
+    fn filled(&mut self, matched: Range<usize>) {
+        self.wrap(matched.clone(), |tree| {
+            let holes = &tree.finished[tree.finished.len() - tree.count_from(matched.start)..];
+            let before_holes = holes.iter().map(|hole| hole.first_token as usize - 1);
+            let pieces: Vec<usize> = before_holes.chain([matched.end - 1]).collect();
+            let values = tree.take_all(matched.start, 1);
+            let mut values = tree.ast.lists.split_off(values.start as usize).into_iter();
+            let start = tree.ast.lists.len() as u32;
+            for index in pieces {
+                let value = (index > matched.start).then(|| values.next()).flatten();
+                tree.piece(tree.tokens[index], value);
+            }
+            Node::Filled(Nodes { start, end: tree.ast.lists.len() as u32 })
+        });
+    }
+
+    /// Lists the hole that a piece of an f-string ends, and then its text.
+    fn piece(&mut self, token: Token, value: Option<NodeId>) {
+        let piece = Piece::of(if token.is_invented { "" } else { &self.text[token.span.range()] });
+        let start = token.span.start();
+        let place = |part: Range<usize>| Span::new(start + part.start, start + part.end);
+        if let Some(value) = value {
+            let specification = piece.specification.map(place);
+            let span = self.ast.span(value);
+            let span = specification.map_or(span, |specification| span.to(specification));
+            let hole = self.add(Node::Hole { value, specification }, span);
+            self.ast.lists.push(hole);
+        }
+        if !piece.text.is_empty() {
+            let text = self.add(Node::Text, place(piece.text));
+            self.ast.lists.push(text);
+        }
+    }
+
     fn atom(&mut self, matched: Range<usize>) {
         let token = self.tokens[matched.start];
         let node = match self.kind(matched.start) {
@@ -230,6 +289,10 @@ impl TreeBuilder<'_> {
             TokenKind::True => Node::Bool(true),
             TokenKind::False => Node::Bool(false),
             TokenKind::Nil => Node::Nil,
+            TokenKind::Use if self.text[token.span.range()].ends_with("exact") => {
+                Node::Use(Numbers::Exact)
+            }
+            TokenKind::Use => Node::Use(Numbers::Float),
             other => no_meaning(other),
         };
         self.wrap(matched, |_| node);
@@ -250,9 +313,13 @@ impl TreeBuilder<'_> {
     }
 
     fn binary(&mut self, matched: Range<usize>) {
-        let (kind, at) = (self.kind(matched.start), self.tokens[matched.start].span);
+        let kind = self.kind(matched.start);
+        let last_sign = matched.start + usize::from(kind == TokenKind::Not);
+        let at = self.tokens[matched.start].span.to(self.tokens[last_sign].span);
         let op = match kind {
             _ if let Some(op) = arithmetic(kind) => BinaryOp::Arithmetic(op),
+            TokenKind::Not => BinaryOp::NotIn,
+            TokenKind::Fallback => BinaryOp::Fallback,
             TokenKind::And => BinaryOp::And,
             TokenKind::Or => BinaryOp::Or,
             TokenKind::Range => BinaryOp::Range,
@@ -325,6 +392,10 @@ impl TreeBuilder<'_> {
 
     fn field(&mut self, matched: Range<usize>) {
         let (name, at) = (self.name(matched.start + 1), self.tokens[matched.start + 1].span);
+        if self.kind(matched.start) == TokenKind::OptionalDot {
+            let sign = matched.start..matched.start + 1;
+            self.wrap(self.with_operand(&sign), |tree| Node::Optional(tree.take(0)));
+        }
         self.wrap(self.with_operand(&matched), |tree| Node::Field {
             object: tree.take(0),
             name,
@@ -332,21 +403,11 @@ impl TreeBuilder<'_> {
         });
     }
 
-    fn function(&mut self, matched: Range<usize>, is_named: bool) {
+    fn function(&mut self, matched: Range<usize>) {
+        let is_named = self.kind(matched.start + 1) == TokenKind::Name;
         self.wrap(matched.clone(), |tree| {
             let body = tree.take_body();
-            let start = tree.ast.lists.len() as u32;
-            for index in matched.start + 2 + usize::from(is_named)..matched.end {
-                match tree.kind(index) {
-                    TokenKind::Name => {
-                        let parameter = tree.declared(index);
-                        tree.ast.lists.push(parameter);
-                    }
-                    TokenKind::Comma => {}
-                    _ => break,
-                }
-            }
-            let parameters = Nodes { start, end: tree.ast.lists.len() as u32 };
+            let parameters = tree.declared_row(matched.start + 2 + usize::from(is_named));
             if is_named {
                 Node::Function { name: tree.declared(matched.start + 1), parameters, body }
             } else {

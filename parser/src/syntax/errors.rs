@@ -85,7 +85,7 @@ pub(super) fn merge(source: &Source, mut lexical: Vec<Diagnostic>, repairs: Vec<
             |offset: usize| lexical.partition_point(|error| error.span.start() < offset);
         let covered = first_from(span.start())..first_from(span.end());
         let line = source.line_span(source.line_of(diagnostic.span.start()));
-        let open_string = first_from(line.end()).checked_sub(1).filter(|&last| {
+        let open_string = first_from(line.end() + 1).checked_sub(1).filter(|&last| {
             lexical[last].code == Code::UnclosedString && line.contains(lexical[last].span)
         });
         if let Some(index) = open_string.filter(|_| !is_known) {

@@ -48,7 +48,16 @@ impl Ast {
             Node::While { .. } => "while",
             Node::For { .. } => "for",
             Node::Return(_) => "return",
+            Node::Names(_) => "names",
+            Node::Optional(_) => "?",
+            Node::Filled(_) => "f-string",
+            Node::Text => return format!("\"{}\"", self.text(id)),
+            Node::Hole { specification: None, .. } => "{}",
+            Node::Hole { specification: Some(span), .. } => {
+                return format!("{{:{}}}", self.source.slice(span));
+            }
             Node::Nil
+            | Node::Use(_)
             | Node::Bool(_)
             | Node::Int(_)
             | Node::BigInt

@@ -11,7 +11,7 @@ use super::{Next, Prompt};
 use crate::arguments::Format;
 use crate::grammar::Grammar;
 use crate::output::Output;
-use crate::{files, scripts};
+use crate::{extras, files, scripts};
 
 struct PromptCommand {
     /// The name, and then what it takes.
@@ -70,11 +70,11 @@ struct AtPrompt {
 }
 
 const INTRODUCTION: &str = "\
-Type a sum or a statement. The last result is `ans`.
-  2 ^ 100;  7 / 2;  7 div 2;  7 % 2         x = 5;  x += 1
+Type a sum or a statement. The last result is `ans`. `use float` gives floats.
+  0.1 + 0.2;  2 ^ 100;  7 div 2;  7 % 2     let x = 5;  x += 1
   if x > 3 then \"big\" else \"small\"          fn area(w, h) = w * h
-  for i in 1..=3 do print(i)                while x > 0 do { x -= 1 }
-  xs = [1, 2];  xs.push(3);  xs[0]          m = [\"a\": 1];  m.a
+  for i in 1..=3 { print(f\"{i / 3:.2}\") }   while x > 0 { x -= 1 }
+  xs = [1, 2];  xs.push(3);  xs[0]          m = [\"a\": 1];  m?.b ?? 0
 Tab completes, or after an error brings up the corrected entry. Ctrl-C stops.";
 
 impl PromptCommand {
@@ -125,14 +125,13 @@ impl Prompt<'_> {
 
     fn help(&self, topic: &str) {
         let topic = topic.trim_start_matches(':');
-        let builtin = Builtin::all().find(|builtin| builtin.name() == topic);
+        let mut builtins = Builtin::all().map(|it| (it.signature(), it.help())).chain(extras::HELP);
+        let builtin = builtins.find(|(usage, _)| usage.split('(').next() == Some(topic));
         let command = COMMANDS.iter().find(|command| command.name() == topic);
         let signature = self.state.borrow().session.signature(topic);
         let text = match (builtin, signature, command) {
             _ if topic.is_empty() => self.overview(),
-            (Some(builtin), ..) => {
-                format!("{}\n{}", builtin.signature(), self.wrapped(builtin.help()))
-            }
+            (Some((usage, help)), ..) => format!("{usage}\n{}", self.wrapped("  ", help)),
             (_, Some(signature), _) => signature,
             (.., Some(command)) => format!(":{}\n  {}", command.usage, command.help),
             _ => format!("There is no function `{}`; :help lists the built-ins.", printable(topic)),
@@ -143,15 +142,15 @@ impl Prompt<'_> {
     fn overview(&self) -> String {
         let commands =
             COMMANDS.iter().map(|command| format!("  :{:<16}{}\n", command.usage, command.help));
-        let builtins =
-            self.wrapped(&Builtin::all().map(Builtin::name).collect::<Vec<_>>().join(" "));
-        format!("{INTRODUCTION}\n{}Built-ins:\n{builtins}", commands.collect::<String>())
+        let names: Vec<&str> = Builtin::all().map(Builtin::name).chain(extras::names()).collect();
+        let builtins = self.wrapped("Built-ins: ", &names.join(" "));
+        format!("{INTRODUCTION}\n{}{builtins}", commands.collect::<String>())
     }
 
-    fn wrapped(&self, text: &str) -> String {
+    fn wrapped(&self, lead: &str, text: &str) -> String {
         /// Longer lines are hard to read.
         const WIDEST: usize = 100;
-        wrap("  ", "  ", text, self.width().min(WIDEST) - 1)
+        wrap(lead, "  ", text, self.width().min(WIDEST) - 1)
     }
 
     fn vars(&self) {
@@ -183,7 +182,7 @@ impl Prompt<'_> {
             in_home.as_deref().unwrap_or(Path::new(&file)),
             self.options.max_source_size,
         ) {
-            Ok(source) => _ = self.evaluate(source, Output::report),
+            Ok(source) => _ = self.evaluate(source, self.options.numbers(), Output::report),
             Err(unread) => _ = unread.report(self.output),
         }
     }

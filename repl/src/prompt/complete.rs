@@ -5,6 +5,7 @@ use ellone::{Builtin, Session, Value};
 use rustyline::completion::{FilenameCompleter, Pair};
 
 use super::{State, commands, lines};
+use crate::extras;
 
 const INDENT: &str = "    ";
 
@@ -54,13 +55,14 @@ fn words_after(session: &Session, before: &str) -> Vec<String> {
     } else {
         before
     };
-    let last = syntax::tokens(script).last();
+    // An open hole of an f-string ends in a token without text.
+    let last = syntax::tokens(script).filter(|token| !token.span.is_empty()).last();
     if last.is_some_and(|last| last.kind == TokenKind::Comment && last.span.end() == script.len()) {
         return Vec::new();
     }
-    if let Some(path) =
-        script.strip_suffix('.').filter(|_| last.is_some_and(|last| last.kind == TokenKind::Dot))
-    {
+    if let Some(path) = script.strip_suffix('.').filter(|_| {
+        last.is_some_and(|last| matches!(last.kind, TokenKind::Dot | TokenKind::OptionalDot))
+    }) {
         let mut words: Vec<String> = value_at(session, path)
             .keys()
             .filter(|key| syntax::is_name(key))
@@ -72,6 +74,9 @@ fn words_after(session: &Session, before: &str) -> Vec<String> {
             );
         }
         return words;
+    }
+    if script.trim() == "use" && script.ends_with(' ') {
+        return vec!["exact".to_owned(), "float".to_owned()];
     }
     let next = syntax::prospect(script).map_or(vec![TokenKind::Name], |prospect| prospect.next);
     let mut words =
@@ -88,6 +93,7 @@ fn names(session: &Session, entry: &str) -> Vec<String> {
     let variables = session.variables().into_iter().map(|(name, _)| name);
     variables
         .chain(Builtin::all().map(|builtin| builtin.name()))
+        .chain(extras::names().map(|name| -> &str { name }))
         .chain(typed)
         .map(str::to_owned)
         .collect()
@@ -95,7 +101,8 @@ fn names(session: &Session, entry: &str) -> Vec<String> {
 
 /// The value of the `a.b.c` that `text` ends with, or `nil`. Nothing is evaluated.
 fn value_at(session: &Session, text: &str) -> Value {
-    let mut path = text[text.trim_end_matches(|c| is_name_part(c) || c == '.').len()..].split('.');
+    let start = text.trim_end_matches(|c| is_name_part(c) || c == '.' || c == '?').len();
+    let mut path = text[start..].split('.').map(|name| name.trim_matches('?'));
     let root = path
         .next()
         .and_then(|root| session.variables().into_iter().find(|(name, _)| *name == root));

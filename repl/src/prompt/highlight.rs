@@ -9,7 +9,12 @@ const MATCHED: &str = "1;4";
 fn style(kind: TokenKind) -> Option<&'static str> {
     Some(match kind {
         TokenKind::Number | TokenKind::True | TokenKind::False | TokenKind::Nil => "36",
-        TokenKind::String => "32",
+        TokenKind::String
+        | TokenKind::FilledString
+        | TokenKind::FilledStart
+        | TokenKind::FilledMiddle
+        | TokenKind::FilledEnd => "32",
+        TokenKind::Use => "35",
         TokenKind::Comment => "2",
         TokenKind::Unknown | TokenKind::ForeignString | TokenKind::ForeignComment => "31",
         _ if kind.is_keyword() => "35",

@@ -59,7 +59,10 @@ fn ends_in_operator(entry: &str) -> bool {
         ) && !matches!(
             last.kind,
             CloseBrace | CloseBracket | CloseParen | Name | Number | String | True | False | Nil
-        ) && !matches!(last.kind, TokenKind::Break | TokenKind::Continue | TokenKind::Return)
+        ) && !matches!(
+            last.kind,
+            TokenKind::Break | TokenKind::Continue | TokenKind::Return | TokenKind::Use
+        ) && !matches!(last.kind, TokenKind::FilledString | TokenKind::FilledEnd)
     })
 }
 

@@ -12,7 +12,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use ellone::syntax::{self, TokenKind, printable};
-use ellone::{Code, Color, Diagnostic, Echo, Engine, Fix, Session, Source, Span};
+use ellone::{Code, Color, Diagnostic, Echo, Engine, Fix, Numbers, Phase, Session, Source, Span};
 use rustyline::error::ReadlineError;
 use rustyline::history::MemHistory;
 use rustyline::{
@@ -45,6 +45,8 @@ struct Prompt<'a> {
     options: &'a Options,
     output: &'a Output,
     entries: usize,
+    /// Those of an entry that has no `use` line.
+    numbers: Numbers,
 }
 
 #[derive(PartialEq)]
@@ -54,7 +56,8 @@ enum Next {
 }
 
 pub fn run(options: &Options, output: &Output) -> Outcome {
-    let engine = scripts::engine(options, output);
+    let mut engine = scripts::engine(options, output);
+    engine.set_numbers(Numbers::Exact);
     let session = scripts::session(&engine, Vec::new(), options, output)?;
     let state = Rc::new(RefCell::new(State { session, correction: None }));
     let has_color = output.color(&std::io::stdout()) == Color::Always;
@@ -83,9 +86,9 @@ pub fn run(options: &Options, output: &Output) -> Outcome {
     output.aside(concat!(
         "Ellone ",
         env!("CARGO_PKG_VERSION"),
-        ". Type :help for help, :quit or Ctrl-D to leave.\n"
+        ". Numbers are exact. Type :help for help, :quit or Ctrl-D to leave.\n"
     ));
-    let mut prompt = Prompt { engine, state, options, output, entries: 0 };
+    let mut prompt = Prompt { engine, state, options, output, entries: 0, numbers: Numbers::Exact };
     while output.flush() {
         match editor.readline("> ") {
             Ok(entry) if entry.trim().is_empty() => {}
@@ -134,7 +137,13 @@ impl Prompt<'_> {
         let has_fix = |error: ellone::Error| {
             error.diagnostics().iter().any(|it| it.is_error() && it.fix.is_some())
         };
-        if self.evaluate(source.clone(), Output::report_entry).is_err_and(has_fix) {
+        let outcome = self.evaluate(source.clone(), self.numbers, Output::report_entry);
+        let has_run =
+            outcome.as_ref().err().is_none_or(|error| error.code().phase() == Phase::Runtime);
+        if let Some(numbers) = scripts::declared_numbers(source.text()).filter(|_| has_run) {
+            self.numbers = numbers;
+        }
+        if outcome.is_err_and(has_fix) {
             let state = &mut *self.state.borrow_mut();
             let fixed =
                 |fixes| scripts::fixed(&self.engine, &state.session, source.clone(), fixes).0;
@@ -180,10 +189,13 @@ impl Prompt<'_> {
     fn evaluate(
         &self,
         source: Source,
+        numbers: Numbers,
         report: fn(&Output, &[Diagnostic]) -> Status,
     ) -> Result<(), ellone::Error> {
         let session = &mut self.state.borrow_mut().session;
         session.set_echo(Echo::Prompt(self.width()));
+        session.set_color(self.output.color(&std::io::stdout()));
+        session.set_numbers(numbers);
         scripts::evaluate(session, source, |warnings| report(self.output, warnings)).inspect_err(
             |error| {
                 if error.code() == Code::Cancelled {

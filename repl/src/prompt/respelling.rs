@@ -47,7 +47,9 @@ fn is_expression(tree: &Ast, statement: NodeId) -> bool {
             | Node::While { .. }
             | Node::For { .. }
             | Node::Return(_) => return false,
-            Node::Let { .. } | Node::Assign { .. } | Node::Function { .. } => return false,
+            Node::Let { .. } | Node::Assign { .. } | Node::Function { .. } | Node::Use(_) => {
+                return false;
+            }
             _ => {}
         }
     }

@@ -1,11 +1,17 @@
 //! Rust values to a script's and back.
 
 mod arguments;
+#[cfg(feature = "dates")]
+mod dates;
+mod floats;
 mod from_script;
 mod to_script;
 
 use ellone_diagnostics::{Code, Source};
 
+pub(super) use floats::with_floats_as_printed;
+
+use super::Numbers;
 use crate::runtime::machine::{Budget, Fault};
 use crate::runtime::value::{Value as Raw, brief};
 
@@ -13,12 +19,22 @@ use crate::runtime::value::{Value as Raw, brief};
 pub struct Transfer<'a> {
     pub(crate) budget: &'a mut Budget,
     copied: usize,
+    /// Those of the text that the value goes to.
+    numbers: Numbers,
+    /// Whether a float has gone in as a float.
+    pub(crate) has_floats: bool,
 }
 
 impl<'a> Transfer<'a> {
     #[inline]
     pub(crate) fn new(budget: &'a mut Budget) -> Self {
-        Transfer { budget, copied: 0 }
+        Transfer::inwards(budget, Numbers::Float)
+    }
+
+    /// For an input, whose floats an exact text reads as they print.
+    #[inline]
+    pub(crate) fn inwards(budget: &'a mut Budget, numbers: Numbers) -> Self {
+        Transfer { budget, copied: 0, numbers, has_floats: false }
     }
 
     pub(crate) fn copy_out(&mut self, bytes: usize) -> Result<(), Fault> {

@@ -6,7 +6,7 @@ use std::fmt::Display;
 use ellone_diagnostics::{Code, Span};
 
 use super::{IntoValue, Json, Transfer};
-use crate::api::{Error, Value};
+use crate::api::{Error, Numbers, Value};
 use crate::builtins::parse_json;
 use crate::runtime::machine::Fault;
 use crate::runtime::value::{List, Map, Value as Raw};
@@ -38,11 +38,18 @@ into_value! {
 
 impl IntoValue for f64 {
     #[inline]
-    fn into_value(self, _: &mut Transfer) -> Result<Raw, Fault> {
-        if self.is_finite() {
-            return Ok(Raw::float(self));
+    fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
+        if !self.is_finite() {
+            return Err(Fault::new(
+                Code::BadValue,
+                format!("a float must be finite, but this is {self}"),
+            ));
         }
-        Err(Fault::new(Code::BadValue, format!("a float must be finite, but this is {self}")))
+        if transfer.numbers == Numbers::Exact {
+            return Raw::as_printed(transfer.budget, self);
+        }
+        transfer.has_floats = true;
+        Ok(Raw::float(self))
     }
 }
 
@@ -123,7 +130,9 @@ fn map<K: IntoValue, V: IntoValue>(
 impl IntoValue for Json {
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
         let place = |fault: Fault, offset| fault.at(Span::at(offset)).within(&self.0);
-        let parsed = parse_json(transfer.budget, self.0.text()).map_err(|fault| place(fault, 0))?;
+        transfer.has_floats = transfer.numbers == Numbers::Float;
+        let parsed = parse_json(transfer.budget, self.0.text(), transfer.numbers)
+            .map_err(|fault| place(fault, 0))?;
         parsed.map_err(|(offset, complaint)| {
             place(
                 Fault::new(Code::BadInput, format!("this is not valid JSON: {complaint}")),

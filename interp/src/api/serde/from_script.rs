@@ -55,6 +55,10 @@ impl<'de> de::Deserializer<'de> for Reader<'_, '_> {
             Value::True | Value::False => visitor.visit_bool(self.value.as_bool() == Some(true)),
             Value::Int(small) => visitor.visit_i64(*small),
             Value::Float(bits) => visitor.visit_f64(f64::from_bits(*bits)),
+            Value::Fraction(_) => visitor.visit_f64(f64::from_value(self.value, self.transfer)?),
+            Value::Object(object) if object.data().is_data() => {
+                visitor.visit_string(object.data().text())
+            }
             Value::Big(big) if let Ok(unsigned) = u64::try_from(&big.value) => {
                 visitor.visit_u64(unsigned)
             }
@@ -64,7 +68,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_, '_> {
             Value::Big(_) => visitor.visit_i128(i128::from_value(self.value, self.transfer)?),
             Value::Text(_) => visitor.visit_string(String::from_value(self.value, self.transfer)?),
             Value::Map(_) => visitor.visit_map(self.parts()?),
-            Value::List(_) | Value::Range(_) | Value::Function(_) => {
+            Value::List(_) | Value::Range(_) | Value::Function(_) | Value::Object(_) => {
                 let mut parts = self.parts()?;
                 let result = visitor.visit_seq(&mut parts)?;
                 let expected = format!("{} items", parts.taken);

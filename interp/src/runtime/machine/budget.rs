@@ -32,6 +32,9 @@ pub struct Budget {
     printed: usize,
     /// One-character strings, made once.
     ascii: Vec<Value>,
+    /// What a built-in keeps from one call to the next.
+    #[cfg(feature = "regex")]
+    pub kept: Option<Box<dyn std::any::Any>>,
 }
 
 impl Budget {
@@ -47,6 +50,8 @@ impl Budget {
             cancellers,
             printed: 0,
             ascii: Vec::new(),
+            #[cfg(feature = "regex")]
+            kept: None,
         };
         budget.begin();
         budget

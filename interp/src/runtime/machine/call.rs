@@ -42,7 +42,7 @@ impl Function {
     pub fn arity(&self) -> Arity {
         match &self.callable {
             Callable::Script(routine) => Arity::exactly(routine.parameters.len()),
-            Callable::Builtin(builtin) => builtin.arity,
+            Callable::Builtin(builtin, _) => builtin.arity,
             Callable::Host(host) => Arity::exactly(host.parameters.len()),
         }
     }
@@ -171,9 +171,9 @@ impl Machine {
                 );
                 Err(fault.with_note(format!("it is {}", quote(&function.signature()))))
             }
-            Callable::Builtin(builtin) => {
+            Callable::Builtin(builtin, numbers) => {
                 self.budget.spend_few(1)?;
-                self.with_stack(|machine| builtin.call(machine, &arguments))?
+                self.with_stack(|machine| builtin.call(machine, *numbers, &arguments))?
             }
             Callable::Host(host) => host.call(self, &mut arguments),
             Callable::Script(_) => Err(Fault::new(

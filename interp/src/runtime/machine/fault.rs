@@ -1,5 +1,6 @@
 //! Run-time errors. An operation says what went wrong, and the code that ran it adds where.
 
+use ellone_checker::Objection;
 use ellone_diagnostics::words::{count, quote};
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 
@@ -150,5 +151,13 @@ impl Fault {
 impl std::fmt::Debug for Fault {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         f.write_str(&self.0.message)
+    }
+}
+
+impl From<Objection> for Fault {
+    fn from(objection: Objection) -> Fault {
+        let mut fault = Fault::new(Code::BadValue, objection.message);
+        fault.0.notes.extend(objection.note.map(str::to_owned));
+        fault
     }
 }

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use dashu_int::IBig;
 use ellone_diagnostics::Code;
-use ellone_diagnostics::words::{count, list};
+use ellone_diagnostics::words::{count, list, shorten};
+use ellone_lexer::is_name;
 
 use crate::runtime::machine::{Budget, Fault};
 use crate::runtime::value::{List, Map, Range, Text, Value, brief, scalar, words};
@@ -71,6 +72,15 @@ pub fn find(budget: &mut Budget, container: &Value, key: &Value) -> Result<Optio
             .and_then(|at| text.slice(at..at + 1).chars().next())
             .map(|scalar| budget.scalar(scalar))
             .transpose(),
+        (Value::List(_) | Value::Text(_) | Value::Range(_), Value::Range(range))
+            if !range.step.is_one() =>
+        {
+            let fault = Fault::new(Code::BadValue, "a slice has no step").with_label(brief(key));
+            Err(fault.with_note("write `map(indices, fn(i) = xs[i])`"))
+        }
+        (Value::Object(object), Value::Text(name)) => {
+            object.data().field(budget, name.as_str()).map(Some)
+        }
         (Value::List(list), Value::Range(range)) => {
             let part = clamp_to(budget, range, list.len())?;
             Ok(Some(List::from_slice(budget, &list[part])?.into()))
@@ -82,9 +92,15 @@ pub fn find(budget: &mut Budget, container: &Value, key: &Value) -> Result<Optio
         (Value::Range(range), Value::Int(_) | Value::Big(_) | Value::Range(_)) => {
             find_in_range(budget, range, key)
         }
-        (Value::List(_) | Value::Text(_) | Value::Range(_) | Value::Function(_) | scalar!(), _) => {
-            Err(cannot_index(container, key))
-        }
+        (
+            Value::List(_)
+            | Value::Text(_)
+            | Value::Range(_)
+            | Value::Function(_)
+            | Value::Object(_)
+            | scalar!(),
+            _,
+        ) => Err(cannot_index(container, key)),
     }
 }
 
@@ -94,12 +110,14 @@ fn find_in_range(budget: &mut Budget, range: &Range, key: &Value) -> Result<Opti
         budget.spend(part.cost())?;
         let (start, end) = clamp(part, range.len());
         return Ok(Some(
-            Range::new(budget, &range.start + start, &range.start + end, false)?.into(),
+            Range::stepping(budget, range.at(&start), range.at(&end), range.step.clone())?.into(),
         ));
     }
     budget.spend(key.as_integer().map_or(0, |index| words(&index) / 4))?;
-    let item = key.as_integer().map(|index| &range.start + from_either_end(&index, &range.len()));
-    item.filter(|item| range.contains(item)).map(|item| Value::integer(budget, item)).transpose()
+    let length = range.len();
+    let index = key.as_integer().map(|index| from_either_end(&index, &length));
+    let index = index.filter(|index| (IBig::ZERO..length).contains(index));
+    index.map(|index| Value::integer(budget, range.at(&index))).transpose()
 }
 
 /// The position that an index means, from the end if it is negative.
@@ -147,7 +165,7 @@ pub fn part_mut<'v>(
             Some(at) => Ok(Map::unshared(map, budget)?.at_mut(at)),
             None => Err(missing_key(map, key)),
         },
-        Value::Text(_) | Value::Range(_) | Value::Function(_) | scalar!() => {
+        Value::Text(_) | Value::Range(_) | Value::Function(_) | Value::Object(_) | scalar!() => {
             Err(cannot_change(container, key))
         }
     }
@@ -199,7 +217,7 @@ fn missing_key(map: &Map, key: &Value) -> Fault {
         )),
         None => fault,
     };
-    fault.with_note("`get(m, key, default)` and `key in m` allow for a missing key")
+    fault.with_note("`m?.key`, `get(m, key, default)` and `key in m` allow for a missing key")
 }
 
 #[cold]
@@ -220,8 +238,13 @@ fn cannot_index(container: &Value, key: &Value) -> Fault {
         .with_label(brief(container)),
     };
     match key {
+        Value::Text(name) if matches!(container, Value::Nil) && is_name(name.as_str()) => {
+            fault.with_note(format!("`?.{}` gives `nil` for `nil`", shorten(name.as_str(), 40)))
+        }
         Value::Text(name) => fault.of_field(name.as_str()),
-        Value::Float(_) => fault.with_note("`div` divides two ints and gives an int"),
+        Value::Float(_) | Value::Fraction(_) => {
+            fault.with_note("`div` divides two ints and gives an int")
+        }
         _ => fault,
     }
 }
@@ -233,7 +256,7 @@ fn cannot_change(container: &Value, key: &Value) -> Fault {
         (Value::List(_), Value::Range(_)) => {
             Fault::new(Code::WrongType, "a slice is a copy, and cannot be changed in place")
         }
-        (Value::Text(_) | Value::Range(_), _) => Fault::new(
+        (Value::Text(_) | Value::Range(_) | Value::Object(_), _) => Fault::new(
             Code::WrongType,
             format!("a part of {} cannot be changed; make a new one", container.a_type()),
         )

@@ -3,7 +3,7 @@
 use ellone_diagnostics::Code;
 use ellone_parser::syntax::ast::Arithmetic;
 
-use super::big;
+use super::{Operator, big, exact};
 use crate::runtime::machine::{Budget, Fault};
 use crate::runtime::value::{Items, List, Text, Value, brief, no_number};
 
@@ -13,7 +13,7 @@ pub const EXACT_IN_FLOAT: u64 = 1 << 53;
 /// The result, where both operands and it fit a machine word. With a constant `op` this compiles
 /// to a few instructions; whatever it leaves goes to [`apply`].
 #[inline(always)]
-pub fn quick(op: Arithmetic, left: &Value, right: &Value) -> Option<Value> {
+pub fn quick(op: Operator, left: &Value, right: &Value) -> Option<Value> {
     let (a, b) = match (left, right) {
         (Value::Int(a), Value::Int(b)) => return small_ints(op, *a, *b),
         (Value::Float(a), Value::Float(b)) => (f64::from_bits(*a), f64::from_bits(*b)),
@@ -26,34 +26,34 @@ pub fn quick(op: Arithmetic, left: &Value, right: &Value) -> Option<Value> {
 }
 
 #[inline(always)]
-fn small_ints(op: Arithmetic, a: i64, b: i64) -> Option<Value> {
+fn small_ints(op: Operator, a: i64, b: i64) -> Option<Value> {
     Some(Value::Int(match op {
-        Arithmetic::Add => a.checked_add(b)?,
-        Arithmetic::Subtract => a.checked_sub(b)?,
-        Arithmetic::Multiply => a.checked_mul(b)?,
-        Arithmetic::Divide if a.checked_rem(b)? == 0 => a / b,
-        Arithmetic::Divide => {
+        Operator::Add => a.checked_add(b)?,
+        Operator::Subtract => a.checked_sub(b)?,
+        Operator::Multiply => a.checked_mul(b)?,
+        Operator::Divide | Operator::ExactDivide if a.checked_rem(b)? == 0 => a / b,
+        Operator::Divide => {
             return (a.unsigned_abs() | b.unsigned_abs() < EXACT_IN_FLOAT)
                 .then(|| Value::float(a as f64 / b as f64));
         }
-        Arithmetic::FloorDivide if b > 0 => a.div_euclid(b),
-        Arithmetic::Remainder if b > 0 => a.rem_euclid(b),
-        Arithmetic::FloorDivide | Arithmetic::Remainder => return None,
-        Arithmetic::Power => a.checked_pow(u32::try_from(b).ok()?)?,
+        Operator::FloorDivide if b > 0 => a.div_euclid(b),
+        Operator::Remainder if b > 0 => a.rem_euclid(b),
+        Operator::ExactDivide | Operator::FloorDivide | Operator::Remainder => return None,
+        Operator::Power | Operator::ExactPower => a.checked_pow(u32::try_from(b).ok()?)?,
     }))
 }
 
 #[inline(always)]
-fn floats(op: Arithmetic, a: f64, b: f64) -> f64 {
+fn floats(op: Operator, a: f64, b: f64) -> f64 {
     match op {
-        Arithmetic::Add => a + b,
-        Arithmetic::Subtract => a - b,
-        Arithmetic::Multiply => a * b,
-        Arithmetic::Divide => a / b,
-        Arithmetic::FloorDivide => floored_quotient(a, b),
-        Arithmetic::Remainder => floored_remainder(a, b),
-        Arithmetic::Power if b == 2.0 => a * a,
-        Arithmetic::Power => a.powf(b),
+        Operator::Add => a + b,
+        Operator::Subtract => a - b,
+        Operator::Multiply => a * b,
+        Operator::Divide | Operator::ExactDivide => a / b,
+        Operator::FloorDivide => floored_quotient(a, b),
+        Operator::Remainder => floored_remainder(a, b),
+        Operator::Power | Operator::ExactPower if b == 2.0 => a * a,
+        Operator::Power | Operator::ExactPower => a.powf(b),
     }
 }
 
@@ -84,7 +84,7 @@ pub fn joins(left: &Value, right: &Value) -> bool {
 #[inline]
 pub fn apply(
     budget: &mut Budget,
-    op: Arithmetic,
+    op: Operator,
     mut left: Value,
     right: &Value,
 ) -> Result<Value, Fault> {
@@ -95,22 +95,22 @@ pub fn apply(
 /// `left op= right`. A string or list with no other owner grows in place; on failure `left` stays.
 pub fn update(
     budget: &mut Budget,
-    op: Arithmetic,
+    op: Operator,
     left: &mut Value,
     right: &Value,
 ) -> Result<(), Fault> {
     let result = match (op, &mut *left, right) {
-        (Arithmetic::Add, Value::Text(head), Value::Text(tail)) => {
+        (Operator::Add, Value::Text(head), Value::Text(tail)) => {
             return Text::append(head, budget, tail);
         }
-        (Arithmetic::Add, Value::List(head), Value::List(tail)) => {
+        (Operator::Add, Value::List(head), Value::List(tail)) => {
             return List::unshared(head, budget)?.extend(budget, tail);
         }
-        (Arithmetic::Add, Value::List(_) | Value::Range(_), Value::Range(_)) => {
+        (Operator::Add, Value::List(_) | Value::Range(_), Value::Range(_)) => {
             let tail = as_list(budget, right)?;
             return update(budget, op, left, &tail);
         }
-        (Arithmetic::Add, head @ Value::Range(_), Value::List(_)) => {
+        (Operator::Add, head @ Value::Range(_), Value::List(_)) => {
             let head = as_list(budget, head)?;
             apply(budget, op, head, right)?
         }
@@ -128,12 +128,7 @@ pub(super) fn as_list(budget: &mut Budget, value: &Value) -> Result<Value, Fault
     }
 }
 
-fn combine(
-    budget: &mut Budget,
-    op: Arithmetic,
-    left: &Value,
-    right: &Value,
-) -> Result<Value, Fault> {
+fn combine(budget: &mut Budget, op: Operator, left: &Value, right: &Value) -> Result<Value, Fault> {
     let shown =
         |fault: Fault| fault.with_label(format!("{} {} {}", brief(left), op.sign(), brief(right)));
     if let Some(result) = quick(op, left, right) {
@@ -146,7 +141,9 @@ fn combine(
     let is_negative = |value: &Value| {
         matches!(super::compare::numbers(value, &Value::Int(0)), Some(std::cmp::Ordering::Less))
     };
-    match (op, left, right) {
+    let makes_fractions = matches!(op, Operator::ExactDivide | Operator::ExactPower)
+        || matches!((left, right), (Value::Fraction(_), _) | (_, Value::Fraction(_)));
+    match (op.written(), left, right) {
         (
             Arithmetic::Multiply,
             Value::Text(_) | Value::List(_) | Value::Range(_),
@@ -157,6 +154,11 @@ fn combine(
             Value::Int(_) | Value::Big(_),
             Value::Text(_) | Value::List(_) | Value::Range(_),
         ) => repeat(budget, right, left),
+        (op, Value::Object(object), _) | (op, _, Value::Object(object))
+            if let Some(result) = object.data().calculate(budget, op, left, right) =>
+        {
+            result.map_err(shown)
+        }
         _ if !left.is_number() || !right.is_number() => Err(shown(mismatch(op, left, right))),
         (Arithmetic::Divide | Arithmetic::FloorDivide | Arithmetic::Remainder, ..)
             if is_zero(right) =>
@@ -166,10 +168,14 @@ fn combine(
         (Arithmetic::Power, ..) if is_zero(left) && is_negative(right) => {
             Err(shown(division_by_zero()))
         }
+        _ if makes_fractions && let Some(result) = exact::apply(budget, op, left, right) => result,
         _ if let Some((a, b)) = left.as_integer().zip(right.as_integer()) => {
             big::apply(budget, op, &a, &b)
         }
-        _ => finite(floats(op, to_float(left)?, to_float(right)?)).map_err(shown),
+        _ => {
+            budget.spend(left.cost_as_float() + right.cost_as_float())?;
+            finite(floats(op, to_float(left)?, to_float(right)?)).map_err(shown)
+        }
     }
 }
 
@@ -204,6 +210,9 @@ pub fn to_float(number: &Value) -> Result<f64, Fault> {
         Value::Big(big) => Some(big.value.to_f64().value())
             .filter(|float| float.is_finite())
             .ok_or_else(|| too_large("this int").with_label(brief(number))),
+        Value::Fraction(fraction) => Some(fraction.to_float())
+            .filter(|float| float.is_finite())
+            .ok_or_else(|| too_large("this fraction").with_label(brief(number))),
         no_number!() => Err(Fault::new(
             Code::WrongType,
             format!("expected a number, but got {}", number.a_type()),
@@ -213,10 +222,11 @@ pub fn to_float(number: &Value) -> Result<f64, Fault> {
 }
 
 #[cold]
-fn mismatch(op: Arithmetic, left: &Value, right: &Value) -> Fault {
+fn mismatch(op: Operator, left: &Value, right: &Value) -> Fault {
+    const FILL_IN: &str = "an f-string puts a value into a string: `f\"total: {x}\"`";
     let takes = match op {
-        Arithmetic::Add => "two numbers, two strings or two lists",
-        Arithmetic::Multiply => "two numbers, or a string or list and an int",
+        Operator::Add => "two numbers, two strings or two lists",
+        Operator::Multiply => "two numbers, or a string or list and an int",
         _ => "two numbers",
     };
     let fault = Fault::new(
@@ -224,10 +234,17 @@ fn mismatch(op: Arithmetic, left: &Value, right: &Value) -> Fault {
         format!("`{}` needs {takes}, but got {} and {}", op.sign(), left.a_type(), right.a_type()),
     );
     match (left, right) {
+        (Value::Text(_), _) if op == Operator::Remainder => fault.with_note(FILL_IN),
         (Value::Text(_), other) | (other, Value::Text(_)) if other.is_number() => {
-            fault.with_note("convert one with `str`, `int` or `float`")
+            let fault = if op == Operator::Add { fault.with_note(FILL_IN) } else { fault };
+            fault.with_note("`int`, `exact` and `float` read a number from a string")
         }
-        (Value::List(_), _) if op == Arithmetic::Add => {
+        (Value::Text(_), _) | (_, Value::Text(_))
+            if op == Operator::Add && !matches!(left, Value::List(_)) =>
+        {
+            fault.with_note(FILL_IN)
+        }
+        (Value::List(_), _) if op == Operator::Add => {
             fault.with_note("to add one item, write `xs + [item]` or `xs.push(item)`")
         }
         _ => fault,
@@ -265,8 +282,8 @@ fn repeat(budget: &mut Budget, sequence: &Value, count: &Value) -> Result<Value,
 pub fn negate(budget: &mut Budget, operand: &Value) -> Result<Value, Fault> {
     match operand {
         Value::Float(bits) => Ok(Value::float(-f64::from_bits(*bits))),
-        Value::Int(_) | Value::Big(_) => {
-            combine(budget, Arithmetic::Subtract, &Value::Int(0), operand)
+        Value::Int(_) | Value::Big(_) | Value::Fraction(_) => {
+            combine(budget, Operator::Subtract, &Value::Int(0), operand)
         }
         no_number!() => Err(Fault::new(
             Code::WrongType,

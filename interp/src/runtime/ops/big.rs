@@ -3,12 +3,11 @@
 
 use dashu_int::ops::{BitTest, DivRem, Gcd, UnsignedAbs};
 use dashu_int::{IBig, Sign, UBig};
-use dashu_ratio::Relaxed;
-use ellone_parser::syntax::ast::Arithmetic;
 
+use super::Operator;
 use super::arithmetic::finite;
 use crate::runtime::machine::{Budget, Fault};
-use crate::runtime::value::{Value, words};
+use crate::runtime::value::{Value, nearest_float, words};
 
 /// The base-2 logarithm of a number's magnitude, to a float's precision.
 pub fn log2(number: &IBig) -> f64 {
@@ -32,42 +31,43 @@ fn grant(budget: &mut Budget, a: usize, b: usize) -> Result<(), Fault> {
 }
 
 /// `a op b`; the caller has ruled out division by zero.
-pub fn apply(budget: &mut Budget, op: Arithmetic, a: &IBig, b: &IBig) -> Result<Value, Fault> {
+pub fn apply(budget: &mut Budget, op: Operator, a: &IBig, b: &IBig) -> Result<Value, Fault> {
     // Each of them at least reads or copies both.
     budget.spend(4 + (words(a) + words(b)) / 8)?;
     let result = match op {
-        Arithmetic::Add => a + b,
-        Arithmetic::Subtract => a - b,
-        Arithmetic::Multiply => multiply(budget, a, b)?,
-        Arithmetic::Power if b.sign() == Sign::Negative => return reciprocal_power(budget, a, b),
-        Arithmetic::Power => power(budget, a, b.unsigned_abs())?,
-        Arithmetic::Divide | Arithmetic::FloorDivide | Arithmetic::Remainder => {
-            grant(budget, 2 * words(a), words(b))?;
-            let (quotient, remainder) = a.div_rem(b);
-            let rounds_up = !remainder.is_zero() && remainder.sign() != b.sign();
-            match op {
-                Arithmetic::Divide if !remainder.is_zero() => return ratio(a, b),
-                Arithmetic::Remainder if rounds_up => remainder + b,
-                Arithmetic::Remainder => remainder,
-                _ => quotient - u8::from(rounds_up),
-            }
+        Operator::Add => a + b,
+        Operator::Subtract => a - b,
+        Operator::Multiply => multiply(budget, a, b)?,
+        Operator::Power | Operator::ExactPower if b.sign() == Sign::Negative => {
+            return reciprocal_power(budget, a, b);
         }
+        Operator::Power | Operator::ExactPower => power(budget, a, b.unsigned_abs())?,
+        Operator::Divide | Operator::ExactDivide => match floor_divide(budget, a, b)? {
+            (quotient, remainder) if remainder.is_zero() => quotient,
+            _ => return finite(nearest_float(a, b)),
+        },
+        Operator::FloorDivide => floor_divide(budget, a, b)?.0,
+        Operator::Remainder => floor_divide(budget, a, b)?.1,
     };
     Value::integer(budget, result)
 }
 
-fn multiply(budget: &mut Budget, a: &IBig, b: &IBig) -> Result<IBig, Fault> {
+/// The quotient rounded down, and the remainder, which has the divisor's sign.
+pub fn floor_divide(budget: &mut Budget, a: &IBig, b: &IBig) -> Result<(IBig, IBig), Fault> {
+    let quotient_words = words(a).saturating_sub(words(b)) + 1;
+    grant(budget, 2 * words(a), words(b).min(quotient_words))?;
+    let (quotient, remainder) = a.div_rem(b);
+    let is_too_high = !remainder.is_zero() && remainder.sign() != b.sign();
+    Ok(if is_too_high { (quotient - 1u8, remainder + b) } else { (quotient, remainder) })
+}
+
+pub fn multiply(budget: &mut Budget, a: &IBig, b: &IBig) -> Result<IBig, Fault> {
     budget.allow_bits((a.bit_len() + b.bit_len()) as f64 - 1.0)?;
     grant(budget, words(a), words(b))?;
     Ok(a * b)
 }
 
-/// The correctly rounded float of `a / b`.
-fn ratio(a: &IBig, b: &IBig) -> Result<Value, Fault> {
-    finite(Relaxed::from_parts(a.clone() * b.sign(), b.unsigned_abs()).to_f64().value())
-}
-
-fn power(budget: &mut Budget, base: &IBig, exponent: UBig) -> Result<IBig, Fault> {
+pub fn power(budget: &mut Budget, base: &IBig, exponent: UBig) -> Result<IBig, Fault> {
     if base.unsigned_abs() <= UBig::ONE {
         return Ok(base.pow(if exponent.is_zero() { 0 } else { 2 - usize::from(exponent.bit(0)) }));
     }
@@ -85,24 +85,41 @@ fn reciprocal_power(budget: &mut Budget, base: &IBig, exponent: &IBig) -> Result
     if log2(base) * exponent.to_f64().value() > UNDERFLOW_BITS {
         return Ok(Value::float(0.0));
     }
-    ratio(&IBig::ONE, &power(budget, base, exponent)?)
+    finite(nearest_float(&IBig::ONE, &power(budget, base, exponent)?))
 }
 
 pub fn factorial(budget: &mut Budget, n: &IBig) -> Result<Value, Fault> {
     // Stirling's formula, a little under the truth.
     let size = n.to_f64().value().max(1.0);
     budget.allow_bits(size * (size / std::f64::consts::E).log2())?;
-    let result = product(budget, 1, u64::try_from(n).unwrap_or(u64::MAX))?;
+    let result = product(budget, &IBig::ZERO, 1, u64::try_from(n).unwrap_or(u64::MAX))?;
     Value::integer(budget, result)
 }
 
-/// By halves, so that factors are of like size.
-fn product(budget: &mut Budget, first: u64, last: u64) -> Result<IBig, Fault> {
+/// The number of ways to choose `k` of `n`; neither is negative.
+pub fn combinations(budget: &mut Budget, n: &IBig, k: &IBig) -> Result<Value, Fault> {
+    budget.spend(4 + (words(n) + words(k)) / 8)?;
+    let k = k.clone().min(n - k);
+    if k <= IBig::ZERO {
+        return Ok(Value::Int(i64::from(k.is_zero())));
+    }
+    budget.allow_bits(k.to_f64().value() * (log2(n) - 1.0))?;
+    let count = u64::try_from(&k).unwrap_or(u64::MAX);
+    let arrangements = product(budget, &(n - k), 1, count)?;
+    let orders = product(budget, &IBig::ZERO, 1, count)?;
+    let result = floor_divide(budget, &arrangements, &orders)?.0;
+    Value::integer(budget, result)
+}
+
+/// The product of `base + first` up to `base + last`: by halves, so that factors are of like size.
+fn product(budget: &mut Budget, base: &IBig, first: u64, last: u64) -> Result<IBig, Fault> {
     if last < first + 16 {
-        return Ok((first..=last).fold(IBig::ONE, |product, factor| product * factor));
+        return (first..=last)
+            .try_fold(IBig::ONE, |so_far, n| multiply(budget, &so_far, &(base + n)));
     }
     let middle = first.midpoint(last);
-    let (low, high) = (product(budget, first, middle)?, product(budget, middle + 1, last)?);
+    let low = product(budget, base, first, middle)?;
+    let high = product(budget, base, middle + 1, last)?;
     multiply(budget, &low, &high)
 }
 

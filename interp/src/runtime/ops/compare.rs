@@ -7,7 +7,7 @@ use ellone_diagnostics::Code;
 use ellone_parser::syntax::ast::Comparison;
 
 use super::arithmetic::{EXACT_IN_FLOAT, as_list};
-use super::big;
+use super::{big, exact};
 use crate::runtime::machine::{Budget, Fault};
 use crate::runtime::value::{Value, brief, no_number, number, scalar, words};
 
@@ -54,7 +54,7 @@ pub fn apply(
     order(budget, op.sign(), left, right).map(test)
 }
 
-/// The order of two numbers by their exact values.
+/// The order of two numbers by their exact values, but a fraction meets a float as a float.
 pub fn numbers(left: &Value, right: &Value) -> Option<Ordering> {
     match (left, right) {
         (Value::Int(a), Value::Int(b)) => Some(a.cmp(b)),
@@ -62,11 +62,13 @@ pub fn numbers(left: &Value, right: &Value) -> Option<Ordering> {
         (Value::Int(a), Value::Float(b)) if a.unsigned_abs() <= EXACT_IN_FLOAT => {
             (*a as f64).partial_cmp(&f64::from_bits(*b))
         }
+        (Value::Fraction(a), Value::Float(b)) => a.to_float().partial_cmp(&f64::from_bits(*b)),
         // The int is past 2^53 here, where no fraction can matter.
         (_, Value::Float(b)) => {
             Some((*left.as_integer()?).cmp(&big::from_whole_float(f64::from_bits(*b).trunc())))
         }
         (Value::Float(_), _) => numbers(right, left).map(Ordering::reverse),
+        (Value::Fraction(_), _) | (_, Value::Fraction(_)) => exact::order(left, right),
         _ => Some(left.as_integer()?.cmp(&right.as_integer()?)),
     }
 }
@@ -76,6 +78,12 @@ fn cost(left: &Value, right: &Value) -> usize {
     1 + match (left, right) {
         (Value::Text(a), Value::Text(b)) => a.as_str().len().min(b.as_str().len()) / 64,
         (Value::Big(a), Value::Big(b)) => words(&a.value).min(words(&b.value)) / 8,
+        (Value::Fraction(a), Value::Big(b)) | (Value::Big(b), Value::Fraction(a)) => {
+            a.cost() + words(&b.value)
+        }
+        (Value::Fraction(_), _) | (_, Value::Fraction(_)) => {
+            left.cost_as_float() + right.cost_as_float()
+        }
         (Value::Range(a), Value::Range(b)) => a.cost() + b.cost(),
         (Value::Map(a), Value::Map(_)) => a.cost_of_holes(),
         _ => 0,
@@ -114,6 +122,7 @@ fn equal_throughout<'v>(
             (Value::Text(a), Value::Text(b)) => a.as_str() == b.as_str(),
             (Value::Range(a), Value::Range(b)) => a.is_same(b),
             (Value::Function(a), Value::Function(b)) => a.is_same(b),
+            (Value::Object(a), Value::Object(b)) => Rc::ptr_eq(a, b) || a.data().equals(b.data()),
             (Value::List(a), Value::List(b)) => {
                 open.extend((!Rc::ptr_eq(a, b)).then(|| Pairs::Lists(a, b)));
                 a.len() == b.len()
@@ -170,9 +179,20 @@ pub fn order<'v>(
                 let (a, b) = (as_list(budget, left)?, as_list(budget, right)?);
                 order(budget, asker, &a, &b)?
             }
+            (Value::Object(a), Value::Object(b))
+                if let Some(ordering) = a.data().order(b.data()) =>
+            {
+                ordering
+            }
             _ if let Some(ordering) = numbers(left, right) => ordering,
             // Equal items need no order: `[true, 1] < [true, 2]`.
             _ if !open.is_empty() && equal(budget, left, right)? => Ordering::Equal,
+            (Value::Object(_), _) | (_, Value::Object(_)) => {
+                let message =
+                    format!("`{asker}` cannot order {} and {}", left.a_type(), right.a_type());
+                let label = format!("compares {} with {}", brief(left), brief(right));
+                return Err(Fault::new(Code::WrongType, message).with_label(label));
+            }
             _ => {
                 let message = format!(
                     "`{asker}` orders two numbers, two strings or two lists, but got {} and {}",
@@ -231,7 +251,7 @@ fn contains(budget: &mut Budget, container: &Value, item: &Value) -> Result<bool
             format!("`in` finds only a string in a string, but got {}", item.a_type()),
         )
         .with_label(brief(item))),
-        (Value::Function(_) | scalar!(), _) => {
+        (Value::Function(_) | Value::Object(_) | scalar!(), _) => {
             let message = format!(
                 "`in` looks in a list, a map, a string or a range, but got {}",
                 container.a_type()

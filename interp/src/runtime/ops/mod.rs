@@ -4,3 +4,8 @@ pub mod access;
 pub mod arithmetic;
 pub mod big;
 pub mod compare;
+pub mod exact;
+mod operator;
+mod powers;
+
+pub use operator::Operator;

@@ -2,6 +2,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use ellone_diagnostics::Source;
+use ellone_parser::syntax::ast::Numbers;
 
 use super::{Value, dismantle, shared_size};
 use crate::runtime::machine::{Budget, Charge, Eval, Fault, MachineId};
@@ -12,6 +13,7 @@ pub struct Routine {
     pub name: Option<Box<str>>,
     pub parameters: Box<[Box<str>]>,
     pub source: Source,
+    pub numbers: Numbers,
     /// The machine whose globals it refers to.
     pub owner: MachineId,
     pub needs_itself: bool,
@@ -26,7 +28,8 @@ pub struct Routine {
 #[derive(Clone)]
 pub enum Callable {
     Script(Rc<Routine>),
-    Builtin(&'static Builtin),
+    /// With the numbers of the text that named it.
+    Builtin(&'static Builtin, Numbers),
     Host(Arc<HostFunction>),
 }
 
@@ -49,8 +52,17 @@ impl Function {
     pub fn name(&self) -> Option<&str> {
         match &self.callable {
             Callable::Script(routine) => routine.name.as_deref(),
-            Callable::Builtin(builtin) => Some(builtin.name()),
+            Callable::Builtin(builtin, _) => Some(builtin.name()),
             Callable::Host(host) => Some(&host.name),
+        }
+    }
+
+    /// Those of the text that it was written in.
+    pub fn numbers(&self) -> Numbers {
+        match &self.callable {
+            Callable::Script(routine) => routine.numbers,
+            Callable::Builtin(_, numbers) => *numbers,
+            Callable::Host(_) => Numbers::Float,
         }
     }
 
@@ -64,14 +76,14 @@ impl Function {
                     routine.parameters.join(", ")
                 )
             }
-            Callable::Builtin(builtin) => builtin.signature().to_owned(),
+            Callable::Builtin(builtin, _) => builtin.signature().to_owned(),
             Callable::Host(host) => host.signature(),
         }
     }
 
     pub fn is_same(&self, other: &Function) -> bool {
         match (&self.callable, &other.callable) {
-            (Callable::Builtin(a), Callable::Builtin(b)) => a.is_named(b.name()),
+            (Callable::Builtin(a, _), Callable::Builtin(b, _)) => a.is_named(b.name()),
             (Callable::Host(a), Callable::Host(b)) => Arc::ptr_eq(a, b),
             _ => std::ptr::eq(self, other),
         }

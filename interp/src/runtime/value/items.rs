@@ -11,6 +11,8 @@ use crate::runtime::machine::{Budget, Fault};
 pub enum Items {
     List(Rc<List>, usize),
     Ints(std::ops::Range<i64>),
+    /// The next, the step, and how many are left.
+    Steps(i64, i64, usize),
     BigInts(Rc<Range>, IBig),
     Scalars(Rc<Text>, usize),
     Keys(Rc<Map>, usize),
@@ -27,11 +29,17 @@ impl Items {
                     .ok()
                     .and_then(|end| end.checked_add(i64::from(range.is_inclusive)));
                 match i64::try_from(&range.start).ok().zip(end) {
-                    Some((start, end)) => Items::Ints(start..end),
-                    None => Items::BigInts(range.clone(), range.start.clone()),
+                    Some((start, end)) if range.step.is_one() => Items::Ints(start..end),
+                    Some((start, _))
+                        if let Ok(step) = i64::try_from(&range.step)
+                            && let Ok(length) = usize::try_from(range.len()) =>
+                    {
+                        Items::Steps(start, step, length)
+                    }
+                    Some(_) | None => Items::BigInts(range.clone(), range.start.clone()),
                 }
             }
-            scalar!() | Value::Function(_) => return None,
+            scalar!() | Value::Function(_) | Value::Object(_) => return None,
         })
     }
 
@@ -48,6 +56,7 @@ impl Items {
                 usize::try_from((i128::from(range.end) - i128::from(range.start)).max(0))
                     .unwrap_or(usize::MAX)
             }
+            Items::Steps(.., left) => *left,
             Items::BigInts(range, _) => usize::try_from(range.len()).unwrap_or(usize::MAX),
             Items::Scalars(text, _) => text.len(),
             Items::Keys(map, _) => map.len(),
@@ -70,9 +79,13 @@ impl Items {
 
     fn next_of_rarer(&mut self, budget: &mut Budget) -> Result<Option<Value>, Fault> {
         match self {
+            Items::Steps(next, step, left) if *left > 0 => {
+                *left -= 1;
+                Ok(Some(Value::Int(std::mem::replace(next, next.wrapping_add(*step)))))
+            }
             Items::BigInts(range, next) if range.contains(next) => {
                 budget.spend(range.cost())?;
-                let after = &*next + 1u8;
+                let after = &*next + &range.step;
                 Value::integer(budget, std::mem::replace(next, after)).map(Some)
             }
             Items::Scalars(text, offset)

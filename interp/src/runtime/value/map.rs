@@ -20,7 +20,7 @@ const HOLES_PER_STEP: usize = 8;
 /// Keyed from the system's randomness. A script sees neither hashes nor their order, so it cannot
 /// learn the key and choose keys that collide.
 #[inline]
-pub(super) fn keyed_hash(value: impl Hash) -> u64 {
+pub fn keyed_hash(value: impl Hash) -> u64 {
     static SEED: LazyLock<SharedSeed> =
         LazyLock::new(|| SharedSeed::from_u64(RandomState::new().hash_one(0)));
     static STATE: LazyLock<SeedableRandomState> =
@@ -47,11 +47,13 @@ fn hash(key: &Value) -> u64 {
 
 #[cold]
 fn bad_key(key: &Value) -> Fault {
-    Fault::new(
-        Code::WrongType,
-        format!("a map's key must be a string, an int or a bool, but this is {}", key.a_type()),
-    )
-    .with_label(brief(key))
+    let message =
+        format!("a map's key must be a string, an int or a bool, but this is {}", key.a_type());
+    let fault = Fault::new(Code::WrongType, message).with_label(brief(key));
+    match key {
+        Value::Fraction(_) | Value::Object(_) => fault.with_note("`str(x)` makes a key of it"),
+        _ => fault,
+    }
 }
 
 pub struct Map {
@@ -194,6 +196,8 @@ impl Map {
             Value::Nil
             | Value::Unset
             | Value::Float(_)
+            | Value::Fraction(_)
+            | Value::Object(_)
             | Value::List(_)
             | Value::Map(_)
             | Value::Range(_)

@@ -3,10 +3,13 @@
 //! Heap values are shared and copied on write, and cannot form cycles. Each holds a [`Charge`] on
 //! the memory budget, which it gives back when it is freed.
 
+mod decimal;
+mod fraction;
 mod function;
 mod items;
 mod list;
 mod map;
+mod object;
 mod range;
 mod show;
 mod text;
@@ -16,10 +19,13 @@ use std::rc::Rc;
 
 use dashu_int::IBig;
 
+pub use decimal::Decimal;
+pub use fraction::{DENOMINATOR_BITS, Fraction, nearest_float};
 pub use function::{Callable, Function, Routine};
 pub use items::Items;
 pub use list::List;
-pub use map::Map;
+pub use map::{Map, keyed_hash};
+pub use object::{Object, Opaque};
 pub use range::Range;
 pub use show::{Style, abridged, brief, show};
 pub use text::Text;
@@ -44,12 +50,14 @@ pub enum Value {
     Map(Rc<Map>),
     Range(Rc<Range>),
     Function(Rc<Function>),
+    Fraction(Rc<Fraction>),
+    Object(Rc<Object>),
 }
 
 // Groups of variants, so that a match can name them all and still be told of a new one.
 macro_rules! number {
     () => {
-        Value::Int(_) | Value::Float(_) | Value::Big(_)
+        Value::Int(_) | Value::Float(_) | Value::Big(_) | Value::Fraction(_)
     };
 }
 
@@ -64,6 +72,7 @@ macro_rules! no_number {
             | Value::Map(_)
             | Value::Range(_)
             | Value::Function(_)
+            | Value::Object(_)
     };
 }
 
@@ -77,6 +86,7 @@ macro_rules! scalar {
             | Value::Int(_)
             | Value::Float(_)
             | Value::Big(_)
+            | Value::Fraction(_)
     };
 }
 
@@ -150,6 +160,11 @@ impl Value {
         }
     }
 
+    /// What making a float of a number costs beyond the usual, in steps.
+    pub fn cost_as_float(&self) -> usize {
+        if let Value::Fraction(fraction) = self { fraction.cost() } else { 0 }
+    }
+
     /// The length of a string, list or map.
     #[inline(always)]
     pub fn length(&self) -> Option<usize> {
@@ -157,7 +172,7 @@ impl Value {
             Value::List(list) => Some(list.len()),
             Value::Text(text) => Some(text.len()),
             Value::Map(map) => Some(map.len()),
-            scalar!() | Value::Range(_) | Value::Function(_) => None,
+            scalar!() | Value::Range(_) | Value::Function(_) | Value::Object(_) => None,
         }
     }
 
@@ -184,7 +199,9 @@ impl Value {
             | Value::List(_)
             | Value::Map(_)
             | Value::Range(_)
-            | Value::Function(_) => false,
+            | Value::Function(_)
+            | Value::Fraction(_)
+            | Value::Object(_) => false,
         }
     }
 
@@ -237,6 +254,8 @@ impl Value {
             Value::Nil | Value::Unset => "nil",
             Value::False | Value::True => "bool",
             Value::Int(_) | Value::Big(_) => "int",
+            Value::Fraction(_) => "fraction",
+            Value::Object(object) => object.data().type_name(),
             Value::Float(_) => "float",
             Value::Text(_) => "string",
             Value::List(_) => "list",
@@ -251,7 +270,7 @@ impl Value {
         let name = self.type_name();
         match self {
             Value::Nil | Value::Unset => name.to_owned(),
-            _ if name.starts_with(['a', 'e', 'i', 'o', 'u']) => format!("an {name}"),
+            _ if name.starts_with(|c| "aeiouAEIO".contains(c)) => format!("an {name}"),
             _ => format!("a {name}"),
         }
     }
@@ -260,7 +279,7 @@ impl Value {
     pub fn holds_values(&self) -> bool {
         match self {
             Value::List(_) | Value::Map(_) | Value::Function(_) => true,
-            scalar!() | Value::Text(_) | Value::Range(_) => false,
+            scalar!() | Value::Text(_) | Value::Range(_) | Value::Object(_) => false,
         }
     }
 }
@@ -276,7 +295,7 @@ fn dismantle(values: impl Iterator<Item = Value>) {
             Value::Function(function) => {
                 hand_over(pending, Rc::get_mut(function).map(Function::drain))
             }
-            scalar!() | Value::Text(_) | Value::Range(_) => {}
+            scalar!() | Value::Text(_) | Value::Range(_) | Value::Object(_) => {}
         }
         value.discard();
     };
@@ -332,7 +351,7 @@ macro_rules! from_payload {
     )*};
 }
 
-from_payload!(Text List Map Range Function);
+from_payload!(Text List Map Range Function Fraction Object);
 
 #[test]
 fn a_value_and_its_result_are_two_words() {

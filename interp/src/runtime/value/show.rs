@@ -7,7 +7,7 @@ use dashu_int::ops::BitTest;
 use ellone_diagnostics::Code;
 use ellone_diagnostics::words::{is_unprintable, shorten};
 
-use super::{Items, Map, Text, Value};
+use super::{Decimal, Fraction, Items, Map, Text, Value};
 use crate::runtime::machine::{Budget, Fault};
 use crate::runtime::ops::big;
 
@@ -33,6 +33,20 @@ trait Sink {
         let digits = big::to_digits(budget, number, 10)?;
         self.put(budget, &digits)
     }
+
+    fn put_fraction(&mut self, budget: &mut Budget, fraction: &Fraction) -> Result<(), Fault> {
+        let text = fraction_text(budget, fraction)?;
+        self.put(budget, &text)
+    }
+}
+
+fn fraction_text(budget: &mut Budget, fraction: &Fraction) -> Result<String, Fault> {
+    let (decimal, is_all) = Decimal::printed(budget, fraction)?;
+    Ok(if is_all { decimal.plain() } else { decimal.as_a_float_prints() })
+}
+
+fn digit_count(number: &IBig) -> usize {
+    (number.bit_len() as f64 * std::f64::consts::LOG10_2).ceil() as usize
 }
 
 impl Sink for Text {
@@ -64,12 +78,22 @@ impl Sink for Abridged {
 
     fn put_integer(&mut self, budget: &mut Budget, number: &IBig) -> Result<(), Fault> {
         // Finding the first digits of a huge number is as slow as finding them all.
-        let digits = (number.bit_len() as f64 * std::f64::consts::LOG10_2).ceil() as usize;
+        let digits = digit_count(number);
         if digits <= self.room.max(QUICK_DIGITS) {
             return self.put(budget, &number.to_string());
         }
         self.is_cut = true;
         self.put(budget, &format!("<an int of about {digits} digits>"))
+    }
+
+    fn put_fraction(&mut self, budget: &mut Budget, fraction: &Fraction) -> Result<(), Fault> {
+        let digits = digit_count(&fraction.parts().0);
+        if digits <= self.room.max(QUICK_DIGITS) {
+            let text = fraction_text(budget, fraction)?;
+            return self.put(budget, &text);
+        }
+        self.is_cut = true;
+        self.put(budget, &format!("<a fraction of about {digits} digits>"))
     }
 }
 
@@ -182,6 +206,21 @@ fn write_leaf(
         }
         Value::Big(big) => out.put_integer(budget, &big.value),
         Value::Text(text) => write_quoted(budget, text.as_str(), is_json, out),
+        Value::Fraction(fraction) => out.put_fraction(budget, fraction),
+        Value::Object(object) if !is_json || object.data().is_data() => {
+            budget.spend(16)?;
+            let text = object.data().text();
+            if is_json { write_quoted(budget, &text, true, out) } else { out.put(budget, &text) }
+        }
+        Value::Range(range) if !range.step.is_one() => {
+            for (before, number) in
+                [("range(", &range.start), (", ", &range.end), (", ", &range.step)]
+            {
+                out.put(budget, before)?;
+                out.put_integer(budget, number)?;
+            }
+            out.put(budget, ")")
+        }
         Value::Range(range) => {
             out.put_integer(budget, &range.start)?;
             out.put(budget, if range.is_inclusive { "..=" } else { ".." })?;
@@ -189,6 +228,10 @@ fn write_leaf(
         }
         Value::Function(_) if is_json => {
             Err(Fault::new(Code::WrongType, "JSON cannot hold a function").with_label(brief(value)))
+        }
+        Value::Object(_) => {
+            let message = format!("JSON cannot hold {}", value.a_type());
+            Err(Fault::new(Code::WrongType, message).with_label(brief(value)))
         }
         Value::Function(function) => out
             .put(budget, &function.name().map_or("<fn>".to_owned(), |name| format!("<fn {name}>"))),

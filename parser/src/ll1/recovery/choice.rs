@@ -1,7 +1,7 @@
 //! Choosing among the edits, and judging whether the choice is certain. Edits are ranked by how far
 //! the parse then gets, and then by cost.
 
-use ellone_grammar::Terminal;
+use ellone_grammar::{Symbol, Terminal};
 
 use super::edits::{Change, LINE_WINDOW, Proposal};
 use super::trial::{HORIZON, Reach};
@@ -177,13 +177,13 @@ impl Recovery<'_> {
         let share = if self.is_abstract() { TEXTBOOK_ANOTHER_ERROR } else { 1.0 };
         let shortfall = (failure.index + HORIZON).saturating_sub(trial.reach.0);
         cost.add(Clue::AnotherError, share * shortfall as f32 / HORIZON as f32);
-        let awaited = self.stacks[self.stacks.first_required(failure.state)].goal.symbol.terminal();
-        if let Some(keyword) = awaited.filter(|&awaited| self.parser.is_keyword(awaited)) {
+        let awaited = self.awaited_keyword(failure);
+        if !awaited.is_empty() {
             let comes = |index| {
-                self.text(&self.tape[index].token)
-                    .eq_ignore_ascii_case(self.parser.grammar.name(keyword))
+                let text = self.text(&self.tape[index].token);
+                awaited.iter().any(|&own| text.eq_ignore_ascii_case(self.parser.grammar.name(own)))
             };
-            let is_owed = proposal.change.written() != Some(keyword)
+            let is_owed = !proposal.change.written().is_some_and(|own| awaited.contains(&own))
                 && !self.line_around(failure.index).any(comes);
             cost.add_if(
                 Clue::KeywordStillOwed,
@@ -192,6 +192,19 @@ impl Recovery<'_> {
         }
         proposal.defies_indentation |= trial.defiant_lines > so_far;
         proposal.reach = trial.reach;
+    }
+
+    /// The one keyword that the parse needs next, with any bracket that would do in its place.
+    fn awaited_keyword(&self, failure: Failure) -> Vec<Terminal> {
+        let firsts = match self.stacks[self.stacks.first_required(failure.state)].goal.symbol {
+            Symbol::Terminal(terminal) => vec![terminal],
+            Symbol::NonTerminal(rule) => self.parser.analysis.sets.first(rule).iter().collect(),
+        };
+        let mut others = firsts.iter().filter(|&&first| self.stacks.nesting_change(first) <= 0);
+        match (others.next(), others.next()) {
+            (Some(&only), None) if self.parser.is_keyword(only) => firsts,
+            _ => Vec::new(),
+        }
     }
 
     /// Where on a line with another error a trial stops is chance, so only the line counts; and

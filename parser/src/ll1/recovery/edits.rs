@@ -9,7 +9,7 @@ use super::tape::Lexeme;
 use super::trial::{HORIZON, Reach};
 use super::weights::{Clue, Cost};
 use super::{Candidate, Failure, Recovery};
-use crate::ll1::Token;
+use crate::ll1::{Editing, Token};
 
 /// Edits are tried this many tokens before the error, and back to the start of a longer line.
 const WINDOW: usize = 12;
@@ -223,8 +223,16 @@ impl Recovery<'_> {
     fn changes_at(&mut self, index: usize, state: State) -> Vec<Change> {
         let token = self.tape[index].token;
         let line_break = self.parser.grammar.declarations.line_breaks.map(|rule| rule.terminal);
-        let is_written =
-            |&terminal: &Terminal| terminal != Terminal::END && Some(terminal) != line_break;
+        let (insight, grammar) = (self.insight, &self.parser.grammar);
+        let editing = |terminal: Terminal| {
+            let is_known = terminal.index() < grammar.terminal_count();
+            if is_known { insight.editing(grammar.name(terminal)) } else { Editing::Free }
+        };
+        let is_written = |&terminal: &Terminal| {
+            terminal != Terminal::END
+                && Some(terminal) != line_break
+                && editing(terminal) == Editing::Free
+        };
         let after_last: Vec<Terminal> =
             self.stacks.expected(state, false).into_iter().filter(is_written).collect();
         let in_place = if token.starts_line {
@@ -280,7 +288,9 @@ impl Recovery<'_> {
         let is_unfinished = line_break.is_some()
             && index + 1 == self.tape.end()
             && self.parser.is_operator(token.terminal);
-        if index < self.tape.end() && !token.is_invented && !is_unfinished {
+        let is_kept =
+            token.is_invented || is_unfinished || editing(token.terminal) == Editing::Never;
+        if index < self.tape.end() && !is_kept {
             let is_taken = self.stacks.takes(state, token);
             let is_junk = |&at: &usize| {
                 at < self.tape.end()

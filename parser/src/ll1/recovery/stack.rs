@@ -83,8 +83,15 @@ impl<'a> Stacks<'a> {
         }
         let is_construct = grammar.productions().map(|(_, production)| {
             let first = production.body.first().and_then(|symbol| symbol.terminal());
+            let last = production.body.last().and_then(|symbol| symbol.terminal());
+            let is_open = |terminal| grammar.declarations.open.contains(&terminal);
             first.is_some_and(|first| {
                 brackets[first.index()].is_some()
+                    // Between two tokens of many spellings, as a string with holes is.
+                    || production.body.len() > 2
+                        && is_open(first)
+                        && last.is_some_and(is_open)
+                        && grammar.declarations.description(production.head.into()).is_some()
                     || parser.is_keyword(first) && grammar.declarations.class_of(first).is_none()
             })
         });

@@ -72,9 +72,12 @@ impl<'a> Line<'a> {
         self.tokens.len()
     }
 
-    /// A line break outside the tokens.
+    /// A line break outside the tokens. `?.` counts as a dot.
     pub fn kind(&self, index: usize) -> TokenKind {
-        self.tokens.get(index).map_or(LineBreak, |token| SYNTAX.kind(token.terminal))
+        match self.tokens.get(index).map_or(LineBreak, |token| SYNTAX.kind(token.terminal)) {
+            OptionalDot => Dot,
+            kind => kind,
+        }
     }
 
     /// The kind of the token before, on any line.
@@ -143,12 +146,29 @@ impl<'a> Line<'a> {
             || self.starts_line(index) && ends_statement
     }
 
+    /// The kind before a name, or the `let` or `for` whose list of names it is in.
+    fn before_names(&self, index: usize) -> TokenKind {
+        const LONGEST: usize = 8;
+        let mut first = index;
+        while index - first < 2 * LONGEST
+            && self.before(first) == Comma
+            && self.kind(first.wrapping_sub(2)) == Name
+        {
+            first -= 2;
+        }
+        if matches!(self.before(first), Let | For) {
+            self.before(first)
+        } else {
+            self.before(index)
+        }
+    }
+
     /// `index` holds a name.
     pub fn role(&self, index: usize) -> Role {
         let is_parameter = matches!(self.before(index), OpenParen | Comma)
             && self.opener_around(index).is_some_and(|opener| self.opens_parameters(opener));
         let gets_function = self.after(index) == Assign && self.kind(index + 2) == Fn;
-        match (self.before(index), self.after(index)) {
+        match (self.before_names(index), self.after(index)) {
             (Dot, OpenParen) => Role::Called(self.item_count(index + 1).map(|count| count + 1)),
             (Dot, _) => Role::Member,
             (Fn, _) => Role::Function(self.item_count(index + 1)),
@@ -195,6 +215,8 @@ impl<'a> Line<'a> {
                 | Then
                 | Do
                 | Else
+                | FilledMiddle
+                | FilledEnd
         );
         is_group && (closer == opener + 2 || is_free_before && is_free_after)
     }
@@ -205,12 +227,13 @@ fn closer_of(kind: TokenKind) -> Option<TokenKind> {
         OpenParen => Some(CloseParen),
         OpenBracket => Some(CloseBracket),
         OpenBrace => Some(CloseBrace),
+        FilledStart => Some(FilledEnd),
         _ => None,
     }
 }
 
 pub(super) fn is_literal(kind: TokenKind) -> bool {
-    matches!(kind, Number | String | True | False | Nil)
+    matches!(kind, Number | String | FilledString | FilledEnd | True | False | Nil)
 }
 
 pub(super) fn ends_operand(kind: TokenKind) -> bool {

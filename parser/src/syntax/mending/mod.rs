@@ -15,7 +15,7 @@ use ellone_grammar::Terminal;
 use ellone_lexer::TokenKind;
 
 use super::tokens;
-use crate::ll1::{Clue, Hug, Insight, Language, Order, Token};
+use crate::ll1::{Clue, Editing, Hug, Insight, Language, Order, Token};
 use line::Line;
 use names::Names;
 use oddities::Scene;
@@ -92,7 +92,19 @@ impl Insight for Mender<'_> {
     }
 
     fn hug(&self, sign: &str) -> Hug {
-        if matches!(sign, "." | ".." | "..=") { Hug::Both } else { Hug::usual(sign) }
+        match sign {
+            "." | "?." | ".." | "..=" | "FILLED_MIDDLE" => Hug::Both,
+            "FILLED_END" => Hug::Left,
+            _ => Hug::usual(sign),
+        }
+    }
+
+    fn editing(&self, sign: &str) -> Editing {
+        match sign {
+            "FILLED_START" | "FILLED_MIDDLE" | "FILLED_END" => Editing::Never,
+            "FILLED_STRING" | "USE" | "?." | "??" => Editing::OnlyOut,
+            _ => Editing::Free,
+        }
     }
 
     fn typical_order(&self) -> Option<&Order> {
@@ -109,7 +121,7 @@ impl Insight for Mender<'_> {
 
     fn gist(&self, lines: Vec<Token>) -> Vec<Token> {
         use TokenKind::{
-            CloseBrace, CloseBracket, CloseParen, Comma, LineBreak, OpenBrace, Semicolon,
+            CloseBrace, CloseBracket, CloseParen, Comma, Do, LineBreak, OpenBrace, Semicolon, Then,
         };
         let line = Line::new(self.source, &lines);
         let is_idle = |index: usize| match line.kind(index) {
@@ -118,6 +130,7 @@ impl Insight for Mender<'_> {
                     || matches!(line.before(index), OpenBrace | Semicolon)
                     || matches!(line.after(index), LineBreak | CloseBrace)
             }
+            Then | Do => line.kind(index + 1) == OpenBrace,
             Comma => {
                 matches!(line.kind(index + 1), CloseParen | CloseBracket) || index + 1 == line.len()
             }

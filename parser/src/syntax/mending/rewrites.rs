@@ -1,11 +1,17 @@
 //! The functions that the error productions name, for fixes that no template gives.
 
-use ellone_lexer::{Number, TokenKind, requote, tokens};
+use ellone_lexer::{Number, TokenKind, as_filled, requote, tokens};
+
+use crate::ll1::is_misspelling;
 
 /// From the matched text to what stands in its place; `None` rejects the match.
 type Rewrite = fn(&str) -> Option<String>;
 
-const REWRITES: [(&str, Rewrite); 14] = [
+const REWRITES: [(&str, Rewrite); 18] = [
+    ("template", template),
+    ("filled", filled),
+    ("raw", raw),
+    ("directive", directive),
     ("string", string),
     ("comment", |text| Some(comment(text))),
     ("sentence", |text| Some(format!("# {text}"))),
@@ -36,6 +42,44 @@ fn number(text: &str) -> Option<&str> {
 fn string(text: &str) -> Option<String> {
     let is_template = text.starts_with('`') && text.contains("${");
     (!is_template).then(|| requote(text))
+}
+
+/// JavaScript's template, whose other braces are text.
+fn template(text: &str) -> Option<String> {
+    let is_plain = text.matches('{').count() == text.matches("${").count();
+    as_filled(&requote(text), &['$']).filter(|_| text.starts_with('`') && is_plain)
+}
+
+/// `f'…'`, `F"…"` or C#'s `$"…"`.
+fn filled(text: &str) -> Option<String> {
+    let literal = &text[1..];
+    let is_ours = literal.starts_with('"') && !literal.starts_with("\"\"\"");
+    let string = if is_ours { literal.to_owned() } else { requote(literal) };
+    if !string.contains(['{', '}']) {
+        return Some(string);
+    }
+    // The quotes of a string inside a hole need no backslash.
+    let pieces: Vec<_> = tokens(&as_filled(&string, &[])?).collect();
+    let mut result = format!("f{string}");
+    for token in pieces.iter().rev().filter(|token| token.kind == TokenKind::ForeignString) {
+        let inner = requote(&result[token.span.range()]);
+        result.replace_range(token.span.range(), &inner);
+    }
+    Some(result)
+}
+
+/// Python's `r"\d+"`.
+fn raw(text: &str) -> Option<String> {
+    let content = text.get(2..text.len() - 1).filter(|content| !content.contains('"'))?;
+    let is_closed = text[1..].starts_with(['"', '\'']) && text.ends_with(&text[1..2]);
+    is_closed.then(|| format!("\"{}\"", content.replace('\\', "\\\\")))
+}
+
+/// `use exact` or `use float`, misspelt or in other case.
+fn directive(text: &str) -> Option<String> {
+    let word = text.split_whitespace().next_back()?.trim_matches(['"', '\'']);
+    let meant = ["exact", "float"].into_iter().find(|own| is_misspelling(word, own))?;
+    Some(format!("use {meant}"))
 }
 
 /// `1,250.00` or `1 000 000` with underscores.

@@ -80,7 +80,9 @@ impl<'a> Scene<'a> {
         let line = &self.line;
         let (kind, after) = (line.kind(index), line.after(index));
         let is_absurd = match kind {
-            String => after == OpenParen || after == Dot && line.kind(index + 3) != OpenParen,
+            String | FilledString | FilledEnd => {
+                after == OpenParen || after == Dot && line.kind(index + 3) != OpenParen
+            }
             _ if is_literal(kind) => {
                 matches!(after, OpenParen | OpenBracket)
                     || after == Dot && line.kind(index + 3) != OpenParen
@@ -205,8 +207,7 @@ impl<'a> Scene<'a> {
                 (CloseBracket, Some(opener)) => opener,
                 (Name, _) if line.kind(start.wrapping_sub(2)) == Dot => start - 2,
                 (Name, _) => {
-                    return line.kind(start.wrapping_sub(2)) == Let
-                        || line.may_begin_statement(start - 1);
+                    return line.role(start - 1).declares() || line.may_begin_statement(start - 1);
                 }
                 (CloseBracket | LineBreak, _) => return true,
                 _ => return false,
@@ -250,7 +251,11 @@ impl<'a> Scene<'a> {
     }
 
     fn lacks_test(&self, keyword: usize) -> bool {
-        let kinds: Vec<TokenKind> = self.outline(keyword + 1).map(|(_, kind)| kind).collect();
+        let kinds: Vec<TokenKind> = self
+            .outline(keyword + 1)
+            .map(|(_, kind)| kind)
+            .take_while(|&kind| kind != OpenBrace)
+            .collect();
         let is_number =
             matches!(kinds[..], [Number | String]) || kinds.iter().any(|&kind| is_arithmetic(kind));
         is_number && !kinds.iter().any(|&kind| is_test(kind))
@@ -281,6 +286,7 @@ impl<'a> Scene<'a> {
                 || kind == OpenParen
                 || kind == OpenBracket
                 || kind == Name
+                || kind == FilledStart
                 || is_literal(kind) =>
             {
                 let is_call = last_kind == OpenParen
