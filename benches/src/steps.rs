@@ -24,7 +24,7 @@ const VALUES: &str = r#"
     gap = [:]; for i in 0..200002 do gap[i] = i; for i in span do gap.remove(i + 1)
     spaces = blank + "1"; json = to_json(named); numbers = to_json(floats); quoted = to_json(accents)
     template = "{{" * 100000; sigmas = "Σ" * 100000
-    third = exact(big) / 3; ratio = exact(3 ^ 160) / (2 ^ 255 + 1); price = exact(19.99)
+    third = big / exact(1.5); ratio = 3 ^ 160 * exact(0.5) / (2 ^ 254 + 1); price = exact(19.99)
 prices = map(span, fn(x) = price * x); stride = range(-big, big, mid); day = date("2024-01-31")
 fn same(x) = x
 fn yes(x) = true

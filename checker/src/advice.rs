@@ -20,6 +20,12 @@ impl<'a> Checker<'a, '_> {
         if foreign::is_optional(name) {
             return Some(Answer::Advice("the program that runs this script does not provide it"));
         }
+        if name == "INT" {
+            return Some(Answer::Like(
+                "floor",
+                "a spreadsheet's `INT` rounds down, and `int` towards zero",
+            ));
+        }
         foreign::answer(name).filter(is_provided).or_else(|| {
             let builtin = self.builtin_in_other_case(name)?;
             Some(if foreign::is_false_friend(builtin) {
@@ -32,7 +38,10 @@ impl<'a> Checker<'a, '_> {
 
     fn builtin_in_other_case(&self, name: &str) -> Option<&'a str> {
         let lowercase = name.to_lowercase();
-        self.surroundings.builtin(&lowercase)?;
+        let signature = self.surroundings.predefined(&lowercase)?;
+        if signature.origin != Origin::Language && !signature.gives_way {
+            return None;
+        }
         self.surroundings.predefined_names().into_iter().find(|own| *own == lowercase)
     }
 
@@ -46,8 +55,7 @@ impl<'a> Checker<'a, '_> {
         is_hidden: impl Fn(&str) -> bool,
     ) -> Diagnostic {
         let fits = |ours: &str| {
-            let takes =
-                self.surroundings.builtin(ours).map_or(0..0, |builtin| builtin.argument_counts());
+            let takes = self.surroundings.predefined(ours).map_or(0..0, |it| it.argument_counts());
             arguments.map_or(takes.is_empty(), |count| takes.contains(&count)) && !is_hidden(ours)
         };
         let fix = |ours: &str| Fix::replace(format!("write `{ours}`"), span, ours);
@@ -65,7 +73,10 @@ impl<'a> Checker<'a, '_> {
     fn is_hidden(&self, builtin: &str, mention: &Mention, survey: &Survey) -> bool {
         survey.first_variables.get(builtin).is_some_and(|&first| first < mention.variables_before)
             || self.surroundings.set_global(builtin).is_some()
-            || self.surroundings.predefined(builtin).is_some_and(|item| item.origin == Origin::Host)
+            || self
+                .surroundings
+                .predefined(builtin)
+                .is_some_and(|item| item.origin == Origin::Host && !item.gives_way)
     }
 
     /// Makes one error of `math.sqrt(4)`.

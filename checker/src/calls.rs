@@ -6,7 +6,7 @@ use ellone_parser::syntax::ast::{BinaryOp, Node, NodeId};
 use ellone_parser::syntax::products;
 
 use crate::unknown::Role;
-use crate::{Arity, Behaviour, Checker, Home, Meaning, Origin, Signature, Variable};
+use crate::{Arity, Behaviour, Checker, Home, Meaning, Origin, PredefinedId, Signature, Variable};
 
 pub(crate) struct Call {
     id: NodeId,
@@ -121,6 +121,7 @@ impl Checker<'_, '_> {
             if self.explained.contains(&call.callee) {
                 continue;
             }
+            self.call_past_data(&call);
             let meaning = self.meanings[call.callee.index()];
             if self.signature(meaning).is_some_and(|it| {
                 it.behaviour == Behaviour::Constant && it.origin == Origin::Language
@@ -140,6 +141,30 @@ impl Checker<'_, '_> {
             } else {
                 self.vet_argument(call.id, call.callee, call.given);
             }
+        }
+    }
+
+    /// An input named `date` is no function, so `date(date)` means the built-in.
+    fn call_past_data(&mut self, call: &Call) {
+        let Meaning::Variable(variable) = self.meanings[call.callee.index()] else { return };
+        let Variable { name, home: Home::Global { slot }, assignments: 0, .. } =
+            self.scopes[variable]
+        else {
+            return;
+        };
+        let spelling = self.ast.name(name);
+        let may_change = call.is_in_function && self.surroundings.allows_later_names();
+        if may_change
+            || self.surroundings.set_global(spelling).is_none()
+            || self.surroundings.function_in(slot).is_some()
+        {
+            return;
+        }
+        let fits = |it: &Signature| it.gives_way && it.argument_counts().contains(&call.given);
+        if let Some(signature) = self.surroundings.predefined(spelling).filter(fits) {
+            self.predefined.push((name, signature));
+            let item = PredefinedId(self.predefined.len() as u32 - 1);
+            self.meanings[call.callee.index()] = Meaning::Predefined(item);
         }
     }
 

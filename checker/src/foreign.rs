@@ -80,13 +80,20 @@ const ANSWERS: &[(Answer, &str)] = &[
     (Like("date", "a date is written `date(\"2024-12-25\")`"), "datevalue fromisoformat"),
     (Unlike("instant", "a time is written `instant(\"2024-12-25T10:00Z\")`"), "datetime timestamp"),
     (
-        Unlike("matches", "it is `matches(s, pattern)`, with the string first"),
+        Unlike(
+            "matches",
+            "it is `matches(s, pattern)`, which looks anywhere in s unless `^` and `$` tie it to the ends",
+        ),
         "match fullmatch search test",
     ),
     (Unlike("count", "write `count(xs, fn(x) = …)`"), "countif"),
     (
         Unlike("random", "`random()` is a float from 0 up to 1"),
         "randint randbetween randrange uniform",
+    ),
+    (
+        Advice("`stdev(xs)` is that of a sample; for a population multiply by `sqrt((n - 1) / n)`"),
+        "stdevp pstdev stddevp",
     ),
     (Advice("write `value ?? fallback`"), "coalesce ifnull nvl orelse unwrapor"),
     (Advice("a date has `.year`, `.month`, `.day` and `.weekday`"), "year month day weekday"),
@@ -144,7 +151,7 @@ const ANSWERS: &[(Answer, &str)] = &[
 ];
 
 /// The prefixes that other languages put before their library's functions.
-const MODULES: &str = "math np numpy console string strings strconv table json object fmt io std integer number statistics re datetime";
+const MODULES: &str = "math np numpy console string strings strconv table json object fmt io std integer number statistics re datetime date";
 
 /// Built-ins whose namesakes in spreadsheets do something else.
 const FALSE_FRIENDS: [&str; 16] = [
@@ -178,6 +185,9 @@ pub(crate) fn member(
     Some(match (plain(module).as_str(), plain(name).as_str(), arguments) {
         ("console", "log" | "info", _) => Function("print"),
         ("math" | "np" | "numpy", "log", Some(1)) => Function("ln"),
+        ("math", "round", _) => {
+            Like("round", "`round` takes halves away from zero, so -2.5 gives -3")
+        }
         ("math", "e", None) => Value("e"),
         ("datetime", "datetime" | "date", _) => answer("datevalue")?,
         ("json", "parse", _) => Function("from_json"),

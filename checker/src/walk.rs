@@ -134,6 +134,7 @@ impl Checker<'_, '_> {
             Node::Let { name, value } => {
                 self.expression(value);
                 self.vet_length(name, value);
+                self.note_hiding_names(name);
                 self.declare_all(name, self.parameters_of(value));
             }
             Node::Function { parameters, body, .. } if self.scopes.is_top_level() => {

@@ -60,7 +60,10 @@ pub fn session(
             .map_err(refuse)?;
     }
     for (name, text) in &options.set {
-        let value = session.eval::<Value>(Source::new(format!("<--set {name}>"), text));
+        let value = session.check(Source::new(format!("<--set {name}>"), text)).and_then(|entry| {
+            output.report(entry.warnings());
+            entry.run::<Value>()
+        });
         value.and_then(|value| session.set(name, value)).map_err(|error| {
             let mut first = error.diagnostics()[0].clone();
             if text.trim_start().starts_with(char::is_alphabetic)

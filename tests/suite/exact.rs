@@ -178,3 +178,10 @@ fn only_the_command_has_a_clock_and_chance() {
     let released = "fn f() { now += 1; today }\nnow = 1; today = 5; [f(), now]";
     assert_eq!(ellone(&["-e", released], "").quietly(), "[5, 2]\n");
 }
+
+#[test]
+fn a_date_is_given_to_the_command_as_text() {
+    let data = "{\"date\": \"2024-12-25\"}";
+    assert_eq!(ellone(&["--input", "-", "-e", "date(date) + 1"], data).quietly(), "2024-12-26\n");
+    ellone(&["--set", "d=2024-12-25", "-e", "d"], "").fails(0, "is a subtraction, not a date");
+}

@@ -19,6 +19,8 @@ pub(crate) struct Evidence {
     pub new_globals: Vec<(VariableId, bool)>,
     /// The strings with a variable's name in braces, and the place of that.
     placeholders: Vec<(NodeId, Span)>,
+    /// The names of a `let` of several that hide a variable.
+    hiding: Vec<NodeId>,
 }
 
 struct Traps<'a, 'o> {
@@ -65,13 +67,19 @@ pub(crate) fn warn(
             Node::Call { callee, arguments } | Node::Method { callee, arguments, .. } => {
                 traps.warn_of_items(ast.list(arguments), Some(callee));
                 traps.warn_of_template_to_print(callee, ast.list(arguments));
+                traps.warn_of_filled_count(id, callee);
                 if traps.behaves(callee, Behaviour::Prints) {
                     ast.list(arguments)
                         .iter()
                         .for_each(|&shown| traps.warn_of_shown_builtin(shown));
                 }
             }
-            Node::Hole { value, .. } => traps.warn_of_shown_builtin(value),
+            Node::Hole { value, specification } => {
+                traps.warn_of_shown_builtin(value);
+                if specification.is_none() {
+                    traps.warn_of_lost_colon(value);
+                }
+            }
             Node::Field { name, .. } if names::LENGTHS.contains(&ast.name(name)) => {
                 lengths.push(id)
             }
@@ -81,6 +89,7 @@ pub(crate) fn warn(
     traps.warn_of_quoted_directive();
     traps.warn_of_placeholders(evidence.placeholders);
     traps.warn_of_misspelt_targets(evidence.new_globals);
+    traps.warn_of_hiding_names(&evidence.hiding);
     traps.warn_of_length_keys(&lengths);
 }
 

@@ -7,14 +7,48 @@ use foldhash::HashSet;
 
 use super::Traps;
 use crate::spelling::{comparison_cost, is_slip_for};
-use crate::{Behaviour, Meaning, Type, VariableId};
+use crate::{Behaviour, Checker, Meaning, Type, VariableId};
 
 /// What other languages call the length of a list.
 pub(super) const LENGTHS: [&str; 5] = ["length", "size", "len", "Length", "Count"];
 /// Misspelt targets are sought until this many pairs of letters have been compared.
 const COMPARISON_LIMIT: usize = 30_000_000;
 
+impl Checker<'_, '_> {
+    /// Before a `let` declares `target`.
+    #[inline]
+    pub(crate) fn note_hiding_names(&mut self, target: NodeId) {
+        let ast = self.ast;
+        let Node::Names(names) = ast.node(target) else { return };
+        for &id in ast.list(names) {
+            let Node::Name(name) = ast.node(id) else { continue };
+            let binding = *self.scopes.binding(name);
+            let is_in_reach = binding.local.or(binding.global).is_some()
+                || self.surroundings.set_global(ast.name(name)).is_some();
+            if is_in_reach && !self.scopes.is_top_level() && ast.name(name) != "_" {
+                self.evidence.hiding.push(id);
+            }
+        }
+    }
+}
+
 impl Traps<'_, '_> {
+    /// `let a, b = [b, a + b]` in a loop changes neither.
+    pub(super) fn warn_of_hiding_names(&mut self, names: &[NodeId]) {
+        for &id in names {
+            let variable =
+                self.resolved.variable(id).map(|it| &self.resolved.variables[it.index()]);
+            if variable.is_some_and(|variable| variable.last_read.is_none()) {
+                let message = format!(
+                    "this makes a new {}, which nothing reads, and leaves the older one as it is",
+                    quote(self.ast.text(id))
+                );
+                let warning = self.warning(Code::UnreadChange, self.ast.span(id), message);
+                self.report_trap(warning.with_note("use new names here, and then assign each"));
+            }
+        }
+    }
+
     #[inline]
     fn is_known_function(&self, id: NodeId) -> bool {
         match self.resolved.meaning(id) {

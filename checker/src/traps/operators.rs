@@ -5,7 +5,7 @@ use ellone_diagnostics::{Code, Edit, Fix, Span};
 use ellone_parser::syntax::ast::{Arithmetic, BinaryOp, Comparison, Node, NodeId, UnaryOp};
 
 use super::{Traps, has_line_break};
-use crate::Variable;
+use crate::{Behaviour, Variable};
 
 /// The years that a date is believed in.
 const YEARS: std::ops::RangeInclusive<i64> = 1900..=2100;
@@ -63,6 +63,16 @@ impl Traps<'_, '_> {
                         None,
                     );
                 }
+            }
+            BinaryOp::Comparison(Comparison::Equal | Comparison::NotEqual)
+                if let Node::Call { callee, .. } | Node::Method { callee, .. } = ast.node(left)
+                    && self.behaves(callee, Behaviour::Searches)
+                    && ast.text(right) == "-1" =>
+            {
+                let message = format!("{} never gives -1", quote(ast.text(callee)));
+                let fix = Fix::replace("write `nil`", ast.span(right), "nil");
+                let note = "where nothing is found, the result is `nil`";
+                self.warn_of_reading(ast.span(right), message, note, Some(fix));
             }
             BinaryOp::Comparison(Comparison::Less) => {
                 if let Some((signs, _)) =

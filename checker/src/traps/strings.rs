@@ -3,7 +3,7 @@
 use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Code, Fix, Span};
 use ellone_lexer::as_filled;
-use ellone_parser::syntax::ast::{Node, NodeId};
+use ellone_parser::syntax::ast::{BinaryOp, Comparison, Node, NodeId};
 use foldhash::HashSet;
 
 use super::Traps;
@@ -101,6 +101,46 @@ impl Traps<'_, '_> {
             } else {
                 warning.with_readings(readings.into_iter().map(fix).collect())
             });
+        }
+    }
+
+    /// `{x>8}` compares.
+    pub(super) fn warn_of_lost_colon(&mut self, value: NodeId) {
+        let ast = self.ast;
+        if let Node::Binary { op: BinaryOp::Comparison(op), at, left, right } = ast.node(value)
+            && matches!(op, Comparison::Less | Comparison::Greater)
+            && self.is_number(right)
+            && (ast.span(left).end(), ast.span(right).start()) == (at.start(), at.end())
+        {
+            let message = "this compares, and gives a bool; a format comes after a colon";
+            let warning = self.warning(Code::MisleadingOperator, at, message);
+            let warning = warning.with_note("to compare, put spaces around the sign");
+            self.report_trap(warning.with_fix(Fix::replace(
+                "insert `:`",
+                Span::at(at.start()),
+                ":",
+            )));
+        }
+    }
+
+    /// In an f-string that is a pattern, the count `{4}` is a hole.
+    pub(super) fn warn_of_filled_count(&mut self, call: NodeId, callee: NodeId) {
+        let ast = self.ast;
+        let index = self.resolved.signature(callee).and_then(|it| it.vetted_argument);
+        let argument =
+            index.and_then(|index| ast.children(call).filter(|&it| it != callee).nth(index));
+        let Some(Node::Filled(parts)) = argument.map(|argument| ast.node(argument)) else { return };
+        for &part in ast.list(parts) {
+            if let Node::Hole { value, specification: None } = ast.node(part)
+                && self.is_number(value)
+            {
+                let (number, span) = (ast.text(value), ast.span(value));
+                let message = format!("this hole gives only {}, without braces", quote(number));
+                let fix = Fix::replace("double the braces", span, format!("{{{number}}}"));
+                self.report_trap(
+                    self.warning(Code::MisleadingOperator, span, message).with_fix(fix),
+                );
+            }
         }
     }
 

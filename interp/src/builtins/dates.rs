@@ -77,8 +77,11 @@ pub fn parse_date(text: &str) -> Result<Date, Objection> {
 }
 
 pub fn parse_instant(text: &str) -> Result<Timestamp, Objection> {
-    // jiff would take a sixtieth second for the one before it.
-    let is_plain = text.len() <= LONGEST && text.get(16..19) != Some(":60");
+    // jiff would take a sixtieth second for the one before it, and offsets of more than a day.
+    let hours = text.get(10..).and_then(|time| time.get(time.find(['+', '-'])? + 1..)?.get(..2));
+    let is_plain = text.len() <= LONGEST
+        && text.get(16..19) != Some(":60")
+        && hours.is_none_or(|hours| hours < "24");
     let instant = is_plain.then(|| text.parse().ok()).flatten();
     instant.ok_or_else(|| objection(text, "is not an instant", Some(WRITE_INSTANT)))
 }

@@ -19,6 +19,9 @@ const DEFAULT_PLACES: usize = 6;
 const EXAMPLES: &str =
     "after the colon may stand such as `.2`, `>8`, `,`, `+08.2f`, `#x`, `.3e` or `.1%`";
 
+const COUNT_DIGITS: &str =
+    "the digits after the point are given by their number, as in `.2` or `,.2`";
+
 #[derive(Clone, Copy, PartialEq)]
 enum Align {
     Left,
@@ -79,7 +82,7 @@ fn placeholder(text: &str, part: Range<usize>) -> Result<Specification, Objectio
     let inside = text.strip_prefix('{').and_then(|rest| rest.strip_suffix('}'));
     let specification =
         inside.and_then(|inside| inside.strip_prefix(':').or(inside.is_empty().then_some("")));
-    specification.and_then(|text| Specification::parse(text).ok()).ok_or_else(|| Objection {
+    specification.and_then(Specification::read).ok_or_else(|| Objection {
         message: format!("`format` does not know the placeholder {}", quote(text)),
         note: Some(
             "placeholders look like `{}`, `{:.2}`, `{:>8}` or `{:,}`; a brace itself is `{{` or \
@@ -102,6 +105,13 @@ fn count_values(values: usize, placeholders: usize) -> Result<(), Objection> {
 }
 
 pub(super) fn vet(_: &mut Budget, template: &str, given: usize) -> Option<Objection> {
+    if let Some(start) = ["{:0.0", "{:.00"].iter().find_map(|&start| template.find(start)) {
+        return Some(Objection {
+            message: "this placeholder gives no digits after the point".to_owned(),
+            note: Some(COUNT_DIGITS),
+            part: Some(start..start + "{:0.0".len()),
+        });
+    }
     let mut placeholders = 0;
     let walked = walk(template, |_, placeholder| {
         placeholders += usize::from(placeholder.is_some());
@@ -126,6 +136,11 @@ pub(super) fn format(budget: &mut Budget, args: Passed) -> Outcome {
     Ok(out.into())
 }
 
+/// Such as `0.00`, which would be read as no digits after the point.
+fn is_of_spreadsheet(specification: &str) -> bool {
+    specification.trim_start_matches(['#', ',']).starts_with("0.0") || specification.contains(".00")
+}
+
 fn eat(rest: &mut &str, sign: char) -> bool {
     rest.strip_prefix(sign).map(|after| *rest = after).is_some()
 }
@@ -139,10 +154,14 @@ fn eat_number(rest: &mut &str) -> Option<usize> {
 impl Specification {
     /// `text` is what stands after the colon.
     pub fn parse(text: &str) -> Result<Specification, Objection> {
-        Specification::read(text).filter(Specification::is_consistent).ok_or_else(|| Objection {
+        Specification::read(text).filter(|_| !is_of_spreadsheet(text)).ok_or_else(|| Objection {
             message: format!("{} is no way to write a value", quote(text)),
             note: Some(if text.contains('{') {
                 "a width or a precision is a plain number, and cannot be filled in"
+            } else if is_of_spreadsheet(text) {
+                COUNT_DIGITS
+            } else if ["%d", "%m", "%Y", "%H"].iter().any(|field| text.contains(field)) {
+                "write a date from its parts: `{d.day:02}.{d.month:02}.{d.year}`"
             } else {
                 EXAMPLES
             }),
@@ -179,7 +198,7 @@ impl Specification {
             "b" => Notation::Radix(2, 'b'),
             _ => return None,
         };
-        Some(own)
+        Some(own).filter(Specification::is_consistent)
     }
 
     fn is_consistent(&self) -> bool {

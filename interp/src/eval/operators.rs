@@ -199,6 +199,10 @@ fn not_a_bool(machine: &mut Machine, value: Value, asker: Asker, span: Span) -> 
         format!("`{keyword}` needs a bool, but got {}", value.a_type()),
     )
     .with_label(format!("this is {}", brief(&value)));
+    let fault = match asker {
+        Asker::Or if !value.is_number() => fault.with_note("`x ?? y` gives y where x is `nil`"),
+        _ => fault,
+    };
     Err(machine.fail(
         fault.with_note(
             "nothing else counts as true or false; compare it, as in `n != 0` or `x != nil`",

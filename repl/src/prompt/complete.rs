@@ -1,6 +1,6 @@
 //! What Tab offers.
 
-use ellone::syntax::{self, TokenKind, printable};
+use ellone::syntax::{self, Token, TokenKind, printable};
 use ellone::{Builtin, Session, Value};
 use rustyline::completion::{FilenameCompleter, Pair};
 
@@ -57,7 +57,17 @@ fn words_after(session: &Session, before: &str) -> Vec<String> {
     };
     // An open hole of an f-string ends in a token without text.
     let last = syntax::tokens(script).filter(|token| !token.span.is_empty()).last();
-    if last.is_some_and(|last| last.kind == TokenKind::Comment && last.span.end() == script.len()) {
+    let is_in_text = |last: Token| {
+        let is_open = |quote| !script[last.span.range()][quote..].ends_with('"');
+        last.span.end() >= script.trim_end().len()
+            && match last.kind {
+                TokenKind::Comment => last.span.end() == script.len(),
+                TokenKind::String | TokenKind::FilledEnd => is_open(1),
+                TokenKind::FilledString => is_open(2),
+                _ => false,
+            }
+    };
+    if last.is_some_and(is_in_text) {
         return Vec::new();
     }
     if let Some(path) = script.strip_suffix('.').filter(|_| {

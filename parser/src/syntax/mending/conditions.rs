@@ -21,7 +21,7 @@ const WORD_OPERATORS: [&str; 7] = ["mod", "rem", "is", "xor", "x", "of", "eq"];
 type Condition = fn(&Mender, usize) -> bool;
 
 /// Each is asked at the index of the token that comes next.
-const CONDITIONS: [(&str, Condition); 27] = [
+const CONDITIONS: [(&str, Condition); 28] = [
     ("declared", |mender, index| mender.is_declared(index)),
     ("own_name", |mender, index| mender.names.is_declared_somewhere(mender.text.text(index))),
     ("function", |mender, index| mender.is_function(index)),
@@ -46,6 +46,7 @@ const CONDITIONS: [(&str, Condition); 27] = [
     ("assigns_global", |mender, index| mender.assigns_global(index)),
     ("counts_from_one", |mender, _| mender.may_count_from_one()),
     ("before_hidden_code", |mender, index| mender.is_before_hidden_code(index)),
+    ("has_doubtful_power", |mender, index| mender.has_doubtful_power(index)),
     ("angle", |mender, index| mender.is_angle(index)),
     ("in_list", |mender, index| {
         mender

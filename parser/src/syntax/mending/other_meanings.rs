@@ -6,7 +6,7 @@ use ellone_lexer::TokenKind::*;
 
 use super::Mender;
 use super::conditions::{BODY_LIMIT, LINE_LIMIT};
-use super::line::{Role, is_assigner};
+use super::line::{Role, ends_operand, is_assigner};
 
 /// How many brackets around a number are searched for a function of angles.
 const LEVELS: usize = 4;
@@ -109,6 +109,17 @@ impl Mender<'_> {
         let words = || comment.chars().take_while(|c| !matches!(c, '\n' | '\r')).take(LONGEST_CODE);
         let count = |signs: [char; 2]| words().filter(|c| signs.contains(c)).count();
         !comment.starts_with(' ') && count([')', ']']) > count(['(', '['])
+    }
+
+    /// A spreadsheet negates before it raises to a power, and raises from the left.
+    pub(super) fn has_doubtful_power(&self, start: usize) -> bool {
+        let text = &self.text;
+        self.rest_of_line(start).filter(|&at| text.kind(at) == Caret).any(|at| {
+            let opener = text.partner(at.wrapping_sub(1)).unwrap_or(at.wrapping_sub(1));
+            let base = if text.is_applied(opener) { opener - 1 } else { opener };
+            let sign = base.wrapping_sub(1);
+            text.kind(sign) == Caret || text.kind(sign) == Minus && !ends_operand(text.before(sign))
+        })
     }
 
     /// Lua's lists begin at 1.

@@ -3,13 +3,37 @@
 use ellone_lexer::TokenKind::*;
 
 use super::Scene;
+use crate::ll1::is_misspelling;
 use crate::syntax::mending::line::Role;
 
 impl Scene<'_> {
     pub fn is_doubtful(&self) -> bool {
         let mut made_up = (0..self.line.len()).filter(|&index| self.line.tokens[index].is_invented);
         self.has_code_in_comment()
-            || made_up.any(|index| self.makes_idle_variable(index) || self.splits_number(index))
+            || made_up.any(|index| {
+                self.makes_idle_variable(index)
+                    || self.splits_number(index)
+                    || self.guesses_header(index)
+                    || self.declares_several(index)
+            })
+    }
+
+    /// Before a block with no `then` or `do`, both `if` and `while` fit.
+    fn guesses_header(&self, index: usize) -> bool {
+        let (line, keyword) = (&self.line, self.line.kind(index));
+        let replaced = self.mender.source.slice(line.tokens[index].span);
+        matches!(keyword, If | While)
+            && line.before(index) != Else
+            && !is_misspelling(replaced, keyword.name())
+            && self.outline(index + 1).any(|(_, kind)| kind == OpenBrace)
+    }
+
+    /// `a, b = pair` may be meant to change variables, which a `let` would only hide.
+    fn declares_several(&self, index: usize) -> bool {
+        let replaced = self.mender.source.slice(self.line.tokens[index].span);
+        self.line.kind(index) == Let
+            && self.line.kind(index + 2) == Comma
+            && !is_misspelling(replaced, Let.name())
     }
 
     /// `prnt "hello"` is no assignment.

@@ -93,6 +93,7 @@ impl<'a> Scene<'a> {
                 let next = line.partner(index + 1).map_or(LineBreak, |closer| line.after(closer));
                 let is_item = matches!(line.before(index), Comma | OpenParen | OpenBracket);
                 is_item
+                    || is_assigner(line.before(index)) && line.tokens[index + 1].is_invented
                     || is_operand(line.before(index))
                     || is_operand(next)
                     || matches!(next, OpenParen | OpenBracket | Dot)
