@@ -17,7 +17,7 @@ impl<'a> Checker<'a, '_> {
             }
             Answer::Value(_) | Answer::Advice(_) => true,
         };
-        if foreign::is_optional(name) {
+        if self.surroundings.withholds(name) {
             return Some(Answer::Advice("the program that runs this script does not provide it"));
         }
         if name == "INT" {
@@ -126,6 +126,28 @@ impl<'a> Checker<'a, '_> {
         self.report(error);
     }
 
+    /// The error of a call, if it is meant for a member of one of the host's types.
+    fn describe_member(&self, mention: &Mention, suggestion: Option<&str>) -> Option<Diagnostic> {
+        let (name, span) = (self.ast.name(mention.name), self.ast.span(mention.id));
+        let members = self.surroundings.members();
+        let is_method = mention.role == Role::Method;
+        let named = |name| members.iter().find(|member| member.name == name);
+        let error = |message: String| self.error(Code::UnknownName, span, message);
+        Some(match named(name).filter(|member| is_method || member.is_method) {
+            Some(field) if is_method => {
+                error(format!("{} is a field of {}, and is not called", quote(name), field.owner))
+            }
+            Some(method) => error(format!("{} is a method of {}", quote(name), method.owner))
+                .with_note(format!("write it after a dot: `x.{name}(…)`")),
+            None => {
+                let meant = named(suggestion?).filter(|member| is_method && member.is_method)?;
+                let (name, quoted) = (quote(name), quote(meant.name));
+                error(format!("unknown method {name}; did you mean {quoted} of {}?", meant.owner))
+                    .with_fix(Fix::replace(format!("write {quoted}"), span, meant.name))
+            }
+        })
+    }
+
     pub(crate) fn describe(
         &mut self,
         mention: Mention,
@@ -178,6 +200,11 @@ impl<'a> Checker<'a, '_> {
                 }
                 _ => None,
             });
+        if arguments.is_some()
+            && let Some(error) = self.describe_member(&mention, suggestion)
+        {
+            return error;
+        }
         // One of the writer's own names in other case is likelier than anything foreign.
         let is_own = suggestion.is_some_and(|own| {
             own.eq_ignore_ascii_case(name) && self.is_hidden(own, &mention, survey)

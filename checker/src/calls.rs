@@ -1,7 +1,7 @@
 //! Calls: what is called, with how many arguments, and whether it changes one of them.
 
 use ellone_diagnostics::words::quote;
-use ellone_diagnostics::{Code, Fix, Severity, Span};
+use ellone_diagnostics::{Code, Diagnostic, Fix, Severity, Span};
 use ellone_parser::syntax::ast::{BinaryOp, Node, NodeId};
 use ellone_parser::syntax::products;
 
@@ -79,6 +79,9 @@ impl Checker<'_, '_> {
             self.place(target, role, ast.span(id), None);
         }
         if let Node::Name(name) = ast.node(callee) {
+            if receiver.is_some() && !self.surroundings.methods(ast.name(name)).is_empty() {
+                self.host_methods.insert(callee);
+            }
             self.mention(
                 callee,
                 name,
@@ -118,7 +121,7 @@ impl Checker<'_, '_> {
 
     pub(crate) fn count_arguments(&mut self) {
         for call in std::mem::take(&mut self.calls) {
-            if self.explained.contains(&call.callee) {
+            if self.explained.contains(&call.callee) || self.settle_host_method(&call) {
                 continue;
             }
             self.call_past_data(&call);
@@ -142,6 +145,26 @@ impl Checker<'_, '_> {
                 self.vet_argument(call.id, call.callee, call.given);
             }
         }
+    }
+
+    /// Whether a call is a matter for the host's methods alone.
+    fn settle_host_method(&mut self, call: &Call) -> bool {
+        let Node::Name(name) = self.ast.node(call.callee) else { return false };
+        if !self.host_methods.contains(&call.callee) {
+            return false;
+        }
+        let methods = self.surroundings.methods(self.ast.name(name));
+        if methods.iter().any(|method| method.arity.allows(call.given)) {
+            return true;
+        }
+        let meaning = self.meanings[call.callee.index()];
+        if self.known_arity(meaning, call).is_some_and(|arity| arity.allows(call.given)) {
+            return false;
+        }
+        let mut error = self.count_error(call, methods[0].arity);
+        error.notes.splice(..0, methods.iter().map(|method| format!("it is `{}`", method.usage)));
+        self.report(error);
+        true
     }
 
     /// An input named `date` is no function, so `date(date)` means the built-in.
@@ -203,24 +226,28 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn report_count(&mut self, meaning: Meaning, call: &Call, arity: Arity) {
+    fn count_error(&self, call: &Call, arity: Arity) -> Diagnostic {
         let span = Span::new(self.ast.span(call.callee).start(), self.ast.span(call.id).end());
-        let mut error = self.error(
-            Code::ArgumentCount,
-            span,
-            arity.complaint(Some(self.ast.text(call.callee)), call.given),
-        );
+        let message = arity.complaint(Some(self.ast.text(call.callee)), call.given);
+        let error = self.error(Code::ArgumentCount, span, message);
+        if matches!(self.ast.node(call.id), Node::Method { .. }) {
+            return error.with_note("the value before the dot is the first argument");
+        }
+        error
+    }
+
+    fn report_count(&mut self, meaning: Meaning, call: &Call, arity: Arity) {
+        let mut error = self.count_error(call, arity);
         let variable = self.original(meaning);
         let signature =
             self.signature(meaning).cloned().or_else(|| self.earlier_function(variable?.home));
         if let Some(declaration) = variable.and_then(|variable| variable.declared_at) {
             error = error.with_related(declaration, "defined here");
         } else if let Some(signature) = signature {
-            error.notes.push(format!("it is `{}`", signature.usage));
-            error.notes.extend(signature.hint.map(str::to_owned));
-        }
-        if matches!(self.ast.node(call.id), Node::Method { .. }) {
-            error = error.with_note("the value before the dot is the first argument");
+            let advice = signature.hint.or(signature.help.as_deref()).map(str::to_owned);
+            error
+                .notes
+                .splice(..0, [format!("it is `{}`", signature.usage)].into_iter().chain(advice));
         }
         // At the prompt, a function of that name may still be defined.
         if self.signature(meaning).is_some() && self.yielding.contains_key(&call.callee) {

@@ -205,8 +205,3 @@ pub(crate) fn member(
 pub(crate) fn is_false_friend(builtin: &str) -> bool {
     FALSE_FRIENDS.contains(&builtin)
 }
-
-/// Whether the manual has a function of this name that a host may leave out.
-pub(crate) fn is_optional(name: &str) -> bool {
-    ["date", "instant", "add_months", "matches", "today", "now", "random"].contains(&name)
-}

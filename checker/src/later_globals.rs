@@ -47,7 +47,9 @@ impl Checker<'_, '_> {
             let (Some(global), Some(declared_at)) = (global, declared_at) else { continue };
             let seems_meant_as_builtin =
                 role != Role::Read && self.scopes[global].parameters.is_none();
-            if (!gives_way || seems_meant_as_builtin) && warned.insert(name) {
+            let is_misleading =
+                (!gives_way || seems_meant_as_builtin) && !self.host_methods.contains(&id);
+            if is_misleading && warned.insert(name) {
                 let name = quote(self.ast.name(name));
                 let message = if gives_way {
                     format!("{name} is the built-in here only until the variable is set")

@@ -35,7 +35,9 @@ pub use resolved::{
     Closure, Home, Meaning, PredefinedId, Resolved, Scope, ScopeId, Variable, VariableId,
 };
 pub use spelling::nearest;
-pub use surroundings::{Arity, Behaviour, Global, Objection, Origin, Signature, Surroundings};
+pub use surroundings::{
+    Arity, Behaviour, Global, Member, Objection, Origin, Signature, Surroundings,
+};
 pub use types::Type;
 
 use doubts::Doubts;
@@ -83,6 +85,7 @@ fn resolve(
         unresolved: Vec::new(),
         predefined_in_functions: Vec::new(),
         yielding: HashMap::default(),
+        host_methods: HashSet::default(),
         calls: Vec::new(),
         chain: Vec::new(),
         explained: HashSet::default(),
@@ -105,6 +108,7 @@ fn resolve(
         evidence,
         predefined_in_functions,
         yielding,
+        host_methods,
         ..
     } = checker;
     let bound = predefined_in_functions.iter().filter(|it| !yielding.contains_key(&it.id));
@@ -120,6 +124,7 @@ fn resolve(
         meanings,
         closures,
         yielding,
+        host_methods,
     };
     (resolved, evidence)
 }
@@ -146,6 +151,8 @@ struct Checker<'a, 'o> {
     unresolved: Vec<unknown::Mention>,
     predefined_in_functions: Vec<later_globals::Use>,
     yielding: HashMap<NodeId, (VariableId, PredefinedId)>,
+    /// The names after a dot that a type of the host's has as a method.
+    host_methods: HashSet<NodeId>,
     /// Calls by name, to be counted once it is known which variables never change.
     calls: Vec<calls::Call>,
     /// The flat chains being walked.

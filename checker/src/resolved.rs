@@ -77,10 +77,10 @@ pub struct Variable {
     pub is_used_in_function: bool,
     /// The offset of its last read in the text.
     pub last_read: Option<usize>,
-    /// How many statements give it a value.
-    pub(crate) assignments: usize,
+    /// How many statements give it a value, or change a part of that.
+    pub assignments: usize,
     /// The parameters, if the last of those gave it a function.
-    pub(crate) parameters: Option<Nodes>,
+    pub parameters: Option<Nodes>,
     /// The last change, and the offset from which a read would see it.
     pub(crate) last_change: Option<(Span, usize)>,
     /// The local of the same name that it hides.
@@ -123,6 +123,7 @@ pub struct Resolved {
     /// What its functions use of [`predefined`](Self::predefined), whatever is set later.
     pub bound_in_functions: HashSet<PredefinedId>,
     pub(crate) yielding: HashMap<NodeId, (VariableId, PredefinedId)>,
+    pub(crate) host_methods: HashSet<NodeId>,
     /// By node.
     pub(crate) meanings: Vec<Meaning>,
     pub(crate) closures: HashMap<NodeId, Closure>,
@@ -157,6 +158,13 @@ impl Resolved {
     #[inline]
     pub fn yielding(&self, name: NodeId) -> Option<(VariableId, PredefinedId)> {
         if self.yielding.is_empty() { None } else { self.yielding.get(&name).copied() }
+    }
+
+    /// Whether a name after a dot is a method of one of the host's types. For a value of that type
+    /// it comes before any other meaning that the name has.
+    #[inline]
+    pub fn is_host_method(&self, name: NodeId) -> bool {
+        !self.host_methods.is_empty() && self.host_methods.contains(&name)
     }
 
     /// What a function's node takes from around it, if anything.

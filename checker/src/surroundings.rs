@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 use ellone_diagnostics::words::{count, quote};
 
@@ -31,6 +32,22 @@ pub trait Surroundings {
     /// Whether a function may use a name that a later text will define.
     fn allows_later_names(&self) -> bool;
 
+    /// Whether the manual has a function of this name that the host does not give.
+    fn withholds(&self, _name: &str) -> bool {
+        false
+    }
+
+    /// The methods of this name, one for each of the host's types that has it. The receiver is
+    /// their first argument.
+    fn methods(&self, _name: &str) -> Vec<Signature> {
+        Vec::new()
+    }
+
+    /// The fields and methods of all the host's types.
+    fn members(&self) -> Vec<Member<'_>> {
+        Vec::new()
+    }
+
     /// Whether a function of an earlier text has taken this name to be predefined for good.
     fn is_bound_in_earlier_function(&self, _name: &str) -> bool {
         false
@@ -46,6 +63,17 @@ pub trait Surroundings {
     fn vet_specification(&self, _specification: &str) -> Option<Objection> {
         None
     }
+}
+
+/// A field or a method of one of the host's types.
+#[derive(Clone, Copy, Debug)]
+pub struct Member<'a> {
+    /// The type's name.
+    pub owner: &'a str,
+    /// Its own.
+    pub name: &'a str,
+    /// Whether it is called.
+    pub is_method: bool,
 }
 
 /// Why a text would be refused.
@@ -93,6 +121,8 @@ pub struct Global {
 /// All that the checker knows of a function or constant from outside the text.
 #[derive(Clone, Debug)]
 pub struct Signature {
+    /// The host's line of help.
+    pub help: Option<Arc<str>>,
     /// How it is used, such as `round(x[, digits])`.
     pub usage: Cow<'static, str>,
     /// Who provides it.

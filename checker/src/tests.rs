@@ -35,6 +35,7 @@ impl Surroundings for Sparse {
             behaviour: Behaviour::Computes,
             result: Type::List,
             hint: Some("give it a string"),
+            help: None,
             gives_way: false,
             vetted_argument: None,
         })

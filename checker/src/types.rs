@@ -57,6 +57,7 @@ impl Resolved {
                 Some(_) => Type::Function,
                 None => Type::Any,
             },
+            Node::Method { callee, .. } if self.is_host_method(callee) => Type::Any,
             Node::Call { callee, .. } | Node::Method { callee, .. } => match self.meaning(callee) {
                 Meaning::Predefined(item) => self.predefined[item.index()].1.result,
                 Meaning::Variable(_) | Meaning::None => Type::Any,

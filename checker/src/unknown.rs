@@ -92,7 +92,7 @@ impl<'a> Checker<'a, '_> {
             if is_global {
                 self.bind_to_global(mention);
             }
-            !is_global
+            !is_global && !self.host_methods.contains(&mention.id)
         });
         if unknown.is_empty() {
             return;
@@ -113,7 +113,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn report_unknown(&mut self, unknown: Vec<Mention>, survey: &Survey) {
-        let shared = self.names_in_reach();
+        let (shared, members) = (self.names_in_reach(), self.surroundings.members());
         let mut mentions = vec![0; self.ast.name_count()];
         unknown.iter().for_each(|mention| mentions[mention.name.index()] += 1);
         for mention in unknown {
@@ -133,7 +133,11 @@ impl<'a> Checker<'a, '_> {
             }
             let locals = mention.locals.iter().map(|&local| self.ast.name(self.scopes[local].name));
             let keywords = self.keywords_that_fit(&mention, &survey.parents);
-            let candidates = locals.chain(shared.iter().copied()).chain(keywords.iter().copied());
+            let methods = members.iter().filter(|it| it.is_method && mention.role == Role::Method);
+            let candidates = (methods.map(|method| method.name))
+                .chain(locals)
+                .chain(shared.iter().copied())
+                .chain(keywords.iter().copied());
             let suggestion = self.nearest(name, candidates);
             let is_declared = self.scopes.binding(mention.name).is_declared_somewhere;
             if may_come_later {

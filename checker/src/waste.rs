@@ -11,6 +11,7 @@ impl Checker<'_, '_> {
     /// the operands of `and`, `or` and `??`, which people use for their effects.
     pub(crate) fn has_no_effect(&self, id: NodeId) -> bool {
         match self.ast.node(id) {
+            Node::Method { callee, .. } if self.host_methods.contains(&callee) => false,
             Node::Call { callee, .. } | Node::Method { callee, .. } => {
                 matches!(
                     self.behaviour(self.meanings[callee.index()]),

@@ -102,6 +102,8 @@ codes! {
         BadLiteral "bad-literal",
         MisplacedUse "misplaced-use",
         LaterGlobal "later-global",
+        BadDeclaration "bad-declaration",
+        NotADefinition "not-a-definition",
     }
     Runtime {
         WrongType "wrong-type",

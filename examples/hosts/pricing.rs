@@ -1,7 +1,8 @@
-//! Pricing rules that a shop's staff write, over the shop's own structs.
+//! Pricing rules that a shop's staff write, over the shop's own structs and with exact money.
 
-use ellone::{Color, Engine, Format, Serde};
-use serde::{Deserialize, Serialize};
+use ellone::{Color, Engine, Format, Numbers, Serde, Source};
+use rust_decimal::Decimal;
+use serde::Serialize;
 
 #[derive(Serialize)]
 struct Order {
@@ -15,30 +16,24 @@ struct Item {
     qty: u32,
 }
 
-#[derive(Deserialize)]
-struct Quote {
-    total: f64,
-    remark: Option<String>,
-}
+/// What every rule may use.
+const SHARED: &str = "
+let free_from = 50
+fn net(order) = order.items.map(fn(item) = item.price * item.qty).sum()
+fn shipping(order) = if net(order) >= free_from then 0 else 4.5";
 
 const RULE: &str = r#"
-use exact
-let net = order.items.map(fn(item) = item.price * item.qty).sum()
-let shipping = if net >= free_shipping then 0 else 4.5
-[
-    "total": round(net * (1 + exact(vat(order.country))) + shipping, 2),
-    "remark": if shipping == 0 then "ships free" else nil,
-]"#;
+let total = round(net(order) * (1 + vat(order.country)), 2) + shipping(order)
+[total, if shipping(order) == 0 then "ships free" else nil]"#;
 
 fn main() -> Result<(), ellone::Error> {
     let mut engine = Engine::new();
-    engine.constant("free_shipping", 50).register("vat", |country: String| {
-        match country.as_str() {
-            "DE" => Ok(0.19),
-            "FR" => Ok(0.2),
-            other => Err(format!("no VAT rate is known for {other}")),
-        }
+    engine.set_numbers(Numbers::Exact).register("vat", |country: &str| match country {
+        "DE" => Ok(Decimal::new(19, 2)),
+        "FR" => Ok(Decimal::new(20, 2)),
+        other => Err(format!("no VAT rate is known for {other}")),
     });
+    engine.load(Source::new("shop.ell", SHARED))?;
 
     // A mistake is caught when the rule is saved, before any order meets it.
     if let Err(error) = engine.compile_with("if oder.country = \"DE\" then 0 else 9", &["order"]) {
@@ -47,9 +42,9 @@ fn main() -> Result<(), ellone::Error> {
 
     let mut rule = engine.compile_with(RULE, &["order"])?.instance();
     for (country, qty) in [("DE", 2), ("FR", 10), ("XX", 1)] {
-        let order = Order { country, items: vec![Item { price: 12.5, qty }] };
-        match rule.run((Serde(&order),)) {
-            Ok(Serde(Quote { total, remark })) => {
+        let order = Order { country, items: vec![Item { price: 12.35, qty }] };
+        match rule.run::<(Decimal, Option<String>)>((Serde(&order),)) {
+            Ok((total, remark)) => {
                 println!("{country}: {total:.2} ({})", remark.as_deref().unwrap_or("with shipping"))
             }
             Err(error) => println!("{country}: {error}"),

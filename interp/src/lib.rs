@@ -35,8 +35,9 @@ mod runtime;
 #[cfg(feature = "serde")]
 pub use api::Serde;
 pub use api::{
-    Arguments, Caller, Canceller, Echo, Engine, Entry, Error, FromValue, HostFn, Instance,
-    IntoValue, Json, Limits, Numbers, Script, Session, Value,
+    Arguments, Callback, Caller, CancelToken, Canceller, Echo, Engine, Entry, Error, FromScript,
+    FromValue, HostFn, HostType, Instance, IntoScript, IntoValue, Json, Limits, Numbers, Object,
+    Parameter, Rest, Script, Session, Value,
 };
 pub use ellone_diagnostics::{
     Code, Color, Diagnostic, Edit, Fix, Format, Label, Phase, Position, Severity, Source, Span,

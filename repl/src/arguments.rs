@@ -109,6 +109,9 @@ pub struct Options {
     /// Calculate exactly, as if scripts began with `use exact`
     #[arg(long, global = true)]
     exact: bool,
+    /// Let the script use the functions and constants of another
+    #[arg(long, global = true, value_name = "FILE")]
+    pub load: Vec<PathBuf>,
     /// Give the script a variable
     #[arg(long, global = true, value_name = "NAME=EXPR", value_parser = assignment)]
     pub set: Vec<(String, String)>,

@@ -13,19 +13,28 @@ use crate::files::{self, Unread};
 use crate::output::{Output, cause};
 use crate::{Outcome, Status, extras};
 
-/// An engine with the command's limits, which prints to `output` and stops when that is closed.
-pub fn engine(options: &Options, output: &Output) -> Engine {
+/// An engine with the command's limits and shared code, which prints to `output` and stops when that is closed.
+pub fn engine(options: &Options, output: &Output) -> Outcome<Engine> {
     let mut engine = Engine::new();
     options.apply_to(engine.limits_mut());
     engine.set_numbers(options.numbers());
     extras::register(&mut engine);
-    let (output, canceller) = (output.clone(), engine.canceller());
+    let (outlet, canceller) = (output.clone(), engine.canceller());
     engine.on_print(move |line| {
-        if !output.line(line) {
+        if !outlet.line(line) {
             canceller.cancel();
         }
     });
-    engine
+    for path in &options.load {
+        if files::is_standard_input(path) {
+            return Err(output.trouble("`--load` needs a file"));
+        }
+        let source =
+            files::read(path, options.max_source_size).map_err(|unread| unread.report(output))?;
+        let warnings = engine.load(source).map_err(|error| output.report(error.diagnostics()))?;
+        output.report(&warnings);
+    }
+    Ok(engine)
 }
 
 /// A session with `args` and the variables of `--input` and `--set`.
@@ -114,7 +123,7 @@ pub fn run(run: Run, options: &Options, output: &Output) -> Outcome {
     let arguments = arguments.map_err(|argument| {
         output.trouble(&format!("the argument {} is not UTF-8 text", argument.display()))
     })?;
-    let mut engine = engine(options, output);
+    let mut engine = engine(options, output)?;
     // The inputs are read before the script, and as its literals are.
     if let Some(numbers) = declared_numbers(source.text()) {
         engine.set_numbers(numbers);
@@ -168,7 +177,7 @@ fn conclude(status: Status) -> Outcome {
 }
 
 pub fn check(paths: &[PathBuf], is_strict: bool, options: &Options, output: &Output) -> Outcome {
-    let mut session = session(&engine(options, output), Vec::new(), options, output)?;
+    let mut session = session(&engine(options, output)?, Vec::new(), options, output)?;
     let report = |found: &[Diagnostic]| {
         let status = if output.format == Format::Json {
             output.report_as_result(found)
@@ -203,7 +212,7 @@ pub fn fix(path: &Path, write: bool, fixes: Fixes, options: &Options, output: &O
     }
     let original =
         files::read(path, options.max_source_size).map_err(|unread| unread.report(output))?;
-    let engine = engine(options, output);
+    let engine = engine(options, output)?;
     let (fixed, remaining) =
         fixed(&engine, &session(&engine, Vec::new(), options, output)?, original.clone(), fixes);
     if !write {

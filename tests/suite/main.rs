@@ -6,6 +6,7 @@ mod embedding;
 mod exact;
 mod grammar_properties;
 mod grammar_reading;
+mod hosts;
 mod layers;
 mod limits;
 #[cfg(unix)]

@@ -43,6 +43,7 @@ fn prompt() -> impl FnMut(&str) -> (String, Vec<ellone::Diagnostic>) {
         .register("cancel", move || canceller.cancel());
     engine
         .register("fail", || Err::<(), _>("the host's own words"))
+        .register("declare", |name: &str| Engine::new().session().set(name, 1))
         .register("take", |_: Serde<serde_json::Value>| ());
     let mut session = engine.session();
     session.set_echo(Echo::Prompt(80));

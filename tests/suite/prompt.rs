@@ -231,6 +231,18 @@ fn a_new_built_in_gives_way_to_a_later_entry() {
 }
 
 #[test]
+fn a_startup_file_runs_first_and_again_after_a_reset() {
+    let home = tempfile::tempdir().unwrap();
+    let folder = home.path().join(".config/ellone");
+    std::fs::create_dir_all(&folder).unwrap();
+    std::fs::write(folder.join("startup.ell"), "rate = 0.1\nfn vat(x) = x * rate\nrate").unwrap();
+    let mut terminal = Terminal::open(home.path());
+    terminal.press("vat(3)\r", "\n0.3\n>").press("rate = 2; vat(3)\r", "\n6\n>");
+    std::fs::write(folder.join("startup.ell"), "rate = 5\n1 / 0").unwrap();
+    terminal.press(":reset\rrate\r", "\n5\n>").shows("startup.ell:2:3");
+}
+
+#[test]
 fn holes_are_completed_and_coloured() {
     session(|terminal| {
         terminal.press("shop = [\"total\": 5]\r", "5]\n>");
@@ -328,7 +340,7 @@ fn every_way_to_leave() {
 #[test]
 fn commands() {
     session(|terminal| {
-        assert!(terminal.press("help\r", "random\n>").text().lines().count() <= 24 + 2);
+        assert!(terminal.press("help\r", "add_months\n>").text().lines().count() <= 24 + 2);
         terminal.press(":help sqrt\r", "sqrt(x)\n  The square root.\n>");
         terminal
             .press(":load examples/grades.ell\rgrade(80)\r", "\"B\"\n>")

@@ -3,18 +3,19 @@
 use std::cell::{OnceCell, RefCell};
 
 use ellone_checker::{
-    Arity, Behaviour, Global, Objection, Origin, Resolved, Signature, Surroundings, Type,
+    Behaviour, Global, Member, Objection, Origin, Resolved, Signature, Surroundings,
 };
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use ellone_parser::syntax::Options;
 use ellone_parser::syntax::ast::Numbers;
 use foldhash::{HashMap, HashSet};
 
+use super::host::{signature, signature_of};
+use super::shared::shared_slot;
 use super::{Error, Host};
 use crate::builtins::{self, Specification};
 use crate::lower::lower;
 use crate::lower::tree::{Predefined, Tree};
-use crate::runtime::Builtin;
 use crate::runtime::machine::Budget;
 use crate::runtime::value::Value;
 
@@ -27,7 +28,7 @@ const MOVES_PER_BYTE: usize = 6;
 /// Literals are judged before the run until they have cost this many steps.
 const VETTING_STEPS: u64 = 50_000_000;
 
-/// Globals by name, with their slots.
+/// Globals by name, with their slots, which come after those of the shared code.
 pub type Globals = HashMap<Box<str>, usize>;
 
 /// What exists before a text is checked.
@@ -53,6 +54,12 @@ pub struct Accepted {
 }
 
 impl Accepted {
+    /// The slots of the shared code that it names.
+    pub fn shared_slots(&self, host: &Host) -> Vec<usize> {
+        let names = self.resolved.predefined.iter().map(|&(name, _)| self.resolved.ast.name(name));
+        names.filter_map(|name| shared_slot(host, name)).collect()
+    }
+
     pub fn lower(&self, host: &Host) -> impl Iterator<Item = Tree> + use<'_> {
         let meaning = |&(name, _): &(_, Signature)| {
             host.predefined(self.resolved.ast.name(name))
@@ -85,7 +92,10 @@ impl<'a> Context<'a> {
         budget: &mut Budget,
         effort: &mut usize,
     ) -> Result<Accepted, Error> {
-        let limits = &self.host.limits;
+        if !self.host.refusals.is_empty() {
+            return Err(Error::new(self.host.refusals.clone()));
+        }
+        let limits = budget.limits.clone();
         let limit = limits.max_source_size.min(LARGEST_SOURCE);
         if source.text().len() > limit {
             let message =
@@ -140,7 +150,7 @@ impl<'a> Context<'a> {
 
 impl Surroundings for Context<'_> {
     fn global_count(&self) -> usize {
-        self.globals.len()
+        self.host.shared.slot_count() + self.globals.len()
     }
 
     fn global(&self, name: &str) -> Option<Global> {
@@ -160,27 +170,30 @@ impl Surroundings for Context<'_> {
     }
 
     fn predefined(&self, name: &str) -> Option<Signature> {
-        Some(match self.host.predefined(name)? {
-            Predefined::Builtin(builtin) => builtin.for_checker(),
-            Predefined::Function(function) => {
-                let arity = Arity::exactly(function.parameters.len());
-                let signature =
-                    signature(function.signature(), Origin::Host, arity, Behaviour::Acts);
-                Signature { gives_way: function.gives_way, ..signature }
-            }
-            Predefined::Constant(_) => {
-                signature(name.to_owned(), Origin::Host, Arity::exactly(0), Behaviour::Constant)
-            }
-        })
+        self.host.signature(name)
     }
 
     fn predefined_names(&self) -> Vec<&str> {
-        let mut names: Vec<&str> = self.host.items.keys().map(|name| &**name).collect();
-        names.sort_unstable();
-        for builtin in Builtin::all() {
-            names.push(builtin.name());
+        self.host.names()
+    }
+
+    fn withholds(&self, name: &str) -> bool {
+        Host::is_in_manual(name) && self.host.predefined(name).is_none()
+    }
+
+    fn methods(&self, name: &str) -> Vec<Signature> {
+        let all = self.host.types.iter().flat_map(|types| &types.0).flat_map(|it| &it.methods);
+        all.filter(|method| *method.name == *name).map(|method| signature_of(method)).collect()
+    }
+
+    fn members(&self) -> Vec<Member<'_>> {
+        let mut all = Vec::new();
+        for members in self.host.types.iter().flat_map(|types| &types.0) {
+            let member = |name, is_method| Member { owner: members.type_name, name, is_method };
+            all.extend(members.methods.iter().map(|method| member(&method.name, true)));
+            all.extend(members.fields.iter().map(|field| member(&field.name, false)));
         }
-        names
+        all
     }
 
     fn allows_later_names(&self) -> bool {
@@ -204,18 +217,5 @@ impl Surroundings for Context<'_> {
 
     fn vet_specification(&self, specification: &str) -> Option<Objection> {
         Specification::parse(specification).err()
-    }
-}
-
-fn signature(usage: String, origin: Origin, arity: Arity, behaviour: Behaviour) -> Signature {
-    Signature {
-        usage: usage.into(),
-        origin,
-        arity,
-        behaviour,
-        result: Type::Any,
-        hint: None,
-        gives_way: false,
-        vetted_argument: None,
     }
 }

@@ -1,14 +1,9 @@
 use std::sync::Arc;
 
 use ellone_diagnostics::{Diagnostic, Fix, Source};
-use ellone_lexer::normalize;
 
-use super::convert::Transfer;
-use super::{
-    Canceller, Error, FromValue, Host, HostFn, IntoValue, Limits, Numbers, Script, Session,
-};
-use crate::lower::tree::Predefined;
-use crate::runtime::HostFunction;
+use super::{Canceller, Error, FromValue, Host, Limits, Numbers, Script, Session};
+use crate::runtime::Builtin;
 
 /// Fixes that touch each other are applied one in each round, and a fix can uncover another.
 const FIX_ROUNDS: usize = 16;
@@ -26,64 +21,7 @@ pub struct Engine {
 impl Engine {
     /// An engine with the built-ins and the default [`Limits`].
     pub fn new() -> Engine {
-        let (items, tuning) = Default::default();
-        Engine {
-            host: Arc::new(Host {
-                items,
-                printer: None,
-                limits: Limits::default(),
-                numbers: Numbers::default(),
-                canceller: Canceller::new(),
-                tuning,
-            }),
-        }
-    }
-
-    /// Gives scripts a function. It hides a built-in of the same name.
-    ///
-    /// ```
-    /// let mut engine = ellone::Engine::new();
-    /// engine.register("parse_port", |text: String| text.parse::<u16>());
-    /// assert_eq!(engine.eval::<u16>("parse_port(\"80\")").unwrap(), 80);
-    /// assert!(engine.eval::<u16>("parse_port(\"eighty\")").is_err());
-    /// ```
-    pub fn register<Signature>(
-        &mut self,
-        name: &str,
-        function: impl HostFn<Signature>,
-    ) -> &mut Engine {
-        self.define(name, Predefined::Function(Arc::new(host_function(name, function))))
-    }
-
-    /// As [`register`](Engine::register), for a name that your users' scripts may have already.
-    /// Inside a function it gives way to a global that is set later, as new built-ins do, so no
-    /// script that has run before changes.
-    pub fn register_new<Signature>(
-        &mut self,
-        name: &str,
-        function: impl HostFn<Signature>,
-    ) -> &mut Engine {
-        let function = HostFunction { gives_way: true, ..host_function(name, function) };
-        self.define(name, Predefined::Function(Arc::new(function)))
-    }
-
-    /// Gives scripts a named value that they cannot change.
-    pub fn constant(
-        &mut self,
-        name: &str,
-        value: impl IntoValue + Clone + Send + Sync + 'static,
-    ) -> &mut Engine {
-        self.define(
-            name,
-            Predefined::Constant(Arc::new(move |budget, numbers| {
-                value.clone().into_value(&mut Transfer::inwards(budget, numbers))
-            })),
-        )
-    }
-
-    fn define(&mut self, name: &str, item: Predefined) -> &mut Engine {
-        Arc::make_mut(&mut self.host).items.insert(normalize(name).into(), item);
-        self
+        Engine { host: Arc::new(Host::new()) }
     }
 
     /// Sends each printed line, without its line end, to `printer` in place of standard output.
@@ -108,6 +46,19 @@ impl Engine {
     /// The limits, to read or change.
     pub fn limits_mut(&mut self) -> &mut Limits {
         &mut Arc::make_mut(&mut self.host).limits
+    }
+
+    /// Every name that a script can use without declaring it: the host's, then the built-ins.
+    pub fn names(&self) -> Vec<&str> {
+        self.host.names()
+    }
+
+    /// The help of one of those, if it has any.
+    pub fn help(&self, name: &str) -> Option<&str> {
+        match self.host.items.get(name) {
+            Some(item) => item.signature.help.as_deref(),
+            None => self.host.builtin(name).map(Builtin::help),
+        }
     }
 
     /// A handle that stops every run of this engine, its clones, scripts and sessions.
@@ -189,15 +140,6 @@ impl Engine {
             }
         }
         (source, found)
-    }
-}
-
-fn host_function<Signature, F: HostFn<Signature>>(name: &str, function: F) -> HostFunction {
-    HostFunction {
-        name: name.into(),
-        parameters: F::PARAMETERS,
-        gives_way: false,
-        run: Box::new(move |machine, name, arguments| function.invoke(machine, name, arguments)),
     }
 }
 

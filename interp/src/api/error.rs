@@ -31,11 +31,11 @@ impl Error {
 
     #[cold]
     pub(crate) fn from_fault(mut fault: Fault, source: &Source) -> Error {
-        if let Some(hint) = fault.field().and_then(hint_for_field) {
+        if let Some(hint) = fault.take_field().and_then(|name| hint_for_field(&name)) {
             fault = fault.with_note(hint);
         }
         Error {
-            fault: Some(fault.at_origin(source)),
+            fault: Some(fault.clone().within(source)),
             diagnostics: Box::new([fault.into_diagnostic(source)]),
         }
     }
@@ -48,6 +48,30 @@ impl Error {
     /// A fault in something that the host itself asked for.
     pub(crate) fn of_host(fault: Fault) -> Error {
         Error::from_fault(fault, &Source::new("<host>", ""))
+    }
+
+    /// Wraps an error of the host's own, for a host function to return. The script stops with its
+    /// message, and [`downcast_ref`](Error::downcast_ref) gives it back.
+    ///
+    /// ```
+    /// use std::num::ParseIntError;
+    ///
+    /// let mut engine = ellone::Engine::new();
+    /// engine.register("port", |text: &str| text.parse::<u16>().map_err(ellone::Error::host));
+    /// let error = engine.eval::<u16>("port(\"x\")").unwrap_err();
+    /// assert!(error.downcast_ref::<ParseIntError>().is_some());
+    /// ```
+    pub fn host(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Error {
+        match error.into().downcast::<Error>() {
+            Ok(own) => *own,
+            Err(other) => Error::of_host(Fault::caused_by(other)),
+        }
+    }
+
+    /// The host's own error that stopped the run, if it is an `E`, and was returned through
+    /// [`Error::host`] or as a `Box<dyn Error + Send + Sync>`.
+    pub fn downcast_ref<E: std::error::Error + 'static>(&self) -> Option<&E> {
+        self.fault.as_ref()?.cause()?.downcast_ref()
     }
 
     /// Everything that was found, in the order of the text.
@@ -89,7 +113,11 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(self.fault.as_ref()?.cause()?)
+    }
+}
 
 impl From<Box<Diagnostic>> for Error {
     fn from(diagnostic: Box<Diagnostic>) -> Error {

@@ -1,21 +1,40 @@
-//! What the host provides: functions, constants, a place for output, and limits.
+//! What the host provides: functions, constants, types, shared code, a place for output, and limits.
 
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use ellone_checker::{Arity, Behaviour, Origin, Signature, Type};
+use ellone_diagnostics::words::quote;
+use ellone_diagnostics::{Code, Diagnostic, Source, Span};
+use ellone_lexer::is_name;
+use foldhash::{HashMap, HashSet};
 
-use super::convert::Transfer;
-use super::{Arguments, Canceller, Error, FromValue, IntoValue, Limits, Numbers, Value};
+use super::shared::SharedCode;
+use super::{Canceller, Limits, Numbers};
 use crate::builtins;
 use crate::lower::Tuning;
 use crate::lower::tree::Predefined;
-use crate::runtime::Printer;
-use crate::runtime::machine::{Budget, Fault, Machine};
-use crate::runtime::value::Value as Raw;
+use crate::runtime::machine::{Budget, Machine, Outlet};
+use crate::runtime::{Builtin, HostFunction, HostTypes, Printer};
+
+/// The functions of the manual that only some hosts have.
+const OPTIONAL: [&str; 7] = ["date", "instant", "add_months", "matches", "today", "now", "random"];
+
+/// Something that the host has given a name.
+#[derive(Clone)]
+pub struct Item {
+    pub meaning: Predefined,
+    pub signature: Signature,
+}
 
 #[derive(Clone)]
 pub struct Host {
-    pub items: HashMap<Box<str>, Predefined>,
+    pub items: HashMap<Box<str>, Item>,
+    /// The built-ins that it has taken away.
+    pub removed: HashSet<Box<str>>,
+    pub types: Option<Arc<HostTypes>>,
+    pub shared: SharedCode,
+    /// What was wrong with its declarations. While there is anything, no text is accepted.
+    pub refusals: Vec<Diagnostic>,
     pub printer: Option<Arc<Printer>>,
     pub limits: Limits,
     pub numbers: Numbers,
@@ -24,152 +43,100 @@ pub struct Host {
 }
 
 impl Host {
+    pub fn new() -> Host {
+        Host {
+            items: HashMap::default(),
+            removed: HashSet::default(),
+            types: None,
+            shared: SharedCode::default(),
+            refusals: Vec::new(),
+            printer: None,
+            limits: Limits::default(),
+            numbers: Numbers::default(),
+            canceller: Canceller::new(),
+            tuning: Tuning::default(),
+        }
+    }
+
     pub fn machine(&self) -> Machine {
-        Machine::new(self.limits.clone(), self.canceller.clone(), self.printer.clone())
+        let mut budget = self.budget();
+        budget.host_types.clone_from(&self.types);
+        Machine::new(budget, self.printer.clone().map_or(Outlet::StandardOutput, Outlet::Engine))
     }
 
     pub fn budget(&self) -> Budget {
         Budget::new(self.limits.clone(), self.canceller.clone())
     }
 
+    pub fn builtin(&self, name: &str) -> Option<&'static Builtin> {
+        builtins::find(name).filter(|_| !self.removed.contains(name))
+    }
+
     /// An item of the host's hides a built-in.
     pub fn predefined(&self, name: &str) -> Option<Predefined> {
-        self.items.get(name).cloned().or_else(|| builtins::find(name).map(Predefined::Builtin))
+        match self.items.get(name) {
+            Some(item) => Some(item.meaning.clone()),
+            None => self.builtin(name).map(Predefined::Builtin),
+        }
     }
-}
 
-/// The running script, for a host function that calls a function which the script has given it.
-///
-/// ```
-/// use ellone::{Caller, Engine, Error, Value};
-///
-/// let mut engine = Engine::new();
-/// engine.register("twice", |caller: &mut Caller, f: Value, x: i64| -> Result<i64, Error> {
-///     let once: i64 = caller.call(&f, (x,))?;
-///     caller.call(&f, (once,))
-/// });
-/// assert_eq!(engine.eval::<i64>("twice(fn(x) = x * 3, 2)").unwrap(), 18);
-/// ```
-pub struct Caller<'a>(pub(super) &'a mut Machine);
-
-impl Caller<'_> {
-    /// Calls `function`, under the limits of the run.
-    pub fn call<T: FromValue>(
-        &mut self,
-        function: &Value,
-        arguments: impl Arguments,
-    ) -> Result<T, Error> {
-        let mut values = vec![Raw::Nil; arguments.count()];
-        let numbers = match &function.0 {
-            Raw::Function(function) => function.numbers(),
-            _ => Numbers::default(),
-        };
-        let written =
-            arguments.write(&mut Transfer::inwards(&mut self.0.budget, numbers), &mut values);
-        written.map_err(|(index, fault)| {
-            Error::of_host(fault.concerning(|| format!("argument {}", index + 1)))
-        })?;
-        let result = self.0.call_with(&function.0, values.into_iter()).map_err(Error::of_host)?;
-        T::from_value(result, &mut Transfer::new(&mut self.0.budget)).map_err(|fault| {
-            Error::of_host(fault.concerning(|| "the function's result".to_owned()))
-        })
+    pub fn signature(&self, name: &str) -> Option<Signature> {
+        match self.items.get(name) {
+            Some(item) => Some(item.signature.clone()),
+            None => self.builtin(name).map(Builtin::for_checker),
+        }
     }
-}
 
-impl std::fmt::Debug for Caller<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.debug_struct("Caller").finish_non_exhaustive()
-    }
-}
-
-/// A Rust closure that scripts can call: it takes up to eight [`FromValue`] arguments, after a
-/// `&mut` [`Caller`] if it wants one, and gives an [`IntoValue`], which may be a `Result`.
-pub trait HostFn<Signature>: Send + Sync + 'static {
-    #[doc(hidden)]
-    const PARAMETERS: &'static [&'static str];
-
-    #[doc(hidden)]
-    fn invoke(
-        &self,
-        machine: &mut Machine,
-        name: &str,
-        arguments: &mut [Raw],
-    ) -> Result<Raw, Fault>;
-}
-
-/// Marks the signature of a closure that takes a [`Caller`].
-pub struct WithCaller;
-
-#[inline]
-fn argument<T: FromValue>(
-    machine: &mut Machine,
-    name: &str,
-    arguments: &mut [Raw],
-    index: usize,
-) -> Result<T, Fault> {
-    let converted = T::from_value(
-        std::mem::take(&mut arguments[index]),
-        &mut Transfer::new(&mut machine.budget),
-    );
-    converted.map_err(|fault| fault.concerning(|| format!("argument {} of `{name}`", index + 1)))
-}
-
-#[inline]
-fn result(machine: &mut Machine, name: &str, value: impl IntoValue) -> Result<Raw, Fault> {
-    value
-        .into_value(&mut Transfer::new(&mut machine.budget))
-        .map_err(|fault| fault.concerning(|| format!("the result of `{name}`")))
-}
-
-macro_rules! host_fns {
-    ($(($($index:tt $type:ident)*))*) => {$(
-        impl<Closure, R: IntoValue, $($type: FromValue),*> HostFn<fn($($type),*) -> R> for Closure
-        where
-            Closure: Fn($($type),*) -> R + Send + Sync + 'static,
-        {
-            const PARAMETERS: &'static [&'static str] = &[$($type::NAME),*];
-
-            #[inline]
-            fn invoke(
-                &self,
-                machine: &mut Machine,
-                name: &str,
-                _arguments: &mut [Raw],
-            ) -> Result<Raw, Fault> {
-                let value = self($(argument(machine, name, _arguments, $index)?),*);
-                result(machine, name, value)
+    /// The host's names and then the built-ins, in a fixed order.
+    pub fn names(&self) -> Vec<&str> {
+        let mut names: Vec<&str> = self.items.keys().map(|name| &**name).collect();
+        names.sort_unstable();
+        for name in Builtin::all().map(Builtin::name) {
+            if !self.removed.contains(name) && !self.items.contains_key(name) {
+                names.push(name);
             }
         }
+        names
+    }
 
-        impl<Closure, R: IntoValue, $($type: FromValue),*>
-            HostFn<(WithCaller, fn($($type),*) -> R)> for Closure
-        where
-            Closure: Fn(&mut Caller, $($type),*) -> R + Send + Sync + 'static,
-        {
-            const PARAMETERS: &'static [&'static str] = &[$($type::NAME),*];
-
-            fn invoke(
-                &self,
-                machine: &mut Machine,
-                name: &str,
-                _arguments: &mut [Raw],
-            ) -> Result<Raw, Fault> {
-                let _converted = ($(argument::<$type>(machine, name, _arguments, $index)?,)*);
-                let value = self(&mut Caller(machine), $(_converted.$index),*);
-                result(machine, name, value)
-            }
-        }
-    )*};
+    /// Whether the manual has a function of this name.
+    pub fn is_in_manual(name: &str) -> bool {
+        OPTIONAL.contains(&name) || builtins::find(name).is_some()
+    }
 }
 
-host_fns! {
-    ()
-    (0 A)
-    (0 A 1 B)
-    (0 A 1 B 2 C)
-    (0 A 1 B 2 C 3 D)
-    (0 A 1 B 2 C 3 D 4 E)
-    (0 A 1 B 2 C 3 D 4 E 5 F)
-    (0 A 1 B 2 C 3 D 4 E 5 F 6 G)
-    (0 A 1 B 2 C 3 D 4 E 5 F 6 G 7 H)
+pub fn signature(usage: String, origin: Origin, arity: Arity, behaviour: Behaviour) -> Signature {
+    Signature {
+        usage: usage.into(),
+        origin,
+        arity,
+        behaviour,
+        result: Type::Any,
+        help: None,
+        hint: None,
+        gives_way: false,
+        vetted_argument: None,
+    }
+}
+
+pub fn signature_of(function: &HostFunction) -> Signature {
+    let plain = signature(function.signature(), Origin::Host, function.arity(), Behaviour::Acts);
+    Signature { gives_way: function.gives_way, ..plain }
+}
+
+/// An error in what the host's own code has declared.
+pub fn bad_declaration(message: String) -> Diagnostic {
+    Diagnostic::error(Code::BadDeclaration, &Source::new("<host>", ""), Span::at(0), message)
+}
+
+/// Why no script could write `name`, if none could.
+pub fn fault_of_name(name: &str) -> Option<String> {
+    let is_keyword =
+        ellone_lexer::TokenKind::ALL.iter().any(|it| it.is_keyword() && it.name() == name);
+    let reason = if is_keyword {
+        "it is a keyword"
+    } else {
+        "a name is letters, digits and `_`, and begins with no digit"
+    };
+    (!is_name(name)).then(|| format!("no script could write the name {}: {reason}", quote(name)))
 }

@@ -1,30 +1,37 @@
 //! What hosts use.
 
+mod caller;
 mod check;
 mod convert;
+mod declarations;
 mod engine;
 mod error;
+mod functions;
 mod host;
 mod layout;
+mod object;
+mod request;
 mod script;
 #[cfg(feature = "serde")]
 mod serde;
 mod session;
+mod shared;
 #[cfg(test)]
 mod tuning_tests;
 mod value;
 
-pub use convert::{Arguments, FromValue, IntoValue, Json};
+pub use caller::{Callback, Caller};
+pub use convert::{Arguments, FromScript, FromValue, IntoScript, IntoValue, Json};
+pub use ellone_parser::syntax::ast::Numbers;
 pub use engine::Engine;
 pub use error::Error;
-pub use host::{Caller, HostFn};
+pub use functions::{HostFn, Parameter, Rest};
+pub use object::{HostType, Object};
 pub use script::{Instance, Script};
 #[cfg(feature = "serde")]
 pub use serde::Serde;
 pub use session::{Echo, Entry, Session};
 pub use value::Value;
 
-pub use ellone_parser::syntax::ast::Numbers;
-
-pub use crate::runtime::{Canceller, Limits};
+pub use crate::runtime::{CancelToken, Canceller, Limits};
 use host::Host;

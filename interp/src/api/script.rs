@@ -7,6 +7,8 @@ use ellone_lexer::normalize;
 
 use super::check::{Accepted, Context, Globals};
 use super::convert::Transfer;
+use super::host::{bad_declaration, fault_of_name};
+use super::shared::Definition;
 use super::{Arguments, Canceller, Error, FromValue, Host, Session};
 use crate::eval::{AfterFailure, Unit, Units};
 use crate::lower::tree::Tree;
@@ -15,9 +17,9 @@ use crate::runtime::value::Value;
 
 /// A checked script. It is cheap to clone and can be shared between threads.
 #[derive(Clone)]
-pub struct Script(Arc<Shared>);
+pub struct Script(Arc<Checked>);
 
-struct Shared {
+struct Checked {
     host: Arc<Host>,
     accepted: Accepted,
     /// Made for the first run; a script that is only checked needs none.
@@ -25,8 +27,8 @@ struct Shared {
     inputs: Vec<Box<str>>,
 }
 
-fn slots_of(inputs: &[Box<str>]) -> Globals {
-    inputs.iter().cloned().zip(0..).collect()
+fn slots_of(host: &Host, inputs: &[Box<str>]) -> Globals {
+    inputs.iter().cloned().zip(host.shared.slot_count()..).collect()
 }
 
 impl Script {
@@ -38,9 +40,12 @@ impl Script {
         effort: &mut usize,
     ) -> Result<Script, Error> {
         let inputs: Vec<Box<str>> = inputs.iter().map(|name| normalize(name).into()).collect();
-        let globals = slots_of(&inputs);
+        if let Some(message) = inputs.iter().find_map(|name| fault_of_name(name)) {
+            return Err(Error::new(vec![bad_declaration(message)]));
+        }
+        let (globals, first) = (slots_of(&host, &inputs), host.shared.slot_count());
         if let Some((_, name)) =
-            inputs.iter().enumerate().find(|&(slot, name)| globals[name] != slot)
+            inputs.iter().enumerate().find(|&(index, name)| globals[name] != first + index)
         {
             let message = format!("the input {} is named twice", quote(name));
             return Err(Error::new(vec![Diagnostic::error(
@@ -51,7 +56,7 @@ impl Script {
             )]));
         }
         let accepted = Context::new(&host, &globals).check(source, budget, effort)?;
-        Ok(Script(Arc::new(Shared { host, accepted, trees: OnceLock::new(), inputs })))
+        Ok(Script(Arc::new(Checked { host, accepted, trees: OnceLock::new(), inputs })))
     }
 
     /// What the checker found misleading.
@@ -71,7 +76,12 @@ impl Script {
         let slot = |home| if let Home::Global { slot } = home { Some(slot) } else { None };
         let mut slots: Vec<usize> = read.filter_map(|variable| slot(variable.home)).collect();
         slots.sort_unstable();
-        slots.into_iter().filter_map(|slot| self.0.inputs.get(slot)).map(|name| &**name).collect()
+        let first = self.0.host.shared.slot_count();
+        slots
+            .into_iter()
+            .filter_map(|slot| self.0.inputs.get(slot - first))
+            .map(|name| &**name)
+            .collect()
     }
 
     /// Makes the script ready to run on this thread. Keep the instance to run it again.
@@ -86,6 +96,7 @@ impl Script {
         );
         Instance {
             units: self.0.trees().iter().map(|tree| units.make(tree)).collect(),
+            definitions: self.0.definitions(&machine).into(),
             script: self.clone(),
             machine,
         }
@@ -93,19 +104,30 @@ impl Script {
 
     /// Runs the script once and keeps its variables and functions, to be read and called by name.
     pub fn start(&self, inputs: impl Arguments) -> Result<Session, Error> {
-        let mut machine = self.0.host.machine();
+        self.start_on(self.0.host.machine(), inputs)
+    }
+
+    fn start_on(&self, mut machine: Machine, inputs: impl Arguments) -> Result<Session, Error> {
         self.0.load(&mut machine, inputs).map_err(|fault| self.0.error(fault))?;
-        let mut session =
-            Session::with_globals(self.0.host.clone(), machine, slots_of(&self.0.inputs));
+        let globals = slots_of(&self.0.host, &self.0.inputs);
+        let mut session = Session::with_globals(self.0.host.clone(), machine, globals);
         session.set_numbers(self.0.accepted.numbers);
         session.run::<(), _>(&self.0.accepted, self.0.trees().iter())?;
         Ok(session)
     }
 }
 
-impl Shared {
+impl Checked {
     fn trees(&self) -> &[Tree] {
         self.trees.get_or_init(|| self.accepted.lower(&self.host).collect())
+    }
+
+    fn definitions(&self, machine: &Machine) -> Vec<Definition> {
+        self.host.shared.definitions(
+            &self.accepted.shared_slots(&self.host),
+            machine,
+            self.host.tuning,
+        )
     }
 
     #[inline]
@@ -126,7 +148,7 @@ impl Shared {
         machine.reserve(self.global_count())?;
         let written = inputs.write(
             &mut Transfer::inwards(&mut machine.budget, self.accepted.numbers),
-            &mut machine.stack[..self.inputs.len()],
+            &mut machine.stack[self.host.shared.slot_count()..][..self.inputs.len()],
         );
         written.map_err(|(index, fault)| {
             fault.concerning(|| format!("the input {}", quote(&self.inputs[index])))
@@ -155,7 +177,9 @@ impl Shared {
 /// A script that is ready to run on one thread.
 pub struct Instance {
     script: Script,
-    machine: Machine,
+    pub(super) machine: Machine,
+    /// What it needs of the shared code.
+    definitions: Box<[Definition]>,
     units: Box<[Unit]>,
 }
 
@@ -177,6 +201,9 @@ impl Instance {
 
     #[inline]
     fn execute(&mut self) -> Result<(Value, Span), Fault> {
+        for definition in &self.definitions {
+            definition.run(&mut self.machine)?;
+        }
         let mut units = self.units.iter().peekable();
         while let Some(unit) = units.next() {
             let value = unit.run(&mut self.machine)?;
@@ -186,6 +213,13 @@ impl Instance {
             value.discard();
         }
         Ok((Value::Nil, Span::default()))
+    }
+
+    /// As [`Script::start`], with this instance's data, printer, token and limits, which the
+    /// session keeps.
+    pub fn start(mut self, inputs: impl Arguments) -> Result<Session, Error> {
+        self.machine.unwind(0);
+        self.script.start_on(self.machine, inputs)
     }
 
     /// A handle that stops this instance's run.

@@ -1,7 +1,7 @@
 use std::borrow::Borrow;
 use std::sync::Arc;
 
-use ellone_checker::{Home, nearest};
+use ellone_checker::{Behaviour, Home, nearest};
 use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Code, Color, Diagnostic, Source, Span};
 use ellone_lexer::normalize;
@@ -9,11 +9,13 @@ use foldhash::HashSet;
 
 use super::check::{Accepted, Context, Globals};
 use super::convert::{Transfer, with_floats_as_printed};
+use super::host::{bad_declaration, fault_of_name};
 use super::layout::lay_out;
 use super::script::convert_result;
+use super::shared::shared_slot;
 use super::{Arguments, Caller, Canceller, Error, FromValue, Host, IntoValue, Numbers, Value};
 use crate::eval::{AfterFailure, Unit, Units};
-use crate::lower::tree::{Predefined, Tree};
+use crate::lower::tree::Tree;
 use crate::runtime::machine::{Fault, Machine};
 use crate::runtime::value::{Style, Text, Value as Raw, show};
 
@@ -48,7 +50,7 @@ pub enum Echo {
 /// ```
 pub struct Session {
     host: Arc<Host>,
-    machine: Machine,
+    pub(super) machine: Machine,
     globals: Globals,
     echo: Echo,
     after_failure: AfterFailure,
@@ -160,11 +162,17 @@ impl Session {
         let source = resolved.ast.source();
         let result = self.begin(resolved.global_count).and_then(|()| {
             let names = resolved.new_globals.iter().map(|&name| resolved.ast.name(name).into());
-            self.globals.extend(names.zip(self.globals.len()..));
+            let first_new = self.slot_count();
+            self.globals.extend(names.zip(first_new..));
             let bound =
                 resolved.bound_in_functions.iter().map(|item| resolved.predefined[item.index()].0);
             self.bound_names.extend(bound.map(|name| resolved.ast.name(name).into()));
             self.hand_over_floats(accepted)?;
+            let wanted = accepted.shared_slots(&self.host);
+            for definition in self.host.shared.definitions(&wanted, &self.machine, self.host.tuning)
+            {
+                definition.run(&mut self.machine)?;
+            }
             let mut units = Units::new(
                 source,
                 accepted.numbers,
@@ -174,7 +182,7 @@ impl Session {
             );
             self.execute(&mut trees.map(|tree| units.make(tree.borrow())))
         });
-        self.machine.unwind(self.globals.len());
+        self.machine.unwind(self.slot_count());
         result
             .and_then(|(value, span)| convert_result(&mut self.machine, value, span))
             .map_err(|fault| Error::from_fault(fault, source))
@@ -199,9 +207,21 @@ impl Session {
         Ok(())
     }
 
+    fn slot_count(&self) -> usize {
+        self.host.shared.slot_count() + self.globals.len()
+    }
+
+    /// A cancelled token stops scripts, and not the host's look at their variables.
+    fn without_token<T>(&mut self, work: impl FnOnce(&mut Session) -> T) -> T {
+        let token = self.machine.budget.token.take();
+        let result = work(self);
+        self.machine.budget.token = token;
+        result
+    }
+
     /// Starts a run that has room for `count` globals, of which the new ones have no value.
     fn begin(&mut self, count: usize) -> Result<(), Fault> {
-        self.machine.unwind(self.globals.len());
+        self.machine.unwind(self.slot_count());
         self.machine.begin(count)?;
         self.machine.reserve(count)
     }
@@ -243,10 +263,17 @@ impl Session {
 
     /// Sets a variable, making it if it is new.
     pub fn set(&mut self, name: &str, value: impl IntoValue) -> Result<(), Error> {
+        if let Some(message) = fault_of_name(name) {
+            return Err(Error::new(vec![bad_declaration(message)]));
+        }
+        self.without_token(|session| session.store(name, value))
+    }
+
+    fn store(&mut self, name: &str, value: impl IntoValue) -> Result<(), Error> {
         let name = normalize(name);
-        let slot = self.globals.get(&*name).copied().unwrap_or(self.globals.len());
+        let slot = self.globals.get(&*name).copied().unwrap_or(self.slot_count());
         let failure = |fault: Fault| Error::of_host(fault.concerning(|| quote(&name)));
-        self.begin(self.globals.len().max(slot + 1)).map_err(failure)?;
+        self.begin(self.slot_count().max(slot + 1)).map_err(failure)?;
         let mut transfer = Transfer::inwards(&mut self.machine.budget, self.numbers);
         self.machine.stack[slot] = value.into_value(&mut transfer).map_err(failure)?;
         if transfer.has_floats {
@@ -262,8 +289,10 @@ impl Session {
     pub fn get<T: FromValue>(&mut self, name: &str) -> Result<T, Error> {
         let value = self.find(name)?;
         self.machine.budget.begin();
-        T::from_value(value.0, &mut Transfer::new(&mut self.machine.budget))
-            .map_err(|fault| Error::of_host(fault.concerning(|| quote(name))))
+        self.without_token(|session| {
+            T::from_value(value.0, &mut Transfer::new(&mut session.machine.budget))
+        })
+        .map_err(|fault| Error::of_host(fault.concerning(|| quote(name))))
     }
 
     /// Calls one of the script's functions.
@@ -273,9 +302,19 @@ impl Session {
         arguments: impl Arguments,
     ) -> Result<T, Error> {
         let function = self.find(name)?;
-        self.begin(self.globals.len()).map_err(Error::of_host)?;
-        let result = Caller(&mut self.machine).call(&function, arguments);
-        self.machine.unwind(self.globals.len());
+        self.call_value(&function, arguments)
+    }
+
+    /// Calls a function that a script of this session has given, such as a
+    /// [`Callback`](super::Callback).
+    pub fn call_value<T: FromValue>(
+        &mut self,
+        function: &Value,
+        arguments: impl Arguments,
+    ) -> Result<T, Error> {
+        self.begin(self.slot_count()).map_err(Error::of_host)?;
+        let result = Caller(&mut self.machine).call(function, arguments);
+        self.machine.unwind(self.slot_count());
         result
     }
 
@@ -286,8 +325,14 @@ impl Session {
             .filter(|value| !matches!(value, Raw::Unset))
     }
 
-    fn find(&self, name: &str) -> Result<Value, Error> {
-        self.value_of(name).cloned().map(Value).ok_or_else(|| {
+    fn find(&mut self, name: &str) -> Result<Value, Error> {
+        if self.value_of(name).is_none() && shared_slot(&self.host, &normalize(name)).is_some() {
+            let echo = std::mem::replace(&mut self.echo, Echo::Off);
+            let shared = self.eval(Source::new("<host>", name));
+            self.echo = echo;
+            return shared;
+        }
+        self.value_of(name).cloned().map(Value::of).ok_or_else(|| {
             let variables = self.variables();
             let hint = nearest(name, variables.iter().map(|(name, _)| *name))
                 .map(|name| format!("; did you mean {}?", quote(name)));
@@ -303,20 +348,21 @@ impl Session {
         let mut slots: Vec<(usize, &str)> =
             self.globals.iter().map(|(name, &slot)| (slot, &**name)).collect();
         slots.sort_unstable();
-        let values =
-            slots.into_iter().map(|(slot, name)| (name, Value(self.machine.stack[slot].clone())));
+        let values = slots
+            .into_iter()
+            .map(|(slot, name)| (name, Value::of(self.machine.stack[slot].clone())));
         values.filter(|(_, value)| !matches!(value.0, Raw::Unset)).collect()
     }
 
     /// How the function that `name` means here is called, such as `area(w, h)`.
     pub fn signature(&self, name: &str) -> Option<String> {
-        match (self.value_of(name), self.host.items.get(name)) {
-            (Some(Raw::Function(function)), _) => Some(function.signature()),
-            (None, Some(Predefined::Function(function))) => Some(function.signature()),
-            (None, None) => crate::builtins::find(name)
-                .map(|builtin| builtin.signature().to_owned())
-                .filter(|signature| signature != name),
-            _ => None,
+        match self.value_of(name) {
+            Some(Raw::Function(function)) => Some(function.signature()),
+            Some(_) => None,
+            None => {
+                let signature = self.host.signature(name)?;
+                (signature.behaviour != Behaviour::Constant).then(|| signature.usage.into_owned())
+            }
         }
     }
 

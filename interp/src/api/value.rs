@@ -1,8 +1,11 @@
+use std::cell::OnceCell;
 use std::fmt;
+use std::rc::Rc;
 
-use super::convert::Transfer;
-use super::{Canceller, Error, FromValue, Limits};
-use crate::runtime::machine::Budget;
+use super::convert::{Transfer, with_floats_as_printed};
+use super::{Canceller, Error, FromValue, IntoValue, Limits, Numbers};
+use crate::runtime::machine::{Budget, Fault};
+use crate::runtime::ops::compare;
 use crate::runtime::value::{self, abridged};
 
 /// A small value can stand for a huge text, so `Display` stops after this many characters.
@@ -11,11 +14,54 @@ const DISPLAY_LIMIT: usize = 10_000_000;
 /// Any value of a script. It is cheap to clone, and stays on its thread.
 ///
 /// `Display` writes it as a script would, with strings in quotes. A precision, as in `{:.60}`, cuts
-/// the text at that many characters; without one it is cut at ten million.
+/// the text at that many characters; without one it is cut at ten million. With the `serde` feature
+/// it is `Serialize`, within the default limits.
 #[derive(Clone, Default)]
-pub struct Value(pub(crate) value::Value);
+pub struct Value(pub(crate) value::Value, Option<Rc<ExactTwin>>);
+
+/// For a value that the host has made of floats: what an exact text gets, once one has asked.
+type ExactTwin = OnceCell<value::Value>;
 
 impl Value {
+    /// Converts a Rust value once, to be passed to many runs at no cost. It counts towards the
+    /// memory of none.
+    ///
+    /// ```
+    /// # fn main() -> Result<(), ellone::Error> {
+    /// let prices = ellone::Value::new(vec![4.5, 12.0])?;
+    /// let mut rule = ellone::Engine::new().compile_with("prices[i]", &["prices", "i"])?.instance();
+    /// assert_eq!(rule.run::<f64>((&prices, 1))?, 12.0);
+    /// # Ok(()) }
+    /// ```
+    pub fn new(value: impl IntoValue) -> Result<Value, Error> {
+        let budget = &mut Budget::unlimited();
+        let mut transfer = Transfer::new(budget);
+        let value = value.into_value(&mut transfer).map_err(Error::of_host)?;
+        Ok(Value(value, transfer.has_floats.then(Rc::default)))
+    }
+
+    /// One that a script has made.
+    #[inline]
+    pub(crate) fn of(value: value::Value) -> Value {
+        Value(value, None)
+    }
+
+    pub(super) fn has_floats(&self) -> bool {
+        self.1.is_some()
+    }
+
+    #[inline]
+    pub(super) fn for_text_with(&self, numbers: Numbers) -> Result<value::Value, Fault> {
+        let Some(twin) = self.1.as_ref().filter(|_| numbers == Numbers::Exact) else {
+            return Ok(self.0.copy());
+        };
+        if let Some(made) = twin.get() {
+            return Ok(made.copy());
+        }
+        let made = with_floats_as_printed(&mut Budget::unlimited(), &self.0)?;
+        Ok(twin.get_or_init(|| made).copy())
+    }
+
     /// What `type(x)` gives, such as `"int"` or `"list"`.
     pub fn type_name(&self) -> &'static str {
         self.0.type_name()
@@ -32,7 +78,9 @@ impl Value {
         let value::Value::Map(map) = &self.0 else { return None };
         let budget = &mut Budget::unlimited();
         let key = value::Value::text(budget, key).ok()?;
-        map.get(budget, &key).ok()?.cloned().map(Value)
+        map.get(budget, &key)
+            .ok()?
+            .map(|part| Value(part.copy(), self.has_floats().then(Rc::default)))
     }
 
     /// The keys that are strings, in their order, if this is a map.
@@ -41,6 +89,13 @@ impl Value {
         map.into_iter().flat_map(|map| map.iter()).filter_map(|(key, _)| {
             if let value::Value::Text(key) = key { Some(key.as_str()) } else { None }
         })
+    }
+}
+
+/// As `==` in a script, so `1` equals `1.0`.
+impl PartialEq for Value {
+    fn eq(&self, other: &Value) -> bool {
+        compare::equal_in_bounded_time(&self.0, &other.0)
     }
 }
 

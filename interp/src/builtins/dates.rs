@@ -92,18 +92,14 @@ fn out_of_range() -> Fault {
 
 pub fn date_value(budget: &mut Budget, date: Date) -> Outcome {
     budget.spend(STEPS)?;
-    if date.year() < 0 { Err(out_of_range()) } else { Value::object(budget, date, 0) }
+    if date.year() < 0 { Err(out_of_range()) } else { Value::object(budget, date) }
 }
 
 pub fn instant_value(budget: &mut Budget, instant: Timestamp) -> Outcome {
     /// The start of the year 0.
     const FIRST: i64 = -62_167_219_200;
     budget.spend(STEPS)?;
-    if instant.as_second() < FIRST {
-        Err(out_of_range())
-    } else {
-        Value::object(budget, instant, 0)
-    }
+    if instant.as_second() < FIRST { Err(out_of_range()) } else { Value::object(budget, instant) }
 }
 
 /// `span` makes the distance of a count.

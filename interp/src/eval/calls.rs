@@ -8,7 +8,7 @@ use super::Maker;
 use super::operand::{Operand, Shape, StackSlot};
 use crate::lower::Tuning;
 use crate::lower::tree::{Call, Callee, Closure, Expression, ExpressionId, Slot};
-use crate::runtime::machine::{Eval, Fault, Machine, Stop, not_callable};
+use crate::runtime::machine::{Eval, Fault, Machine, Stop, not_callable, wrong_count};
 use crate::runtime::value::{Callable, Function, Routine, Value};
 use crate::runtime::{Builtin, Quick, Work};
 
@@ -60,6 +60,7 @@ impl Maker<'_> {
                 let function = function.clone();
                 self.call_native(call, move |machine, values| function.call(machine, values))
             }
+            Callee::Method { name, otherwise } => self.call_method(name.clone(), *otherwise, call),
             Callee::InPlace(builtin, place) => {
                 self.call_in_place(builtin, place, &call.arguments, call.span)
             }
@@ -86,6 +87,32 @@ impl Maker<'_> {
                 Box::new(move |machine| call_with(machine, &callee, &any, &[], first, span))
             }
         }
+    }
+
+    fn call_method(
+        &mut self,
+        name: Box<str>,
+        otherwise: Option<ExpressionId>,
+        call: &Call,
+    ) -> Eval<Value> {
+        let otherwise = otherwise.map(|function| self.operand(function));
+        self.call_native(call, move |machine, values| {
+            let types = machine.budget.host_types.clone().unwrap_or_default();
+            if let Some(method) = types.method(&values[0], &name) {
+                let arity = method.arity();
+                if !arity.allows(values.len()) {
+                    return Err(wrong_count(arity, Some(&name), &method.signature(), values.len()));
+                }
+                return method.call(machine, values);
+            }
+            // A variable may have the name, and hold anything or nothing.
+            match otherwise.as_ref().map(|function| function.fetch(machine)) {
+                Some(Ok(function @ Value::Function(_))) => {
+                    machine.call_with(&function, values.iter_mut().map(std::mem::take))
+                }
+                Some(_) | None => Err(types.missing_method(&values[0], &name)),
+            }
+        })
     }
 
     pub(super) fn quick_way(&self, builtin: &Builtin) -> Option<Quick> {

@@ -76,11 +76,16 @@ impl Units {
         Units { source: source.clone(), numbers, tuning, owner, after_failure, literals, strings }
     }
 
-    /// The trees of a text must come in their order.
-    pub fn make(&mut self, tree: &Tree) -> Unit {
+    /// In the place of [`make`](Self::make), for a tree that is not to run.
+    pub fn skip(&mut self, tree: &Tree) {
         for text in &tree.new_strings {
             self.strings.push(Value::text(&mut self.literals, text).unwrap_or_default());
         }
+    }
+
+    /// The trees of a text must come in their order.
+    pub fn make(&mut self, tree: &Tree) -> Unit {
+        self.skip(tree);
         let mut maker = Maker { tree, text: self, is_in_function: false, depth: 0 };
         Unit { run: maker.value(tree.value), frame_size: tree.frame_size, span: tree.span }
     }
@@ -209,17 +214,21 @@ impl Maker<'_> {
             Predefined::Builtin(builtin) => Callable::Builtin(builtin, numbers),
             Predefined::Function(function) => Callable::Host(function),
             Predefined::Constant(make) => {
-                return made_once(span, move |budget| make(budget, numbers));
+                return made_once(span, move |machine| machine.constant(&make, numbers));
+            }
+            Predefined::Shared(slot) => {
+                return Operand::Variable(StackSlot::new(Slot::Global(slot), span)).into_code();
             }
         };
-        made_once(span, move |budget| {
-            Function::new(budget, callable.clone(), Box::default()).map(Value::from)
+        made_once(span, move |machine| {
+            Function::new(&mut machine.budget, callable.clone(), Box::default()).map(Value::from)
         })
     }
 }
 
 fn big_int(digits: Box<str>, radix: u32, span: Span) -> Eval<Value> {
-    made_once(span, move |budget| {
+    made_once(span, move |machine| {
+        let budget = &mut machine.budget;
         big::from_digits(budget, &digits, radix).and_then(|big| Value::integer(budget, big))
     })
 }
@@ -227,14 +236,14 @@ fn big_int(digits: Box<str>, radix: u32, span: Span) -> Eval<Value> {
 /// A constant that can fail to be made, and so is made when it is first reached.
 fn made_once(
     span: Span,
-    make: impl Fn(&mut Budget) -> Result<Value, Fault> + 'static,
+    make: impl Fn(&mut Machine) -> Result<Value, Fault> + 'static,
 ) -> Eval<Value> {
     let made = OnceCell::<Value>::new();
     Box::new(move |machine| {
         if let Some(value) = made.get() {
             return Ok(value.copy());
         }
-        let result = make(&mut machine.budget);
+        let result = make(machine);
         machine.locate(result, span).map(|value| made.get_or_init(|| value).copy())
     })
 }

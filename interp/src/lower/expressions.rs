@@ -6,7 +6,7 @@ use ellone_parser::syntax::ast::{BinaryOp, Comparison, Node, NodeId, Nodes, Numb
 
 use super::tree::{
     Asker, Bounds, Condition, Expression, ExpressionId, Filling, Key, Link, Literal, Place,
-    Predefined, Test,
+    Predefined, Slot, Test,
 };
 use super::{Effects, Lowerer};
 use crate::builtins::Specification;
@@ -116,6 +116,11 @@ impl Lowerer<'_> {
         match self.predefined(id) {
             Some(Predefined::Builtin(builtin)) if let Work::Constant(value) = builtin.work => {
                 self.literal(Literal::Float(value), span)
+            }
+            Some(Predefined::Shared(slot)) => {
+                let variable =
+                    Expression::Variable { slot: Slot::Global(slot), is_last_use: false };
+                self.add(variable, span, Effects::None)
             }
             Some(item) => self.add(Expression::Predefined(item), span, Effects::None),
             None => {

@@ -1,6 +1,8 @@
 //! Functions and calls. `x.f(a)` becomes the call `f(x, a)`.
 
+use ellone_checker::Meaning;
 use ellone_diagnostics::Span;
+use ellone_lexer::normalize;
 use ellone_parser::syntax::ast::{NodeId, Nodes};
 
 use super::tree::{Call, Callee, Closure, Expression, ExpressionId, Predefined, Slot};
@@ -59,7 +61,7 @@ impl Lowerer<'_> {
             Predefined::Builtin(builtin) => {
                 matches!(builtin.work, Work::InPlace(_)).then_some(builtin)
             }
-            Predefined::Function(_) | Predefined::Constant(_) => None,
+            Predefined::Function(_) | Predefined::Constant(_) | Predefined::Shared(_) => None,
         }
     }
 
@@ -77,7 +79,12 @@ impl Lowerer<'_> {
         let mut arguments =
             receiver.into_iter().chain(self.ast.list(arguments).iter().map(|&node| (node, None)));
         let free_slot = self.frame.next;
-        let (mut callee, own_effects) = match self.predefined(callee) {
+        let name = callee;
+        let (mut callee, own_effects) = match self.predefined(name) {
+            _ if self.resolved.is_host_method(name) => {
+                let name = normalize(self.ast.text(name)).into();
+                (Callee::Method { name, otherwise: None }, Effects::OnGlobals)
+            }
             Some(Predefined::Builtin(builtin)) if let Work::InPlace(_) = builtin.work => {
                 let (target, _) =
                     arguments.next().expect("the checker counts a built-in's arguments");
@@ -112,8 +119,13 @@ impl Lowerer<'_> {
         let arguments: Box<[ExpressionId]> = arguments.map(argument).collect();
         self.frame.next = free_slot;
         let later = self.effects_of_all(arguments.iter().copied());
-        if let Callee::InPlace(_, place) = &mut callee {
-            self.keep_keys_in_order(place, later);
+        match &mut callee {
+            Callee::InPlace(_, place) => self.keep_keys_in_order(place, later),
+            Callee::Method { otherwise, .. } if self.resolved.meaning(name) != Meaning::None => {
+                *otherwise = Some(self.expression(name));
+            }
+            Callee::Method { .. } | Callee::Value { .. } | Callee::Builtin(_) | Callee::Host(_) => {
+            }
         }
         let call = Call { callee, arguments, free_slot, span };
         let call =

@@ -48,6 +48,8 @@ pub enum Predefined {
     Builtin(&'static Builtin),
     Function(Arc<HostFunction>),
     Constant(Arc<HostConstant>),
+    /// A definition of the host's shared code, which is in this global.
+    Shared(u32),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -219,6 +221,11 @@ pub enum Callee {
     },
     Builtin(&'static Builtin),
     Host(Arc<HostFunction>),
+    /// The method of this name if the first argument has one, and else the function.
+    Method {
+        name: Box<str>,
+        otherwise: Option<ExpressionId>,
+    },
     /// The place stands for the first argument.
     InPlace(&'static Builtin, Place),
 }

@@ -151,6 +151,7 @@ impl Builtin {
             behaviour,
             result,
             hint,
+            help: None,
             gives_way,
             vetted_argument: self.vet.map(|(argument, _)| argument),
         }

@@ -3,6 +3,7 @@
 
 mod builtin;
 mod host;
+mod host_types;
 mod limits;
 pub mod machine;
 pub mod ops;
@@ -10,6 +11,7 @@ mod passed;
 pub mod value;
 
 pub use builtin::{Builtin, Outcome, Quick, Work, builtin};
-pub use host::{HostConstant, HostFunction, Printer};
-pub use limits::{Canceller, Limits};
+pub use host::{HostConstant, HostFunction, HostParameter, Presence, Printer};
+pub use host_types::{HostField, HostTypes};
+pub use limits::{CancelToken, Canceller, Limits};
 pub use passed::Passed;

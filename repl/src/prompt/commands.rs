@@ -4,14 +4,14 @@ use std::path::Path;
 
 use clap::Parser;
 use ellone::syntax::{self, printable};
-use ellone::{Builtin, Session, Source};
+use ellone::{Session, Source};
 use ellone_diagnostics::words::wrap;
 
 use super::{Next, Prompt};
 use crate::arguments::Format;
 use crate::grammar::Grammar;
 use crate::output::Output;
-use crate::{extras, files, scripts};
+use crate::{files, scripts};
 
 struct PromptCommand {
     /// The name, and then what it takes.
@@ -125,13 +125,20 @@ impl Prompt<'_> {
 
     fn help(&self, topic: &str) {
         let topic = topic.trim_start_matches(':');
-        let mut builtins = Builtin::all().map(|it| (it.signature(), it.help())).chain(extras::HELP);
-        let builtin = builtins.find(|(usage, _)| usage.split('(').next() == Some(topic));
+        let help = self.engine.help(topic);
+        let is_variable =
+            self.state.borrow().session.variables().iter().any(|(name, _)| *name == topic);
         let command = COMMANDS.iter().find(|command| command.name() == topic);
         let signature = self.state.borrow().session.signature(topic);
-        let text = match (builtin, signature, command) {
+        let text = match (help, signature, command) {
             _ if topic.is_empty() => self.overview(),
-            (Some((usage, help)), ..) => format!("{usage}\n{}", self.wrapped("  ", help)),
+            (Some(help), usage, _) if !is_variable => {
+                format!("{}\n{}", usage.as_deref().unwrap_or(topic), self.wrapped("  ", help))
+            }
+            (Some(help), None, _) => format!(
+                "{topic} is a variable here, which hides a built-in:\n{}",
+                self.wrapped("  ", help)
+            ),
             (_, Some(signature), _) => signature,
             (.., Some(command)) => format!(":{}\n  {}", command.usage, command.help),
             _ => format!("There is no function `{}`; :help lists the built-ins.", printable(topic)),
@@ -142,8 +149,7 @@ impl Prompt<'_> {
     fn overview(&self) -> String {
         let commands =
             COMMANDS.iter().map(|command| format!("  :{:<16}{}\n", command.usage, command.help));
-        let names: Vec<&str> = Builtin::all().map(Builtin::name).chain(extras::names()).collect();
-        let builtins = self.wrapped("Built-ins: ", &names.join(" "));
+        let builtins = self.wrapped("Built-ins: ", &self.engine.names().join(" "));
         format!("{INTRODUCTION}\n{}{builtins}", commands.collect::<String>())
     }
 
@@ -190,6 +196,7 @@ impl Prompt<'_> {
     fn reset(&self) {
         let fresh = scripts::session(&self.engine, Vec::new(), self.options, self.output);
         self.state.borrow_mut().session = fresh.unwrap_or_else(|_| self.engine.session());
+        self.start_up();
     }
 
     fn tokens(&self, text: &str) {

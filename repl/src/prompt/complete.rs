@@ -1,11 +1,10 @@
 //! What Tab offers.
 
 use ellone::syntax::{self, Token, TokenKind, printable};
-use ellone::{Builtin, Session, Value};
+use ellone::{Session, Value};
 use rustyline::completion::{FilenameCompleter, Pair};
 
 use super::{State, commands, lines};
-use crate::extras;
 
 const INDENT: &str = "    ";
 
@@ -26,14 +25,14 @@ pub(super) fn candidates(
             (cursor, vec![INDENT.to_owned()])
         }
         _ if before == ":" => (1, commands::names().map(str::to_owned).collect()),
-        _ if before.trim_end() == ":help" => (before.len(), names(&state.session, "")),
+        _ if before.trim_end() == ":help" => (before.len(), names(state, "")),
         (_, Some((path, key))) if !key.contains('"') => {
             let closed = |key: &str| {
                 format!("{}\"]", printable(&key.replace('\\', "\\\\").replace('"', "\\\"")))
             };
             (cursor - key.len(), value_at(&state.session, path).keys().map(closed).collect())
         }
-        _ => (before.len(), words_after(&state.session, before)),
+        _ => (before.len(), words_after(state, before)),
     };
     words.retain(|word| word.starts_with(&typed[start..]));
     words.sort();
@@ -48,7 +47,8 @@ fn is_name_part(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
 
-fn words_after(session: &Session, before: &str) -> Vec<String> {
+fn words_after(state: &State, before: &str) -> Vec<String> {
+    let session = &state.session;
     // The text of `:tree` and the like is a script too.
     let script = if before.starts_with(':') {
         before.split_once(' ').map_or("", |(_, text)| text)
@@ -80,7 +80,7 @@ fn words_after(session: &Session, before: &str) -> Vec<String> {
             .collect();
         if words.is_empty() {
             words.extend(
-                names(session, script).into_iter().filter(|name| session.signature(name).is_some()),
+                names(state, script).into_iter().filter(|name| session.signature(name).is_some()),
             );
         }
         return words;
@@ -89,24 +89,18 @@ fn words_after(session: &Session, before: &str) -> Vec<String> {
         return vec!["exact".to_owned(), "float".to_owned()];
     }
     let next = syntax::prospect(script).map_or(vec![TokenKind::Name], |prospect| prospect.next);
-    let mut words =
-        if next.contains(&TokenKind::Name) { names(session, script) } else { Vec::new() };
+    let mut words = if next.contains(&TokenKind::Name) { names(state, script) } else { Vec::new() };
     words.extend(next.iter().filter(|kind| kind.is_keyword()).map(|kind| kind.name().to_owned()));
     words
 }
 
 /// The session's names, the built-ins, and the names in the entry so far.
-fn names(session: &Session, entry: &str) -> Vec<String> {
+fn names(state: &State, entry: &str) -> Vec<String> {
     let typed = syntax::tokens(entry)
         .filter(|token| token.kind == TokenKind::Name)
         .map(|token| &entry[token.span.range()]);
-    let variables = session.variables().into_iter().map(|(name, _)| name);
-    variables
-        .chain(Builtin::all().map(|builtin| builtin.name()))
-        .chain(extras::names().map(|name| -> &str { name }))
-        .chain(typed)
-        .map(str::to_owned)
-        .collect()
+    let variables = state.session.variables().into_iter().map(|(name, _)| name);
+    variables.chain(state.engine.names()).chain(typed).map(str::to_owned).collect()
 }
 
 /// The value of the `a.b.c` that `text` ends with, or `nil`. Nothing is evaluated.

@@ -7,8 +7,9 @@ mod highlight;
 mod history;
 mod lines;
 mod respelling;
+mod startup;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use ellone::syntax::{self, TokenKind, printable};
@@ -28,6 +29,7 @@ use history::History;
 
 /// What the loop and the line editor both see.
 struct State {
+    engine: Engine,
     session: Session,
     correction: Option<Correction>,
 }
@@ -46,7 +48,7 @@ struct Prompt<'a> {
     output: &'a Output,
     entries: usize,
     /// Those of an entry that has no `use` line.
-    numbers: Numbers,
+    numbers: Cell<Numbers>,
 }
 
 #[derive(PartialEq)]
@@ -56,10 +58,10 @@ enum Next {
 }
 
 pub fn run(options: &Options, output: &Output) -> Outcome {
-    let mut engine = scripts::engine(options, output);
+    let mut engine = scripts::engine(options, output)?;
     engine.set_numbers(Numbers::Exact);
     let session = scripts::session(&engine, Vec::new(), options, output)?;
-    let state = Rc::new(RefCell::new(State { session, correction: None }));
+    let state = Rc::new(RefCell::new(State { engine: engine.clone(), session, correction: None }));
     let has_color = output.color(&std::io::stdout()) == Color::Always;
     let trouble =
         |error: ReadlineError| output.trouble(&format!("cannot use the terminal: {error}"));
@@ -88,7 +90,9 @@ pub fn run(options: &Options, output: &Output) -> Outcome {
         env!("CARGO_PKG_VERSION"),
         ". Numbers are exact. Type :help for help, :quit or Ctrl-D to leave.\n"
     ));
-    let mut prompt = Prompt { engine, state, options, output, entries: 0, numbers: Numbers::Exact };
+    let mut prompt =
+        Prompt { engine, state, options, output, entries: 0, numbers: Numbers::Exact.into() };
+    prompt.start_up();
     while output.flush() {
         match editor.readline("> ") {
             Ok(entry) if entry.trim().is_empty() => {}
@@ -137,11 +141,11 @@ impl Prompt<'_> {
         let has_fix = |error: ellone::Error| {
             error.diagnostics().iter().any(|it| it.is_error() && it.fix.is_some())
         };
-        let outcome = self.evaluate(source.clone(), self.numbers, Output::report_entry);
+        let outcome = self.evaluate(source.clone(), self.numbers.get(), Output::report_entry);
         let has_run =
             outcome.as_ref().err().is_none_or(|error| error.code().phase() == Phase::Runtime);
         if let Some(numbers) = scripts::declared_numbers(source.text()).filter(|_| has_run) {
-            self.numbers = numbers;
+            self.numbers.set(numbers);
         }
         if outcome.is_err_and(has_fix) {
             let state = &mut *self.state.borrow_mut();

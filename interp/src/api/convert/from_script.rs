@@ -5,8 +5,9 @@ use std::hash::{BuildHasher, Hash};
 
 use ellone_diagnostics::Code;
 
-use super::{FromValue, Transfer, mismatch};
+use super::{FromValue, Transfer, key_as_int, key_as_text, mismatch};
 use crate::api::Value;
+use crate::runtime::Presence;
 use crate::runtime::machine::Fault;
 use crate::runtime::ops::arithmetic::to_float;
 use crate::runtime::value::{Items, Value as Raw, brief};
@@ -25,7 +26,7 @@ impl FromValue for Value {
 
     #[inline]
     fn from_value(value: Raw, _: &mut Transfer) -> Result<Self, Fault> {
-        Ok(Value(value))
+        Ok(Value::of(value))
     }
 }
 
@@ -68,10 +69,15 @@ impl FromValue for String {
         transfer.copy_out(text.as_str().len())?;
         Ok(text.as_str().to_owned())
     }
+
+    fn from_key(key: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
+        String::from_value(key_as_text(transfer.budget, &key)?, transfer)
+    }
 }
 
 impl<T: FromValue> FromValue for Option<T> {
-    const NAME: &'static str = "optional";
+    const NAME: &'static str = T::NAME;
+    const PRESENCE: Presence = Presence::Optional;
 
     #[inline]
     fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
@@ -100,7 +106,7 @@ impl<K: FromValue + Ord, V: FromValue> FromValue for BTreeMap<K, V> {
 
     #[inline]
     fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
-        entries(&value, transfer)
+        entries(&value, transfer, Self::len)
     }
 }
 
@@ -111,22 +117,28 @@ impl<K: FromValue + Eq + Hash, V: FromValue, S: BuildHasher + Default> FromValue
 
     #[inline]
     fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
-        entries(&value, transfer)
+        entries(&value, transfer, Self::len)
     }
 }
 
 fn entries<K: FromValue, V: FromValue, C: FromIterator<(K, V)>>(
     value: &Raw,
     transfer: &mut Transfer,
+    length: fn(&C) -> usize,
 ) -> Result<C, Fault> {
     let Raw::Map(map) = value else { return Err(mismatch("a map", value)) };
     transfer.copy_out(map.len() * (size_of::<(K, V)>() + size_of::<usize>()))?;
     let convert = |(key, value): (&Raw, &Raw)| {
-        let entry = K::from_value(key.clone(), transfer)
+        let entry = K::from_key(key.clone(), transfer)
             .and_then(|key| Ok((key, V::from_value(value.clone(), transfer)?)));
         entry.map_err(|fault| fault.concerning(|| format!("key {}", brief(key))))
     };
-    map.iter().map(convert).collect()
+    let converted: C = map.iter().map(convert).collect::<Result<_, _>>()?;
+    if length(&converted) < map.len() {
+        let fault = Fault::new(Code::BadValue, "two keys of this map would become one");
+        return Err(fault.with_label(brief(value)));
+    }
+    Ok(converted)
 }
 
 #[cold]
@@ -148,8 +160,35 @@ macro_rules! integers {
                 };
                 converted.ok_or_else(|| out_of_range(&value, stringify!($type)))
             }
+
+            fn from_key(key: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
+                Self::from_value(key_as_int(transfer.budget, key)?, transfer)
+            }
         }
     )*};
 }
 
 integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+macro_rules! tuples {
+    ($($count:literal ($($type:ident)*))*) => {$(
+        impl<$($type: FromValue),*> FromValue for ($($type,)*) {
+            const NAME: &'static str = "list";
+
+            fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
+                let mut items = Items::of_list(&value)
+                    .filter(|items| items.total() == $count)
+                    .ok_or_else(|| mismatch(concat!("a list of ", $count, " items"), &value))?;
+                let mut index = 0;
+                Ok(($({
+                    let item = items.next(transfer.budget)?.unwrap_or_default();
+                    index += 1;
+                    $type::from_value(item, transfer)
+                        .map_err(|fault| fault.concerning(|| format!("item {}", index - 1)))?
+                },)*))
+            }
+        }
+    )*};
+}
+
+tuples!(2 (A B) 3 (A B C) 4 (A B C D) 5 (A B C D E) 6 (A B C D E F));

@@ -3,17 +3,23 @@
 mod arguments;
 #[cfg(feature = "dates")]
 mod dates;
+#[cfg(feature = "rust_decimal")]
+mod decimal;
 mod floats;
 mod from_script;
+mod own_types;
 mod to_script;
 
+use dashu_int::IBig;
 use ellone_diagnostics::{Code, Source};
 
 pub(super) use floats::with_floats_as_printed;
+pub use own_types::{FromScript, IntoScript};
 
 use super::Numbers;
+use crate::runtime::Presence;
 use crate::runtime::machine::{Budget, Fault};
-use crate::runtime::value::{Value as Raw, brief};
+use crate::runtime::value::{Style, Text, Value as Raw, brief, show};
 
 /// One conversion. A shared list becomes many Rust values, so what is copied out is counted too.
 pub struct Transfer<'a> {
@@ -47,9 +53,9 @@ impl<'a> Transfer<'a> {
 /// A Rust type that can be given to a script.
 ///
 /// These are `()`, `bool`, the integer types, finite floats, `char`, strings,
-/// [`Value`](super::Value), [`Json`], and `Option`, `Vec`, arrays, `HashMap` and `BTreeMap` of
-/// them. An `Err` stops the script with its message. With the `serde` feature, `Serde` takes any
-/// other type.
+/// [`Value`](super::Value), [`Json`], a [`HostType`](super::HostType), and `Option`, tuples and the
+/// standard collections of them, also by reference. An `Err` stops the script with its message. For
+/// a type of your own, implement [`IntoScript`], or use `Serde` with the `serde` feature.
 pub trait IntoValue {
     #[doc(hidden)]
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault>;
@@ -58,14 +64,22 @@ pub trait IntoValue {
 /// A Rust type that can be taken from a script.
 ///
 /// These are `bool`, the integer types (checked for range), floats (from ints too), `String`,
-/// [`Value`](super::Value), and `Option`, `Vec`, `HashMap` and `BTreeMap` of them; `()` takes
-/// anything. With the `serde` feature, `Serde` takes any other type.
+/// [`Value`](super::Value), [`Callback`](super::Callback), [`Object`](super::Object), and `Option`,
+/// tuples, `Vec`, `HashMap` and `BTreeMap` of them; `()` takes anything. For a type of your own,
+/// implement [`FromScript`], or use `Serde` with the `serde` feature.
 pub trait FromValue: Sized {
     #[doc(hidden)]
     const NAME: &'static str;
 
     #[doc(hidden)]
+    const PRESENCE: Presence = Presence::Required;
+    #[doc(hidden)]
     fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault>;
+    /// As in JSON, a key that is an int is also the string that spells it.
+    #[doc(hidden)]
+    fn from_key(key: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
+        Self::from_value(key, transfer)
+    }
 }
 
 /// The inputs of a run or the arguments of a call: a tuple of up to twelve values, an array or a
@@ -83,6 +97,22 @@ pub trait Arguments {
 pub(super) fn mismatch(wanted: &str, got: &Raw) -> Fault {
     Fault::new(Code::WrongType, format!("expected {wanted}, but got {}", got.a_type()))
         .with_label(format!("got {}", brief(got)))
+}
+
+/// A key as the string that JSON has for it.
+pub(super) fn key_as_text(budget: &mut Budget, key: &Raw) -> Result<Raw, Fault> {
+    let mut text = Text::with_capacity(budget, 0)?;
+    show(budget, key, Style::Bare, &mut text)?;
+    Ok(text.into())
+}
+
+/// The int that a key spells as JSON would write it, or else the key itself.
+pub(super) fn key_as_int(budget: &mut Budget, key: Raw) -> Result<Raw, Fault> {
+    const LONGEST: usize = 40;
+    let Raw::Text(text) = &key else { return Ok(key) };
+    let text = Some(text.as_str()).filter(|text| text.len() <= LONGEST);
+    let int = text.and_then(|text| text.parse::<IBig>().ok().filter(|int| int.to_string() == text));
+    int.map_or(Ok(key), |int| Raw::integer(budget, int))
 }
 
 /// A JSON text, given to a script as the value that it spells. Integers of any size stay exact,

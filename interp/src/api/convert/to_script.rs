@@ -1,14 +1,17 @@
 //! Rust values to a script's.
 
-use std::collections::{BTreeMap, HashMap};
+use std::any::Any;
+use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::fmt::Display;
+use std::sync::Arc;
 
 use ellone_diagnostics::{Code, Span};
 
 use super::{IntoValue, Json, Transfer};
 use crate::api::{Error, Numbers, Value};
 use crate::builtins::parse_json;
-use crate::runtime::machine::Fault;
+use crate::runtime::machine::{Fault, HostError};
 use crate::runtime::value::{List, Map, Value as Raw};
 
 /// For the types whose conversion is one short expression.
@@ -27,13 +30,88 @@ macro_rules! into_value {
 into_value! {
     () => |(), _| Ok(Raw::Nil);
     bool => |truth, _| Ok(Raw::bool(truth));
-    f32 => |float, transfer| f64::from(float).into_value(transfer);
+    f32 => |float, transfer| as_printed(float).into_value(transfer);
     char => |scalar, transfer| transfer.budget.scalar(scalar);
     &str => |text, transfer| Raw::text(transfer.budget, text);
     String => |text, transfer| Raw::text(transfer.budget, &text);
     &String => |text, transfer| Raw::text(transfer.budget, text);
-    Value => |value, _| Ok(value.0);
-    &Value => |value, _| Ok(value.0.clone());
+    Box<str> => |text, transfer| Raw::text(transfer.budget, &text);
+    Arc<str> => |text, transfer| Raw::text(transfer.budget, &text);
+    Cow<'_, str> => |text, transfer| Raw::text(transfer.budget, &text);
+    Value => |value, transfer| (&value).into_value(transfer);
+    &Value => |value, transfer| {
+        transfer.has_floats |= value.has_floats() && transfer.numbers == Numbers::Float;
+        value.for_text_with(transfer.numbers)
+    };
+}
+
+/// The wider float that prints the same, so that `0.1` stays `0.1`.
+fn as_printed(float: f32) -> f64 {
+    compact_str::format_compact!("{float:e}").parse().unwrap_or(float.into())
+}
+
+/// A collection goes in as a list, and a reference to one as a list of clones.
+macro_rules! lists {
+    ($(<$($parameter:ident),*> $type:ty;)*) => {$(
+        impl<T: IntoValue, $($parameter),*> IntoValue for $type {
+            fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
+                list(self.into_iter(), transfer)
+            }
+        }
+
+        impl<T: IntoValue + Clone, $($parameter),*> IntoValue for &$type {
+            fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
+                list(self.iter().cloned(), transfer)
+            }
+        }
+    )*};
+}
+
+lists! {
+    <> Vec<T>;
+    <> VecDeque<T>;
+    <> BTreeSet<T>;
+    <S> HashSet<T, S>;
+}
+
+macro_rules! maps {
+    ($(<$($parameter:ident),*> $type:ty;)*) => {$(
+        impl<K: IntoValue, V: IntoValue, $($parameter),*> IntoValue for $type {
+            fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
+                map(self.into_iter(), transfer)
+            }
+        }
+
+        impl<K: IntoValue + Clone, V: IntoValue + Clone, $($parameter),*> IntoValue for &$type {
+            fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
+                map(self.iter().map(|(key, value)| (key.clone(), value.clone())), transfer)
+            }
+        }
+    )*};
+}
+
+maps! {
+    <> BTreeMap<K, V>;
+    <S> HashMap<K, V, S>;
+}
+
+macro_rules! tuples {
+    ($(($($index:tt $type:ident)*))*) => {$(
+        impl<$($type: IntoValue),*> IntoValue for ($($type,)*) {
+            fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
+                let items = [$(self.$index.into_value(transfer)?),*];
+                Ok(List::from_slice(transfer.budget, &items)?.into())
+            }
+        }
+    )*};
+}
+
+tuples! {
+    (0 A 1 B)
+    (0 A 1 B 2 C)
+    (0 A 1 B 2 C 3 D)
+    (0 A 1 B 2 C 3 D 4 E)
+    (0 A 1 B 2 C 3 D 4 E 5 F)
 }
 
 impl IntoValue for f64 {
@@ -60,21 +138,15 @@ impl<T: IntoValue> IntoValue for Option<T> {
     }
 }
 
-impl<T: IntoValue> IntoValue for Vec<T> {
+impl<T: IntoValue + Clone> IntoValue for &Option<T> {
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
-        list(self.into_iter(), transfer)
+        self.clone().into_value(transfer)
     }
 }
 
-impl<K: IntoValue, V: IntoValue> IntoValue for BTreeMap<K, V> {
+impl<T: IntoValue + Clone, const N: usize> IntoValue for &[T; N] {
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
-        map(self.into_iter(), transfer)
-    }
-}
-
-impl<K: IntoValue, V: IntoValue, S> IntoValue for HashMap<K, V, S> {
-    fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
-        map(self.into_iter(), transfer)
+        self.as_slice().into_value(transfer)
     }
 }
 
@@ -93,11 +165,22 @@ impl<T: IntoValue + Clone> IntoValue for &[T] {
 impl<T: IntoValue, E: Display + 'static> IntoValue for Result<T, E> {
     #[inline]
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
-        let as_fault = |error: E| match (&error as &dyn std::any::Any).downcast_ref::<Error>() {
-            Some(own) => own.to_fault(),
-            None => Fault::new(Code::HostError, error.to_string()),
-        };
         self.map_err(as_fault)?.into_value(transfer)
+    }
+}
+
+/// Our own error keeps its code and its trace, also from inside a box.
+#[cold]
+fn as_fault<E: Display + 'static>(error: E) -> Fault {
+    let message = error.to_string();
+    let error: Box<dyn Any> = Box::new(error);
+    let boxed = error.downcast_ref::<Box<dyn std::error::Error>>();
+    if let Some(own) = error.downcast_ref::<Error>().or_else(|| boxed?.downcast_ref()) {
+        return own.to_fault();
+    }
+    match error.downcast::<Box<HostError>>() {
+        Ok(cause) => Error::host(*cause).to_fault(),
+        Err(_) => Fault::new(Code::HostError, message),
     }
 }
 

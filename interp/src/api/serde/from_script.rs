@@ -1,16 +1,13 @@
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, DeserializeSeed, IntoDeserializer, Visitor};
 
-use super::deeper;
+use super::{ITEM_SIZE, deeper};
 use crate::api::FromValue;
-use crate::api::convert::{Transfer, mismatch};
+use crate::api::convert::{Transfer, key_as_int, key_as_text, mismatch};
 use crate::runtime::machine::Fault;
 use crate::runtime::ops::access;
-use crate::runtime::value::{Items, Value, brief};
+use crate::runtime::value::{Items, Value, brief, refuse_twin_key};
 use ellone_checker::with_room;
-
-/// What one converted item is taken to need in the host's memory.
-const ITEM_SIZE: usize = 32;
 
 pub(super) struct Reader<'t, 'b> {
     pub value: Value,
@@ -154,12 +151,69 @@ impl<'de> de::MapAccess<'de> for Parts<'_, '_> {
     ) -> Result<Option<S::Value>, Fault> {
         let Some(key) = self.items.next(self.reader.transfer.budget)? else { return Ok(None) };
         self.key = key.clone();
-        self.read(seed, key).map(Some)
+        if let Value::Map(map) = &self.reader.value {
+            refuse_twin_key(self.reader.transfer.budget, map, &key)?;
+        }
+        self.reader.transfer.copy_out(ITEM_SIZE)?;
+        let reader =
+            Reader { value: key, transfer: self.reader.transfer, depth: self.reader.depth };
+        seed.deserialize(KeyReader(reader)).map(Some)
     }
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Fault> {
         let value = access::get(self.reader.transfer.budget, &self.reader.value, &self.key)?;
         self.read(seed, value)
             .map_err(|fault| fault.concerning(|| format!("key {}", brief(&self.key))))
+    }
+}
+
+/// A map's key. As in serde_json, it is a string or an int as its Rust type wants.
+struct KeyReader<'t, 'b>(Reader<'t, 'b>);
+
+macro_rules! keys {
+    ($convert:expr => $($method:ident)*) => {$(
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+            let value = $convert(self.0.transfer.budget, self.0.value)?;
+            Reader { value, ..self.0 }.deserialize_any(visitor)
+        }
+    )*};
+}
+
+impl<'de> de::Deserializer<'de> for KeyReader<'_, '_> {
+    type Error = Fault;
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+        self.0.deserialize_any(visitor)
+    }
+
+    keys!(|budget, key| key_as_text(budget, &key) => deserialize_str deserialize_string deserialize_identifier);
+    keys! {
+        key_as_int => deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64 deserialize_i128
+            deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64 deserialize_u128
+    }
+
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+        visitor.visit_some(self)
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Fault> {
+        visitor.visit_newtype_struct(self)
+    }
+
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        variants: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Fault> {
+        self.0.deserialize_enum(name, variants, visitor)
+    }
+
+    serde::forward_to_deserialize_any! {
+        bool f32 f64 char bytes byte_buf unit unit_struct seq tuple tuple_struct map struct ignored_any
     }
 }

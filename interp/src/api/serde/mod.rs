@@ -1,6 +1,7 @@
 //! Any serde type in and out, in the shapes that JSON would give it.
 
 mod from_script;
+mod serialize;
 mod to_script;
 
 use ellone_diagnostics::Code;
@@ -12,6 +13,9 @@ use crate::runtime::value::Value;
 
 /// serde recurses, so data nested deeper than this is refused.
 const MAX_DEPTH: usize = 128;
+
+/// What one converted item is taken to need in the host's memory.
+const ITEM_SIZE: usize = 32;
 
 /// Passes any serde type to a script, or takes one from it.
 ///

@@ -2,6 +2,7 @@
 //! and the clock and the cancellers are looked at only between batches.
 
 use std::rc::Rc;
+use std::sync::Arc;
 use std::time::Instant;
 
 use ellone_diagnostics::Code;
@@ -9,7 +10,7 @@ use ellone_diagnostics::Code;
 use super::Fault;
 use super::memory::{Charge, Meter, size};
 use crate::runtime::value::Value;
-use crate::runtime::{Canceller, Limits};
+use crate::runtime::{CancelToken, Canceller, HostTypes, Limits};
 
 /// A step is a few nanoseconds of work, so a batch is well under a millisecond.
 const BATCH: u64 = 4096;
@@ -28,6 +29,9 @@ pub struct Budget {
     started: Option<Instant>,
     /// The engine's and the machine's own, each with its count when the run began.
     cancellers: [(Canceller, u64); 2],
+    pub token: Option<CancelToken>,
+    /// What the host has said of its own types, if it has any.
+    pub host_types: Option<Arc<HostTypes>>,
     /// The bytes that the run has printed.
     printed: usize,
     /// One-character strings, made once.
@@ -48,6 +52,8 @@ impl Budget {
             limits,
             started: None,
             cancellers,
+            token: None,
+            host_types: None,
             printed: 0,
             ascii: Vec::new(),
             #[cfg(feature = "regex")]
@@ -74,6 +80,7 @@ impl Budget {
         let steps = self.limits.max_steps.unwrap_or(u64::MAX);
         (self.fuel, self.steps) = (steps.min(BATCH) as isize, steps.saturating_sub(BATCH));
         (self.started, self.printed) = (None, 0);
+        self.meter.set_limit(self.limits.max_memory);
         for (canceller, count) in &mut self.cancellers {
             *count = canceller.count();
         }
@@ -119,10 +126,20 @@ impl Budget {
         Ok(())
     }
 
+    #[inline]
+    pub fn check_token(&self) -> Result<(), Fault> {
+        if self.token.as_ref().is_some_and(CancelToken::is_cancelled) {
+            Err(cancelled())
+        } else {
+            Ok(())
+        }
+    }
+
     /// Looks at the cancellers and the clock.
     pub fn poll(&mut self) -> Result<(), Fault> {
+        self.check_token()?;
         if self.cancellers.iter().any(|(canceller, count)| canceller.count() != *count) {
-            return Err(Fault::new(Code::Cancelled, "the script was cancelled"));
+            return Err(cancelled());
         }
         let Some(timeout) = self.limits.timeout else { return Ok(()) };
         let now = Instant::now();
@@ -197,4 +214,9 @@ impl Budget {
         }
         Ok(value)
     }
+}
+
+#[cold]
+fn cancelled() -> Fault {
+    Fault::new(Code::Cancelled, "the script was cancelled")
 }

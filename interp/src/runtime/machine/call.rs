@@ -43,7 +43,7 @@ impl Function {
         match &self.callable {
             Callable::Script(routine) => Arity::exactly(routine.parameters.len()),
             Callable::Builtin(builtin, _) => builtin.arity,
-            Callable::Host(host) => Arity::exactly(host.parameters.len()),
+            Callable::Host(host) => host.arity(),
         }
     }
 }
@@ -165,11 +165,7 @@ impl Machine {
             self.stack[self.top..][..given].iter_mut().map(std::mem::take).collect();
         match &function.callable {
             _ if !function.arity().allows(given) => {
-                let fault = Fault::new(
-                    Code::WrongArguments,
-                    function.arity().complaint(function.name(), given),
-                );
-                Err(fault.with_note(format!("it is {}", quote(&function.signature()))))
+                Err(wrong_count(function.arity(), function.name(), &function.signature(), given))
             }
             Callable::Builtin(builtin, numbers) => {
                 self.budget.spend_few(1)?;
@@ -191,6 +187,12 @@ impl Machine {
         )
         .with_note("a function that calls itself needs a case in which it stops")
     }
+}
+
+#[cold]
+pub fn wrong_count(arity: Arity, name: Option<&str>, usage: &str, given: usize) -> Fault {
+    Fault::new(Code::WrongArguments, arity.complaint(name, given))
+        .with_note(format!("it is {}", quote(usage)))
 }
 
 #[cold]

@@ -1,5 +1,8 @@
 //! Run-time errors. An operation says what went wrong, and the code that ran it adds where.
 
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+
 use ellone_checker::Objection;
 use ellone_diagnostics::words::{count, quote};
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
@@ -18,15 +21,22 @@ struct Details {
     notes: Vec<String>,
     /// A field that was asked of a value that has none.
     field: Option<Box<str>>,
-    /// Where it happened, then each call that led there.
+    /// Where it happened, then the calls that led there.
     trace: Vec<Site>,
+    /// How many calls have been left out of the middle of that.
+    hidden_calls: usize,
+    /// Only ever read, so the public error stays as safe across a panic as it was released.
+    cause: Option<Arc<AssertUnwindSafe<Box<HostError>>>>,
 }
+
+pub type HostError = dyn std::error::Error + Send + Sync;
 
 #[derive(Clone)]
 struct Site {
     span: Span,
     /// Filled in when the fault leaves the function that holds the span.
     source: Option<Source>,
+    times: usize,
 }
 
 impl Fault {
@@ -39,6 +49,8 @@ impl Fault {
             notes: Vec::new(),
             field: None,
             trace: Vec::new(),
+            hidden_calls: 0,
+            cause: None,
         }))
     }
 
@@ -60,13 +72,15 @@ impl Fault {
         }
     }
 
-    /// Without the calls that led to it, for a host function to pass on.
-    pub fn at_origin(&self, source: &Source) -> Fault {
-        let Details { code, message, label, notes, trace, .. } = &*self.0;
-        let mut fault = Fault::new(*code, message).with_label(label);
-        fault.0.notes.clone_from(notes);
-        fault.0.trace.extend(trace.first().cloned());
-        fault.within(source)
+    /// One that keeps the host's own error.
+    pub fn caused_by(cause: Box<HostError>) -> Fault {
+        let mut fault = Fault::new(Code::HostError, cause.to_string());
+        fault.0.cause = Some(Arc::new(AssertUnwindSafe(cause)));
+        fault
+    }
+
+    pub fn cause(&self) -> Option<&HostError> {
+        self.0.cause.as_ref().map(|cause| &*cause.0)
     }
 
     pub fn of_field(mut self, name: &str) -> Fault {
@@ -74,8 +88,8 @@ impl Fault {
         self
     }
 
-    pub fn field(&self) -> Option<&str> {
-        self.0.field.as_deref()
+    pub fn take_field(&mut self) -> Option<Box<str>> {
+        self.0.field.take()
     }
 
     pub fn with_label(mut self, label: impl Into<String>) -> Fault {
@@ -97,7 +111,14 @@ impl Fault {
     }
 
     pub fn at(mut self, span: Span) -> Fault {
-        self.0.trace.push(Site { span, source: None });
+        let Details { trace, hidden_calls, .. } = &mut *self.0;
+        match trace.get_mut(1..).and_then(<[Site]>::last_mut) {
+            Some(last) if last.span == span => last.times += 1,
+            _ => trace.push(Site { span, source: None, times: 1 }),
+        }
+        if trace.len() > 1 + 2 * CALLS_SHOWN {
+            *hidden_calls += trace.remove(1 + CALLS_SHOWN).times;
+        }
         self
     }
 
@@ -111,7 +132,7 @@ impl Fault {
 
     /// The report; `source` is that of the top-level code.
     pub fn into_diagnostic(self, source: &Source) -> Diagnostic {
-        let Details { code, message, label, notes, trace, .. } = *self.0;
+        let Details { code, message, label, notes, trace, hidden_calls: hidden, .. } = *self.0;
         let source_of = |site: &Site| site.source.clone().unwrap_or_else(|| source.clone());
         let (origin, span) = trace
             .first()
@@ -122,22 +143,12 @@ impl Fault {
             message
         };
         let mut diagnostic = Diagnostic::error(code, &origin, span, message).with_label(label);
-        let calls: Vec<&[Site]> =
-            trace.get(1..).unwrap_or_default().chunk_by(|a, b| a.span == b.span).collect();
-        let mut hidden = 0;
-        for (index, repeats) in calls.iter().enumerate() {
-            if index >= CALLS_SHOWN && index + CALLS_SHOWN < calls.len() {
-                hidden += repeats.len();
-                continue;
-            }
-            let times = if repeats.len() > 1 {
-                format!(" ({} times)", repeats.len())
-            } else {
-                String::new()
-            };
+        for (index, call) in trace.iter().skip(1).enumerate() {
+            let times =
+                if call.times > 1 { format!(" ({} times)", call.times) } else { String::new() };
             let words =
                 format!("{}called from here{times}", if index == 0 { "" } else { "which was " });
-            diagnostic = diagnostic.with_related_in(source_of(&repeats[0]), repeats[0].span, words);
+            diagnostic = diagnostic.with_related_in(source_of(call), call.span, words);
         }
         diagnostic.notes = notes;
         if hidden > 0 {

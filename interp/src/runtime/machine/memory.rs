@@ -9,7 +9,7 @@ use super::{Budget, Fault};
 
 pub struct Meter {
     used: Cell<usize>,
-    limit: usize,
+    limit: Cell<usize>,
 }
 
 /// Some bytes of a meter, given back when it is dropped.
@@ -20,13 +20,21 @@ pub struct Charge {
 
 impl Meter {
     pub fn new(limit: usize) -> Rc<Meter> {
+        let meter = Meter { used: Cell::new(0), limit: Cell::new(0) };
+        meter.set_limit(limit);
+        Rc::new(meter)
+    }
+
+    #[inline]
+    pub fn set_limit(&self, limit: usize) {
         // Past this, a size cannot even be asked of the allocator.
-        Rc::new(Meter { used: Cell::new(0), limit: limit.min(isize::MAX as usize / 2) })
+        self.limit.set(limit.min(isize::MAX as usize / 2));
     }
 
     #[inline(always)]
     pub fn allow(&self, bytes: usize) -> Result<(), Fault> {
-        if bytes > self.limit - self.used.get() { Err(self.exceeded(bytes)) } else { Ok(()) }
+        let room = self.limit.get().saturating_sub(self.used.get());
+        if bytes > room { Err(self.exceeded(bytes)) } else { Ok(()) }
     }
 
     #[cold]
@@ -38,7 +46,7 @@ impl Meter {
         };
         Fault::new(
             Code::MemoryLimit,
-            format!("this would pass the memory limit of {}", size(self.limit)),
+            format!("this would pass the memory limit of {}", size(self.limit.get())),
         )
         .with_label(format!("needs {wanted}, with {} in use", size(self.used.get())))
     }

@@ -6,19 +6,22 @@ mod fault;
 mod memory;
 mod native_stack;
 
+use std::any::Any;
 use std::io::Write;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use ellone_diagnostics::{Code, Span};
+use ellone_parser::syntax::ast::Numbers;
+use foldhash::HashMap;
 
 pub use budget::Budget;
-pub use call::{in_host_call, not_callable};
-pub use fault::Fault;
+pub use call::{in_host_call, not_callable, wrong_count};
+pub use fault::{Fault, HostError};
 pub use memory::Charge;
 use native_stack::NativeStack;
 
-use super::{Canceller, Limits, Printer};
+use super::{HostConstant, Printer};
 use crate::runtime::value::Value;
 
 /// Room for this many slots is kept from one run to the next.
@@ -44,6 +47,13 @@ pub enum Flow {
 #[derive(Clone, Copy, PartialEq)]
 pub struct MachineId(u64);
 
+/// Where printed lines go.
+pub enum Outlet {
+    StandardOutput,
+    Engine(Arc<Printer>),
+    Own(Box<dyn FnMut(&str)>),
+}
+
 pub struct Machine {
     /// The globals, then the frames. A slot that is not in use holds nothing on the heap.
     pub stack: Vec<Value>,
@@ -56,7 +66,11 @@ pub struct Machine {
     /// Whether a top-level `return` has ended the script.
     pub has_returned: bool,
     pub is_running: bool,
-    printer: Option<Arc<Printer>>,
+    pub outlet: Outlet,
+    /// What the host's functions can reach, one of each type.
+    pub data: Vec<Box<dyn Any>>,
+    /// The host's constants that have been made, by their address and whether they are exact.
+    constants: HashMap<(usize, bool), Value>,
     pub id: MachineId,
     depth: usize,
     native_stack: NativeStack,
@@ -65,9 +79,8 @@ pub struct Machine {
 }
 
 impl Machine {
-    pub fn new(limits: Limits, canceller: Canceller, printer: Option<Arc<Printer>>) -> Machine {
+    pub fn new(budget: Budget, outlet: Outlet) -> Machine {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
-        let budget = Budget::new(limits, canceller);
         Machine {
             stack: Vec::new(),
             base: 0,
@@ -77,7 +90,9 @@ impl Machine {
             returned: Value::Nil,
             has_returned: false,
             is_running: false,
-            printer,
+            outlet,
+            data: Vec::new(),
+            constants: HashMap::default(),
             id: MachineId(NEXT_ID.fetch_add(1, Ordering::Relaxed)),
             depth: 0,
             native_stack: NativeStack::new(),
@@ -91,6 +106,7 @@ impl Machine {
         self.budget.begin();
         (self.base, self.top, self.has_returned, self.is_running) = (globals, globals, false, true);
         self.native_stack.begin();
+        self.budget.check_token()?;
         self.depth = call::depth_of_callers();
         if self.depth > self.budget.limits.max_depth { Err(self.too_deep()) } else { Ok(()) }
     }
@@ -171,14 +187,29 @@ impl Machine {
     /// Hands a line to the host.
     pub fn print(&mut self, line: &str) -> Result<(), Fault> {
         self.budget.print(line)?;
-        in_host_call(self, |machine| match &machine.printer {
-            Some(printer) => {
-                printer(line);
-                Ok(())
+        in_host_call(self, |machine| {
+            match &mut machine.outlet {
+                Outlet::Engine(printer) => printer(line),
+                Outlet::Own(printer) => printer(line),
+                Outlet::StandardOutput => {
+                    writeln!(std::io::stdout(), "{line}").map_err(|error| {
+                        Fault::new(Code::HostError, format!("cannot print: {error}"))
+                    })?
+                }
             }
-            None => writeln!(std::io::stdout(), "{line}")
-                .map_err(|error| Fault::new(Code::HostError, format!("cannot print: {error}"))),
+            Ok(())
         })
+    }
+
+    /// A constant of the host's, which is made once for all its mentions.
+    pub fn constant(&mut self, make: &Arc<HostConstant>, numbers: Numbers) -> Result<Value, Fault> {
+        let key = (Arc::as_ptr(make).addr(), numbers == Numbers::Exact);
+        if let Some(made) = self.constants.get(&key) {
+            return Ok(made.copy());
+        }
+        let made = make(&mut self.budget, numbers)?;
+        self.constants.insert(key, made.copy());
+        Ok(made)
     }
 
     /// Pays for one round of a loop.

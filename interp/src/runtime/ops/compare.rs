@@ -103,14 +103,24 @@ pub fn equal(budget: &mut Budget, left: &Value, right: &Value) -> Result<bool, F
             Ok(Rc::ptr_eq(a, b) || a.as_str() == b.as_str())
         }
         (Value::Int(a), Value::Int(b)) => Ok(a == b),
-        _ => equal_throughout(budget, left, right),
+        _ => equal_throughout(budget, left, right, |_, _| true),
     }
 }
 
+/// The same where no budget can end the work. A small value can hold one list a vast number of
+/// times, so each pair of lists or maps is compared once.
+pub fn equal_in_bounded_time(left: &Value, right: &Value) -> bool {
+    let mut seen = foldhash::HashSet::default();
+    let is_new = |a: usize, b: usize| seen.insert((a, b));
+    equal_throughout(&mut Budget::unlimited(), left, right, is_new).unwrap_or(false)
+}
+
+/// `is_new` is asked with the addresses of two lists or maps, before their parts are compared.
 fn equal_throughout<'v>(
     budget: &mut Budget,
     mut left: &'v Value,
     mut right: &'v Value,
+    mut is_new: impl FnMut(usize, usize) -> bool,
 ) -> Result<bool, Fault> {
     let mut open: Vec<Pairs> = Vec::new();
     loop {
@@ -124,11 +134,15 @@ fn equal_throughout<'v>(
             (Value::Function(a), Value::Function(b)) => a.is_same(b),
             (Value::Object(a), Value::Object(b)) => Rc::ptr_eq(a, b) || a.data().equals(b.data()),
             (Value::List(a), Value::List(b)) => {
-                open.extend((!Rc::ptr_eq(a, b)).then(|| Pairs::Lists(a, b)));
+                let may_differ =
+                    !Rc::ptr_eq(a, b) && is_new(Rc::as_ptr(a).addr(), Rc::as_ptr(b).addr());
+                open.extend(may_differ.then(|| Pairs::Lists(a, b)));
                 a.len() == b.len()
             }
             (Value::Map(a), Value::Map(b)) => {
-                open.extend((!Rc::ptr_eq(a, b)).then(|| Pairs::Maps(Box::new(a.iter()), b)));
+                let may_differ =
+                    !Rc::ptr_eq(a, b) && is_new(Rc::as_ptr(a).addr(), Rc::as_ptr(b).addr());
+                open.extend(may_differ.then(|| Pairs::Maps(Box::new(a.iter()), b)));
                 a.len() == b.len()
             }
             (number!(), _) => numbers(left, right) == Some(Ordering::Equal),

@@ -136,6 +136,12 @@ impl Decimal {
         Decimal::new(self.is_negative, &self.digits, self.point + power)
     }
 
+    /// How many significant digits it has.
+    #[cfg(feature = "rust_decimal")]
+    pub fn digit_count(&self) -> usize {
+        self.digits.len()
+    }
+
     /// The power of ten that leaves one digit before the point.
     pub fn exponent(&self) -> i64 {
         if self.digits.is_empty() { 0 } else { self.point - 1 }

@@ -27,6 +27,8 @@ pub use list::List;
 pub use map::{Map, keyed_hash};
 pub use object::{Object, Opaque};
 pub use range::Range;
+#[cfg(feature = "serde")]
+pub use show::refuse_twin_key;
 pub use show::{Style, abridged, brief, show};
 pub use text::Text;
 
@@ -100,6 +102,11 @@ pub struct Big {
 /// What a shared `T` takes on the heap, with its two counts.
 const fn shared_size<T>() -> usize {
     size_of::<T>() + 2 * size_of::<usize>()
+}
+
+pub fn with_article(noun: &str) -> String {
+    let article = if noun.starts_with(|c| "aeiouAEIO".contains(c)) { "an" } else { "a" };
+    format!("{article} {noun}")
 }
 
 pub fn words(value: &IBig) -> usize {
@@ -267,11 +274,9 @@ impl Value {
 
     /// "an int", "a list", "nil".
     pub fn a_type(&self) -> String {
-        let name = self.type_name();
         match self {
-            Value::Nil | Value::Unset => name.to_owned(),
-            _ if name.starts_with(|c| "aeiouAEIO".contains(c)) => format!("an {name}"),
-            _ => format!("a {name}"),
+            Value::Nil | Value::Unset => self.type_name().to_owned(),
+            _ => with_article(self.type_name()),
         }
     }
 

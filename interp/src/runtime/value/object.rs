@@ -1,14 +1,15 @@
-//! Values of types that the runtime does not know, such as dates. None holds a script's values, so
+//! Values of types that the runtime does not know, such as dates and the host's own. None holds a script's values, so
 //! none can be part of a cycle.
 
 use std::any::Any;
+use std::cell::RefCell;
 use std::cmp::Ordering;
 
 use ellone_parser::syntax::ast::Arithmetic;
 
 use super::{Value, shared_size};
 use crate::runtime::Outcome;
-use crate::runtime::machine::{Budget, Charge};
+use crate::runtime::machine::{Budget, Charge, Fault};
 
 /// What a script can do with such a value.
 pub trait Opaque: Any {
@@ -25,6 +26,11 @@ pub trait Opaque: Any {
     fn equals(&self, other: &dyn Opaque) -> bool;
 
     fn order(&self, other: &dyn Opaque) -> Option<Ordering>;
+
+    /// The bytes that it holds beyond its own size.
+    fn heap_size(&self) -> usize {
+        0
+    }
 
     /// The same for values that are equal.
     fn fingerprint(&self) -> u64 {
@@ -51,21 +57,28 @@ impl dyn Opaque {
 
 pub struct Object {
     data: Box<dyn Opaque>,
-    _charge: Charge,
+    charge: RefCell<Charge>,
 }
 
 impl Object {
     pub fn data(&self) -> &dyn Opaque {
         &*self.data
     }
+
+    pub fn measure_again(&self, budget: &Budget) -> Result<(), Fault> {
+        let bytes = footprint(self.data());
+        self.charge.borrow_mut().resize(budget, bytes)
+    }
+}
+
+fn footprint(data: &dyn Opaque) -> usize {
+    data.heap_size().saturating_add(shared_size::<Object>() + size_of_val(data))
 }
 
 impl Value {
-    /// `heap` is what the data holds beyond its own size.
-    pub fn object<T: Opaque>(budget: &mut Budget, data: T, heap: usize) -> Outcome {
-        let charge =
-            budget.charge(heap.saturating_add(shared_size::<Object>() + size_of::<T>()))?;
-        Ok(Object { data: Box::new(data), _charge: charge }.into())
+    pub fn object(budget: &mut Budget, data: impl Opaque) -> Outcome {
+        let charge = RefCell::new(budget.charge(footprint(&data))?);
+        Ok(Object { data: Box::new(data), charge }.into())
     }
 
     pub fn as_object<T: Any>(&self) -> Option<&T> {

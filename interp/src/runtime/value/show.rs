@@ -162,7 +162,7 @@ fn write(
         next = Some(match items {
             Items::Keys(map, after) => {
                 let quote = if is_json && !matches!(item, Value::Text(_)) { "\"" } else { "" };
-                if !quote.is_empty() {
+                if is_json {
                     refuse_twin_key(budget, map, &item)?;
                 }
                 out.put(budget, quote)?;
@@ -177,8 +177,11 @@ fn write(
 }
 
 /// JSON's keys are strings, so `1` and `"1"` would be the same one.
-fn refuse_twin_key(budget: &mut Budget, map: &Map, key: &Value) -> Result<(), Fault> {
+pub fn refuse_twin_key(budget: &mut Budget, map: &Map, key: &Value) -> Result<(), Fault> {
     const STEPS: usize = 8;
+    if matches!(key, Value::Text(_)) {
+        return Ok(());
+    }
     budget.spend(STEPS)?;
     let mut spelling = Text::with_capacity(budget, 0)?;
     show(budget, key, Style::Bare, &mut spelling)?;
