@@ -8,12 +8,14 @@ mod measure;
 mod processes;
 mod programs;
 mod recovery;
+mod rules;
 mod scaling;
 mod steps;
 
-const SECTIONS: [(&str, fn()); 11] = [
+const SECTIONS: [(&str, fn()); 12] = [
     ("programs", programs::run),
     ("formula", formula::run),
+    ("rules", rules::run),
     ("front-end", front_end::run),
     ("start", processes::start),
     ("integers", processes::integers),

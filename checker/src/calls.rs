@@ -226,7 +226,8 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn count_error(&self, call: &Call, arity: Arity) -> Diagnostic {
+    fn count_error(&mut self, call: &Call, arity: Arity) -> Diagnostic {
+        self.miscounted.insert(call.callee);
         let span = Span::new(self.ast.span(call.callee).start(), self.ast.span(call.id).end());
         let message = arity.complaint(Some(self.ast.text(call.callee)), call.given);
         let error = self.error(Code::ArgumentCount, span, message);

@@ -3,6 +3,7 @@
 use ellone_diagnostics::words::count;
 use ellone_diagnostics::{Code, Diagnostic};
 use ellone_parser::syntax::Options;
+use foldhash::HashSet;
 
 use crate::doubts::Doubts;
 
@@ -15,6 +16,7 @@ pub(crate) struct Findings<'a> {
     errors: Tally,
     warnings: Tally,
     options: Options<'a>,
+    explained_lines: HashSet<usize>,
     items: usize,
     is_stopped: bool,
 }
@@ -29,8 +31,17 @@ struct Tally {
 impl<'a> Findings<'a> {
     pub fn new(syntax_errors: Vec<Diagnostic>, doubts: Doubts, options: Options<'a>) -> Self {
         let errors = Tally { count: syntax_errors.len(), first_dropped: None };
-        let (warnings, items, is_stopped) = Default::default();
-        Findings { doubts, kept: syntax_errors, errors, warnings, options, items, is_stopped }
+        let (warnings, explained_lines, items, is_stopped) = Default::default();
+        Findings {
+            doubts,
+            kept: syntax_errors,
+            errors,
+            warnings,
+            options,
+            explained_lines,
+            items,
+            is_stopped,
+        }
     }
 
     /// Counts one more piece of work, and tells whether the host wants no more, or there are errors
@@ -62,6 +73,10 @@ impl<'a> Findings<'a> {
         self.kept
     }
 
+    pub fn has_errors(&self) -> bool {
+        self.errors.count > 0
+    }
+
     /// Keeps an error whatever else is wrong with the text.
     pub fn refuse(&mut self, error: Diagnostic) {
         self.kept.push(error);
@@ -69,6 +84,25 @@ impl<'a> Findings<'a> {
 
     /// Keeps a finding, unless it may be only an echo of a syntax error.
     pub fn add(&mut self, mut diagnostic: Diagnostic) {
+        // A trap that has been explained is not reported again for the failure that it leads to.
+        let is_of_types =
+            matches!(diagnostic.code, Code::TypeMismatch | Code::UnknownField | Code::NeverEqual);
+        let line = diagnostic.source.line_of(diagnostic.span.start());
+        if is_of_types && !diagnostic.is_error() && self.explained_lines.contains(&line) {
+            return;
+        }
+        if matches!(
+            diagnostic.code,
+            Code::NotAKey
+                | Code::UncalledFunction
+                | Code::MisleadingOperator
+                | Code::JoinedItems
+                | Code::BadLiteral
+                | Code::NotAFunction
+                | Code::NotAssignable
+        ) {
+            self.explained_lines.insert(line);
+        }
         let doubts = &self.doubts;
         let places =
             diagnostic.labels.iter().fold(diagnostic.span, |span, label| span.to(label.span));

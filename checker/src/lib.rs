@@ -7,11 +7,13 @@ mod doubts;
 mod findings;
 mod first_assignment;
 mod foreign;
+mod inference;
 mod later_globals;
 mod layout;
 mod literals;
 mod parents;
 mod places;
+mod reads;
 mod resolved;
 mod scopes;
 mod spelling;
@@ -31,14 +33,16 @@ use ellone_parser::syntax::ast::{Ast, Name, NodeId};
 use ellone_parser::syntax::{self, Options};
 use foldhash::{HashMap, HashSet};
 
+pub use reads::Need;
 pub use resolved::{
     Closure, Home, Meaning, PredefinedId, Resolved, Scope, ScopeId, Variable, VariableId,
 };
 pub use spelling::nearest;
 pub use surroundings::{
-    Arity, Behaviour, Global, Member, Objection, Origin, Signature, Surroundings,
+    Arity, Behaviour, Expectations, Global, Known, Member, Objection, Origin, Signature,
+    Surroundings,
 };
-pub use types::Type;
+pub use types::{Declared, Form, FormId, Gives, Kinds, Others, Property, Schema, Search, Typing};
 
 use doubts::Doubts;
 use findings::Findings;
@@ -61,7 +65,14 @@ pub fn check(source: &Source, surroundings: &dyn Surroundings, options: Options)
     let mut findings = Findings::new(parsed.errors, Doubts::new(source, &parsed.doubts), options);
     let resolved = parsed.ast.map(|ast| {
         let (resolved, evidence) = resolve(ast, surroundings, &mut findings);
-        traps::warn(&resolved, surroundings, evidence, &mut findings);
+        let expectations = surroundings.expectations();
+        let wants_warnings = expectations.wants_warnings || findings.has_errors();
+        if wants_warnings {
+            traps::warn(&resolved, surroundings, evidence, &mut findings);
+        }
+        if (wants_warnings || expectations.is_strict) && !findings.doubts.are_deep() {
+            inference::check(&resolved, surroundings, &expectations, &mut findings);
+        }
         resolved
     });
     let mut findings = findings.finish();
@@ -86,6 +97,7 @@ fn resolve(
         predefined_in_functions: Vec::new(),
         yielding: HashMap::default(),
         host_methods: HashSet::default(),
+        miscounted: HashSet::default(),
         calls: Vec::new(),
         chain: Vec::new(),
         explained: HashSet::default(),
@@ -109,6 +121,7 @@ fn resolve(
         predefined_in_functions,
         yielding,
         host_methods,
+        miscounted,
         ..
     } = checker;
     let bound = predefined_in_functions.iter().filter(|it| !yielding.contains_key(&it.id));
@@ -125,6 +138,7 @@ fn resolve(
         closures,
         yielding,
         host_methods,
+        miscounted,
     };
     (resolved, evidence)
 }
@@ -153,6 +167,8 @@ struct Checker<'a, 'o> {
     yielding: HashMap<NodeId, (VariableId, PredefinedId)>,
     /// The names after a dot that a type of the host's has as a method.
     host_methods: HashSet<NodeId>,
+    /// The functions' names in the calls whose count of arguments has been reported.
+    miscounted: HashSet<NodeId>,
     /// Calls by name, to be counted once it is known which variables never change.
     calls: Vec<calls::Call>,
     /// The flat chains being walked.

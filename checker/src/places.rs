@@ -82,13 +82,15 @@ impl Checker<'_, '_> {
             );
         }
         self.assign_whole(root, variable, parameters.filter(|_| role == Role::Assigned));
+        let is_global = matches!(self.scopes[variable].home, Home::Global { .. });
+        self.scopes[variable].is_changed_in_function |= is_global && self.scopes.depth() > 0;
         let seen_from = self.scopes.frame().loop_start.unwrap_or(change.end());
         match role {
             Role::Taken => self.scopes[variable].last_read = Some(change.end()),
             _ => self.scopes[variable].last_change = Some((change, seen_from)),
         }
         // A change starts from the old value, so an input that is changed is an input that is used.
-        if role != Role::Assigned && matches!(self.scopes[variable].home, Home::Global { .. }) {
+        if role != Role::Assigned && is_global {
             self.scopes[variable].last_read = Some(change.end());
         }
     }

@@ -75,6 +75,8 @@ pub struct Variable {
     pub declared_at: Option<Span>,
     /// Whether a function refers to this global.
     pub is_used_in_function: bool,
+    /// Whether one assigns to it or changes it.
+    pub is_changed_in_function: bool,
     /// The offset of its last read in the text.
     pub last_read: Option<usize>,
     /// How many statements give it a value, or change a part of that.
@@ -124,6 +126,7 @@ pub struct Resolved {
     pub bound_in_functions: HashSet<PredefinedId>,
     pub(crate) yielding: HashMap<NodeId, (VariableId, PredefinedId)>,
     pub(crate) host_methods: HashSet<NodeId>,
+    pub(crate) miscounted: HashSet<NodeId>,
     /// By node.
     pub(crate) meanings: Vec<Meaning>,
     pub(crate) closures: HashMap<NodeId, Closure>,

@@ -102,6 +102,7 @@ impl Scopes {
             assignments: 0,
             parameters,
             is_used_in_function: false,
+            is_changed_in_function: false,
             last_read,
             last_change,
             hidden,

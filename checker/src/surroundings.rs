@@ -7,7 +7,9 @@ use std::sync::Arc;
 
 use ellone_diagnostics::words::{count, quote};
 
-use crate::Type;
+use ellone_parser::syntax::ast::Numbers;
+
+use crate::{Kinds, Schema, Typing};
 
 /// What a text can use without declaring it.
 pub trait Surroundings {
@@ -31,6 +33,31 @@ pub trait Surroundings {
 
     /// Whether a function may use a name that a later text will define.
     fn allows_later_names(&self) -> bool;
+
+    /// What is asked of the text.
+    fn expectations(&self) -> Expectations {
+        Expectations { wants_warnings: true, ..Expectations::default() }
+    }
+
+    /// What is known of the global in `slot` when the text begins.
+    fn known(&self, _slot: usize) -> Known {
+        Known::Nothing
+    }
+
+    /// The type of a field of one of the host's types, if it has that.
+    fn field_type(&self, _owner: &str, _name: &str) -> Option<Schema> {
+        None
+    }
+
+    /// The kinds of value that the text after the colon of a hole can write.
+    fn kinds_for_specification(&self, _specification: &str) -> Kinds {
+        Kinds::ALL
+    }
+
+    /// The same for each placeholder of a template.
+    fn kinds_for_template(&self, _template: &str) -> Vec<Kinds> {
+        Vec::new()
+    }
 
     /// Whether the manual has a function of this name that the host does not give.
     fn withholds(&self, _name: &str) -> bool {
@@ -63,6 +90,34 @@ pub trait Surroundings {
     fn vet_specification(&self, _specification: &str) -> Option<Objection> {
         None
     }
+}
+
+/// What is asked of a text.
+#[derive(Clone, Debug, Default)]
+pub struct Expectations {
+    /// Whether the host has declared types, so that whatever may fail for them is an error.
+    pub is_strict: bool,
+    /// The declared type of its value.
+    pub result: Option<Schema>,
+    /// Its numbers, unless it says otherwise.
+    pub numbers: Numbers,
+    /// Whether no later text can change its globals.
+    pub is_last_text: bool,
+    /// Whether anyone will see the warnings of a text that has no error.
+    pub wants_warnings: bool,
+}
+
+/// What is known of a global from before the text.
+#[derive(Clone, Debug)]
+pub enum Known {
+    /// Nothing, until the text gives it a value.
+    Nothing,
+    /// Nothing at any time, since a function of an earlier text changes it.
+    Changing,
+    /// The host has declared its type.
+    Declared(Schema),
+    /// Its value shows this one, whose forms each come after their parts.
+    Value(Schema),
 }
 
 /// A field or a method of one of the host's types.
@@ -131,8 +186,8 @@ pub struct Signature {
     pub arity: Arity,
     /// What it does with them.
     pub behaviour: Behaviour,
-    /// What it gives.
-    pub result: Type,
+    /// What it takes and gives.
+    pub typing: Typing,
     /// A note for a call with the wrong number of arguments.
     pub hint: Option<&'static str>,
     /// Whether, inside a function, a later global of its name comes first once that has a value.

@@ -4,7 +4,8 @@ use ellone_diagnostics::{Code, Source};
 use ellone_parser::syntax::Options;
 
 use crate::{
-    Arity, Behaviour, Checked, Global, Origin, Resolved, Signature, Surroundings, Type, check,
+    Arity, Behaviour, Checked, Gives, Global, Kinds, Origin, Resolved, Signature, Surroundings,
+    Typing, check,
 };
 
 /// Nothing but a function `words(text)`.
@@ -33,7 +34,7 @@ impl Surroundings for Sparse {
             origin: Origin::Host,
             arity: Arity::exactly(1),
             behaviour: Behaviour::Computes,
-            result: Type::List,
+            typing: Typing::Builtin(&[Kinds::STRING], Gives::ListOf(Kinds::STRING)),
             hint: Some("give it a string"),
             help: None,
             gives_way: false,
@@ -95,5 +96,5 @@ fn a_signature_gives_the_count_the_hint_and_the_type() {
     assert_eq!(findings[0].code, Code::ArgumentCount);
     assert_eq!(findings[0].notes, ["it is `words(text)`", "give it a string"]);
     let resolved = resolved.unwrap();
-    assert_eq!(resolved.type_of(resolved.ast.statements()[0]), Type::List);
+    assert_eq!(resolved.kinds_of(resolved.ast.statements()[0]), Kinds::LIST);
 }

@@ -191,6 +191,7 @@ impl<'a> Checker<'a, '_> {
         self.scopes[global].last_read = Some(self.ast.span(mention.id).start());
         self.meanings[mention.id.index()] = Meaning::Variable(global);
         if matches!(mention.role, Role::Assigned | Role::Changed | Role::Taken) {
+            self.scopes[global].is_changed_in_function = true;
             self.assign_whole(mention.id, global, None);
         }
     }

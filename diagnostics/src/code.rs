@@ -104,6 +104,13 @@ codes! {
         LaterGlobal "later-global",
         BadDeclaration "bad-declaration",
         NotADefinition "not-a-definition",
+        TypeMismatch "type-mismatch",
+        UnknownField "unknown-field",
+        MayBeNil "may-be-nil",
+        NeverEqual "never-equal",
+        WrongResult "wrong-result",
+        BadDescription "bad-description",
+        MixedNumbers "mixed-numbers",
     }
     Runtime {
         WrongType "wrong-type",

@@ -28,6 +28,12 @@ pub fn list(items: &[impl AsRef<str>], conjunction: &str) -> String {
     }
 }
 
+/// "a list" or "an int".
+pub fn with_article(noun: &str) -> String {
+    let article = if noun.starts_with(|c| "aeiouAEIO".contains(c)) { "an" } else { "a" };
+    format!("{article} {noun}")
+}
+
 /// "1 item" or "2 items".
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })

@@ -1,18 +1,19 @@
 //! Pricing rules that a shop's staff write, over the shop's own structs and with exact money.
 
-use ellone::{Color, Engine, Format, Numbers, Serde, Source};
+use ellone::{Color, Engine, Format, Numbers, Serde, Source, Type};
 use rust_decimal::Decimal;
+use schemars::JsonSchema;
 use serde::Serialize;
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 struct Order {
     country: &'static str,
     items: Vec<Item>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 struct Item {
-    price: f64,
+    price: Decimal,
     qty: u32,
 }
 
@@ -34,15 +35,18 @@ fn main() -> Result<(), ellone::Error> {
         other => Err(format!("no VAT rate is known for {other}")),
     });
     engine.load(Source::new("shop.ell", SHARED))?;
+    engine.declare_input("order", Type::of::<Order>());
 
     // A mistake is caught when the rule is saved, before any order meets it.
-    if let Err(error) = engine.compile_with("if oder.country = \"DE\" then 0 else 9", &["order"]) {
+    if let Err(error) =
+        engine.compile("if order.contry == \"DE\" then 0 else order.items[0].qty > \"9\"")
+    {
         print!("{}", error.render(Format::Short, Color::Never));
     }
 
-    let mut rule = engine.compile_with(RULE, &["order"])?.instance();
+    let mut rule = engine.compile(RULE)?.instance();
     for (country, qty) in [("DE", 2), ("FR", 10), ("XX", 1)] {
-        let order = Order { country, items: vec![Item { price: 12.35, qty }] };
+        let order = Order { country, items: vec![Item { price: Decimal::new(1235, 2), qty }] };
         match rule.run::<(Decimal, Option<String>)>((Serde(&order),)) {
             Ok((total, remark)) => {
                 println!("{country}: {total:.2} ({})", remark.as_deref().unwrap_or("with shipping"))

@@ -37,7 +37,7 @@ pub use api::Serde;
 pub use api::{
     Arguments, Callback, Caller, CancelToken, Canceller, Echo, Engine, Entry, Error, FromScript,
     FromValue, HostFn, HostType, Instance, IntoScript, IntoValue, Json, Limits, Numbers, Object,
-    Parameter, Rest, Script, Session, Value,
+    Parameter, Rest, Script, Session, Type, Value,
 };
 pub use ellone_diagnostics::{
     Code, Color, Diagnostic, Edit, Fix, Format, Label, Phase, Position, Severity, Source, Span,

@@ -109,6 +109,9 @@ pub struct Options {
     /// Calculate exactly, as if scripts began with `use exact`
     #[arg(long, global = true)]
     exact: bool,
+    /// Check against a host's description: its inputs, result, functions and their types
+    #[arg(long, global = true, value_name = "HOST.json")]
+    pub host: Option<PathBuf>,
     /// Let the script use the functions and constants of another
     #[arg(long, global = true, value_name = "FILE")]
     pub load: Vec<PathBuf>,

@@ -14,11 +14,24 @@ use crate::output::{Output, cause};
 use crate::{Outcome, Status, extras};
 
 /// An engine with the command's limits and shared code, which prints to `output` and stops when that is closed.
-pub fn engine(options: &Options, output: &Output) -> Outcome<Engine> {
+/// Its inputs and shared code are read as the text's literals are, if it has `numbers` of its own.
+pub fn engine(numbers: Option<Numbers>, options: &Options, output: &Output) -> Outcome<Engine> {
     let mut engine = Engine::new();
     options.apply_to(engine.limits_mut());
-    engine.set_numbers(options.numbers());
-    extras::register(&mut engine);
+    match &options.host {
+        Some(path) => {
+            let source = files::read(path, options.max_source_size)
+                .map_err(|unread| unread.report(output).max(Status::Trouble))?;
+            engine
+                .load_description(source)
+                .map_err(|error| output.report(error.diagnostics()).max(Status::Trouble))?;
+        }
+        None => extras::register(&mut engine),
+    }
+    if let Some(numbers) = numbers.or(Some(options.numbers()).filter(|&own| own == Numbers::Exact))
+    {
+        engine.set_numbers(numbers);
+    }
     let (outlet, canceller) = (output.clone(), engine.canceller());
     engine.on_print(move |line| {
         if !outlet.line(line) {
@@ -46,7 +59,10 @@ pub fn session(
 ) -> Outcome<Session> {
     let refuse = |error: Error| output.report(error.diagnostics()).max(Status::Trouble);
     let mut session = engine.session();
-    session.set("args", arguments).map_err(refuse)?;
+    // A rule must not pass here with a name that its host lacks.
+    if options.host.is_none() || !arguments.is_empty() {
+        session.set("args", arguments).map_err(refuse)?;
+    }
     for path in &options.input {
         let source = files::read(path, options.max_memory)
             .map_err(|unread| unread.report(output).max(Status::Trouble))?;
@@ -89,17 +105,6 @@ pub fn session(
     Ok(session)
 }
 
-/// Checks a text, shows its warnings, and runs it.
-pub fn evaluate(
-    session: &mut Session,
-    source: Source,
-    show: impl Fn(&[Diagnostic]) -> Status,
-) -> Result<(), Error> {
-    let entry = session.check(source)?;
-    show(entry.warnings());
-    entry.run()
-}
-
 pub fn run(run: Run, options: &Options, output: &Output) -> Outcome {
     let Run { text, file, mut arguments } = run;
     let source = match (text, file) {
@@ -123,14 +128,12 @@ pub fn run(run: Run, options: &Options, output: &Output) -> Outcome {
     let arguments = arguments.map_err(|argument| {
         output.trouble(&format!("the argument {} is not UTF-8 text", argument.display()))
     })?;
-    let mut engine = engine(options, output)?;
-    // The inputs are read before the script, and as its literals are.
-    if let Some(numbers) = declared_numbers(source.text()) {
-        engine.set_numbers(numbers);
-    }
+    let engine = engine(declared_numbers(source.text()), options, output)?;
     let mut session = session(&engine, arguments, options, output)?;
     session.set_echo(Echo::Script);
-    let outcome = match evaluate(&mut session, source, |found| output.report(found)) {
+    let entry = session.check(source).map_err(|error| output.report(error.diagnostics()))?;
+    output.report(entry.warnings());
+    let outcome = match entry.run() {
         // It was stopped only because its results have nowhere to go.
         Err(error) if error.code() == Code::Cancelled && !output.flush() => Ok(()),
         outcome => outcome.map_err(|error| output.report(error.diagnostics())),
@@ -177,7 +180,8 @@ fn conclude(status: Status) -> Outcome {
 }
 
 pub fn check(paths: &[PathBuf], is_strict: bool, options: &Options, output: &Output) -> Outcome {
-    let mut session = session(&engine(options, output)?, Vec::new(), options, output)?;
+    let mut session = session(&engine(None, options, output)?, Vec::new(), options, output)?;
+    session.set_echo(Echo::Script);
     let report = |found: &[Diagnostic]| {
         let status = if output.format == Format::Json {
             output.report_as_result(found)
@@ -212,7 +216,7 @@ pub fn fix(path: &Path, write: bool, fixes: Fixes, options: &Options, output: &O
     }
     let original =
         files::read(path, options.max_source_size).map_err(|unread| unread.report(output))?;
-    let engine = engine(options, output)?;
+    let engine = engine(None, options, output)?;
     let (fixed, remaining) =
         fixed(&engine, &session(&engine, Vec::new(), options, output)?, original.clone(), fixes);
     if !write {

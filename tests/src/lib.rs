@@ -7,4 +7,5 @@ pub mod slips;
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 #[doc = include_str!("../../docs/embedding.md")]
+#[doc = include_str!("../../docs/types.md")]
 struct Manual;

@@ -173,7 +173,7 @@ fn mistakes_name_the_type_and_the_nearest_member() {
         ),
         ("money(1).add([\"cents\": 1])", "argument 2 of `add`: expected a Money, but got a map"),
         ("money(1).add()", "`add` takes 2 arguments, but got 1 | it is `add(Money, Money)`"),
-        ("m = money(1); m.cents = 2", "a part of a Money cannot be changed; make a new one"),
+        ("m = money(1); m.cents = 2", "the fields of a Money can only be read"),
         ("bag() < bag()", "`<` cannot order a Bag and a Bag"),
         ("to_json(bag())", "JSON cannot hold a Bag"),
     ] {
@@ -477,4 +477,57 @@ fn the_command_loads_shared_code() {
     run("--load a.ell", "half(nil)").fails(1, "a.ell:1:16");
     run("--load bad.ell", "1").fails(1, "bad.ell:1:");
     run("--load none.ell", "1").fails(2, "none.ell");
+}
+
+#[test]
+fn a_name_that_shared_code_has_keeps_one_meaning() {
+    let mut engine = Engine::new();
+    engine.constant("fee", 1).register_new("today", || 1);
+    engine.load("let vat = 19; let today = 2").unwrap();
+    engine.load("fn gross(n) = abs(n) + vat + fee").unwrap();
+    for text in ["let vat = 7", "let fee = 2"] {
+        assert_eq!(engine.load(text).unwrap_err().code(), Code::RepeatedName);
+    }
+    assert_eq!(engine.eval::<i64>("gross(100)").unwrap(), 120);
+    assert_eq!(
+        engine.clone().constant("fee", 2).eval::<i64>("1").unwrap_err().code(),
+        Code::BadDeclaration
+    );
+    assert_eq!(engine.remove("abs").eval::<i64>("1").unwrap_err().code(), Code::BadDeclaration);
+}
+
+#[test]
+fn an_exact_amount_that_meets_floats_draws_a_warning() {
+    let codes = |shared: &str, rule: &str| {
+        let mut engine = Engine::new();
+        engine.register("price", || rust_decimal::Decimal::new(115, 2)).load(shared).unwrap();
+        engine.compile(rule).unwrap().warnings().iter().map(|it| it.code).collect::<Vec<_>>()
+    };
+    assert_eq!(codes("fn f(n) = n * 0.7", "use exact; f(1.15)"), [Code::MixedNumbers]);
+    assert_eq!(codes("", "price() * 0.7"), [Code::MixedNumbers]);
+    assert_eq!(codes("use float; fn f(n) = n * 0.7", "use exact; f(price() * 0.7)"), []);
+    assert_eq!(codes("fn f(n) = n * 7", "use exact; f(1.15)"), []);
+}
+
+#[test]
+fn a_host_function_cannot_swallow_a_stop_or_keep_a_callback_past_its_run() {
+    let mut engine = Engine::new();
+    engine.limits_mut().max_steps = Some(10_000);
+    engine.register("attempt", |caller: &mut Caller, f: Callback| {
+        caller.call::<i64>(&f, ()).unwrap_or(0)
+    });
+    assert_eq!(engine.eval::<i64>("attempt(fn() = 1 / 0)").unwrap(), 0);
+    assert_eq!(
+        engine.eval::<i64>("attempt(fn() { while true {} })").unwrap_err().code(),
+        Code::StepLimit
+    );
+
+    engine.register("first", |caller: &mut Caller, f: Callback| {
+        let kept = caller.data_mut::<Option<Callback>>().unwrap().get_or_insert(f).clone();
+        caller.call::<i64>(&kept, ())
+    });
+    let mut rule = engine.compile_with("first(fn() = user)", &["user"]).unwrap().instance();
+    rule.set_data(None::<Callback>);
+    assert_eq!(rule.run::<i64>((1,)).unwrap(), 1);
+    assert!(rule.run::<i64>((2,)).unwrap_err().to_string().contains("from another run"));
 }

@@ -20,3 +20,5 @@ mod reports;
 mod startup;
 mod support;
 mod textbook;
+mod type_properties;
+mod types;

@@ -115,9 +115,7 @@ fn codes(table: &str, folder: &Path) -> String {
             }
             None => ellone(&["--format", "json", "-e", example], "").err,
         };
-        // That there are too many is said after the others.
-        let line =
-            if code == "too-many-reports" { report.lines().last() } else { report.lines().next() };
+        let line = report.lines().find(|line| line.contains(&format!("\"code\":\"{code}\"")));
         let report: serde_json::Value = serde_json::from_str(line.unwrap_or(example)).unwrap();
         assert_eq!(report["code"], code);
         let severity = if report["severity"] == "warning" { "Warning: " } else { "" };

@@ -7,10 +7,10 @@ use foldhash::HashSet;
 
 use super::Traps;
 use crate::spelling::{comparison_cost, is_slip_for};
-use crate::{Behaviour, Checker, Meaning, Type, VariableId};
+use crate::{Behaviour, Checker, Kinds, Meaning, VariableId};
 
 /// What other languages call the length of a list.
-pub(super) const LENGTHS: [&str; 5] = ["length", "size", "len", "Length", "Count"];
+pub(crate) const LENGTHS: [&str; 5] = ["length", "size", "len", "Length", "Count"];
 /// Misspelt targets are sought until this many pairs of letters have been compared.
 const COMPARISON_LIMIT: usize = 30_000_000;
 
@@ -71,8 +71,9 @@ impl Traps<'_, '_> {
             if !matches!(ast.node(side), Node::Name(_)) || !self.is_known_function(side) {
                 continue;
             }
-            let is_literal =
-                |id| matches!(self.resolved.type_of(id), Type::String | Type::Bool | Type::Number);
+            let is_literal = |id| {
+                self.resolved.kinds_of(id).is_within(Kinds::STRING | Kinds::BOOL | Kinds::NUMBER)
+            };
             let is_pointless = match (op, ast.node(other)) {
                 (BinaryOp::Fallback, _) => side == left,
                 (BinaryOp::Comparison(Comparison::In) | BinaryOp::NotIn, Node::List(items)) => {
@@ -159,7 +160,7 @@ impl Traps<'_, '_> {
         let ast = self.ast;
         let variable =
             |id| self.resolved.variable(id).map(|variable| self.resolved.original(variable));
-        let is_sequence = |id| matches!(self.resolved.type_of(id), Type::List | Type::String);
+        let is_sequence = |id| [Kinds::LIST, Kinds::STRING].contains(&self.resolved.kinds_of(id));
         let (mut sequences, mut records): (HashSet<VariableId>, HashSet<VariableId>) =
             Default::default();
         let mut keys = HashSet::default();

@@ -3,8 +3,11 @@
 use std::any::Any;
 use std::ops::Deref;
 
+use ellone_checker::Kinds;
+use ellone_diagnostics::Code;
+
 use super::convert::{Transfer, mismatch};
-use super::{Arguments, Error, FromValue, IntoValue, Numbers, Value};
+use super::{Arguments, Error, FromValue, IntoValue, Numbers, Type, Value};
 use crate::runtime::machine::{Fault, Machine};
 use crate::runtime::value::Value as Raw;
 
@@ -35,14 +38,24 @@ impl Caller<'_> {
         self.0.data.iter_mut().find_map(|own| own.downcast_mut())
     }
 
-    /// Calls `function`, under the limits of the run.
+    /// Calls `function`, under the limits of the run. If it is cancelled, or passes the limit on steps
+    /// or time, the run fails whatever is done with the error.
     pub fn call<T: FromValue>(
         &mut self,
         function: &Value,
         arguments: impl Arguments,
     ) -> Result<T, Error> {
+        if function.run.is_some_and(|run| run != self.0.budget.run) {
+            let fault = Fault::new(
+                Code::BadValue,
+                "this callback is from another run, whose variables are not here",
+            );
+            return Err(Error::of_host(
+                fault.with_note("`start` gives a session, which keeps them"),
+            ));
+        }
         let mut values = vec![Raw::Nil; arguments.count()];
-        let numbers = match &function.0 {
+        let numbers = match &function.raw {
             Raw::Function(function) => function.numbers(),
             _ => Numbers::default(),
         };
@@ -51,7 +64,8 @@ impl Caller<'_> {
         written.map_err(|(index, fault)| {
             Error::of_host(fault.concerning(|| format!("argument {}", index + 1)))
         })?;
-        let result = self.0.call_with(&function.0, values.into_iter()).map_err(Error::of_host)?;
+        let result = self.0.call_with(&function.raw, values.into_iter());
+        let result = result.map_err(|fault| Error::of_host(self.0.keep_if_final(fault)))?;
         T::from_value(result, &mut Transfer::new(&mut self.0.budget)).map_err(|fault| {
             Error::of_host(fault.concerning(|| "the function's result".to_owned()))
         })
@@ -66,7 +80,7 @@ impl std::fmt::Debug for Caller<'_> {
 
 /// A function that a script has given to the host, to keep in the session's data and to call later
 /// with [`Session::call_value`](super::Session::call_value) or [`Caller::call`]. It runs only in the
-/// session or instance that it came from.
+/// session, or the run of an instance, that it came from.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Callback(Value);
 
@@ -81,9 +95,13 @@ impl Deref for Callback {
 impl FromValue for Callback {
     const NAME: &'static str = "function";
 
-    fn from_value(value: Raw, _: &mut Transfer) -> Result<Self, Fault> {
+    fn taken_type() -> Type {
+        Type::plain(Kinds::FUNCTION)
+    }
+
+    fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
         if matches!(value, Raw::Function(_)) {
-            Ok(Callback(Value::of(value)))
+            Ok(Callback(Value { run: Some(transfer.budget.run), ..Value::of(value) }))
         } else {
             Err(mismatch("a function", &value))
         }

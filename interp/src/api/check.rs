@@ -1,17 +1,20 @@
 //! The way from a text to a program: what the checker is told of the host and of earlier texts.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 
 use ellone_checker::{
-    Behaviour, Global, Member, Objection, Origin, Resolved, Signature, Surroundings,
+    Behaviour, Expectations, Global, Kinds, Known, Member, Objection, Origin, Resolved, Schema,
+    Signature, Surroundings, Typing,
 };
+use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use ellone_parser::syntax::Options;
 use ellone_parser::syntax::ast::Numbers;
 use foldhash::{HashMap, HashSet};
 
-use super::host::{signature, signature_of};
+use super::host::{Membership, signature};
 use super::shared::shared_slot;
+use super::types::type_of_value;
 use super::{Error, Host};
 use crate::builtins::{self, Specification};
 use crate::lower::lower;
@@ -28,6 +31,31 @@ const MOVES_PER_BYTE: usize = 6;
 /// Literals are judged before the run until they have cost this many steps.
 const VETTING_STEPS: u64 = 50_000_000;
 
+/// So many parts of a session's values are looked at for their types.
+const PARTS_SEEN: usize = 100_000;
+
+/// What a text is to its host.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// All that runs, whose value is the host's result.
+    Script,
+    /// One of a session's texts.
+    Entry,
+    Shared,
+}
+
+/// What is known of a global whatever its value.
+#[derive(Clone)]
+pub enum Standing {
+    /// It is an input of this type, and no text has changed it.
+    Declared(Schema),
+    /// A function changes it, or each result does.
+    Changing,
+}
+
+/// By slot.
+pub type Standings = HashMap<usize, Standing>;
+
 /// Globals by name, with their slots, which come after those of the shared code.
 pub type Globals = HashMap<Box<str>, usize>;
 
@@ -37,6 +65,10 @@ pub struct Context<'a> {
     pub globals: &'a Globals,
     /// The globals' values, if a session holds them; a script's inputs have none yet.
     pub values: Option<&'a [Value]>,
+    pub standings: Option<&'a Standings>,
+    pub parts_unseen: Cell<usize>,
+    pub role: Role,
+    pub wants_warnings: bool,
     pub allows_later_names: bool,
     /// What is predefined, and used by the functions of earlier texts.
     pub bound_names: Option<&'a HashSet<Box<str>>>,
@@ -51,6 +83,8 @@ pub struct Accepted {
     pub resolved: Resolved,
     pub warnings: Vec<Diagnostic>,
     pub numbers: Numbers,
+    /// The declared type of its value.
+    pub result: Option<Schema>,
 }
 
 impl Accepted {
@@ -77,6 +111,10 @@ impl<'a> Context<'a> {
             host,
             globals,
             values: None,
+            standings: None,
+            parts_unseen: Cell::new(PARTS_SEEN),
+            role: Role::Script,
+            wants_warnings: true,
             allows_later_names: false,
             bound_names: None,
             numbers: host.numbers,
@@ -133,10 +171,29 @@ impl<'a> Context<'a> {
         match checked.resolved {
             Some(resolved) if !checked.findings.iter().any(Diagnostic::is_error) => {
                 let numbers = resolved.ast.numbers().unwrap_or(self.numbers);
-                Ok(Accepted { resolved, warnings: checked.findings, numbers })
+                let mut warnings = checked.findings;
+                if numbers == Numbers::Exact && self.host.shared.slot_count() > 0 {
+                    warnings.extend(self.shared_floats(&resolved));
+                }
+                Ok(Accepted { resolved, warnings, numbers, result: self.expectations().result })
             }
             Some(_) | None => Err(Error::new(checked.findings)),
         }
+    }
+
+    /// For an exact text that uses shared code which is not.
+    fn shared_floats(&self, resolved: &Resolved) -> Option<Diagnostic> {
+        let ast = &resolved.ast;
+        ast.node_ids().filter(|&id| resolved.signature(id).is_some()).find_map(|id| {
+            let file = self.host.shared.file_with_floats(shared_slot(self.host, ast.text(id))?)?;
+            let message =
+                format!("{} is from {file}, which calculates with floats", quote(ast.text(id)));
+            let warning =
+                Diagnostic::warning(Code::MixedNumbers, ast.source(), ast.span(id), message);
+            Some(warning.with_note(
+                "begin that file with `use exact`, or with `use float` if that is meant",
+            ))
+        })
     }
 
     fn value(&self, slot: usize) -> Option<&Value> {
@@ -145,6 +202,11 @@ impl<'a> Context<'a> {
 
     fn has_value(&self, slot: usize) -> bool {
         !matches!(self.value(slot), Some(Value::Unset))
+            || matches!(self.standing(slot), Some(Standing::Declared(_)))
+    }
+
+    fn standing(&self, slot: usize) -> Option<&Standing> {
+        self.standings?.get(&slot)
     }
 }
 
@@ -181,19 +243,51 @@ impl Surroundings for Context<'_> {
         Host::is_in_manual(name) && self.host.predefined(name).is_none()
     }
 
+    fn expectations(&self) -> Expectations {
+        Expectations {
+            is_strict: self.host.is_strict() && self.role != Role::Shared,
+            result: self.host.result.clone().filter(|_| self.role == Role::Script),
+            numbers: self.numbers,
+            is_last_text: self.role != Role::Entry,
+            wants_warnings: self.wants_warnings,
+        }
+    }
+
+    fn known(&self, slot: usize) -> Known {
+        match (self.standing(slot), self.value(slot)) {
+            (Some(Standing::Declared(schema)), _) => Known::Declared(schema.clone()),
+            (Some(Standing::Changing), _) => Known::Changing,
+            (None, None | Some(Value::Unset)) => Known::Nothing,
+            (None, Some(value)) => Known::Value(type_of_value(value, &self.parts_unseen)),
+        }
+    }
+
+    fn field_type(&self, owner: &str, name: &str) -> Option<Schema> {
+        let is_it =
+            |own: &&Membership| *own.owner == *owner && *own.name == *name && !own.is_method();
+        match &self.host.members.iter().find(is_it)?.signature.typing {
+            Typing::Declared(declared) => Some(declared.result.clone()),
+            Typing::Unknown | Typing::Builtin(..) => None,
+        }
+    }
+
+    fn kinds_for_specification(&self, specification: &str) -> Kinds {
+        Specification::parse(specification).map_or(Kinds::ALL, |own| own.kinds())
+    }
+
+    fn kinds_for_template(&self, template: &str) -> Vec<Kinds> {
+        Specification::kinds_in(template)
+    }
+
     fn methods(&self, name: &str) -> Vec<Signature> {
-        let all = self.host.types.iter().flat_map(|types| &types.0).flat_map(|it| &it.methods);
-        all.filter(|method| *method.name == *name).map(|method| signature_of(method)).collect()
+        let all = self.host.members.iter().filter(|own| own.is_method() && *own.name == *name);
+        all.map(|own| own.signature.clone()).collect()
     }
 
     fn members(&self) -> Vec<Member<'_>> {
-        let mut all = Vec::new();
-        for members in self.host.types.iter().flat_map(|types| &types.0) {
-            let member = |name, is_method| Member { owner: members.type_name, name, is_method };
-            all.extend(members.methods.iter().map(|method| member(&method.name, true)));
-            all.extend(members.fields.iter().map(|field| member(&field.name, false)));
-        }
-        all
+        let all = self.host.members.iter();
+        all.map(|own| Member { owner: &own.owner, name: &own.name, is_method: own.is_method() })
+            .collect()
     }
 
     fn allows_later_names(&self) -> bool {

@@ -4,15 +4,17 @@ use std::any::TypeId;
 use std::panic::Location;
 use std::sync::Arc;
 
-use ellone_checker::{Arity, Behaviour, Origin};
+use ellone_checker::{Declared, Signature};
 use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Diagnostic, Source};
 use ellone_lexer::normalize;
 
 use super::convert::Transfer;
 use super::functions::host_function;
-use super::host::{Item, bad_declaration, fault_of_name, signature, signature_of};
-use super::{Engine, Error, Host, HostFn, HostType, IntoValue, Object, shared};
+use super::host::{
+    Item, Membership, bad_declaration, fault_of_name, signature_of, signature_of_constant,
+};
+use super::{Engine, Error, Host, HostFn, HostType, IntoValue, Object, Type, shared};
 use crate::lower::tree::Predefined;
 use crate::runtime::machine::Budget;
 use crate::runtime::value::Opaque;
@@ -30,27 +32,39 @@ impl Engine {
     /// assert!(engine.eval::<u16>("parse_port(\"eighty\")").is_err());
     /// ```
     #[track_caller]
-    pub fn register<Signature>(
-        &mut self,
-        name: &str,
-        function: impl HostFn<Signature>,
-    ) -> &mut Engine {
-        self.define_function(host_function(&normalize(name), function))
+    pub fn register<Shape>(&mut self, name: &str, function: impl HostFn<Shape>) -> &mut Engine {
+        let declared = function.declared();
+        self.define_function(host_function(&normalize(name), function), declared)
     }
 
     /// As [`register`](Engine::register), for a name that your users' scripts may have already.
     /// Inside a function it gives way to a global that is set later, as new built-ins do, so no
     /// script that has run before changes.
     #[track_caller]
-    pub fn register_new<Signature>(
-        &mut self,
-        name: &str,
-        function: impl HostFn<Signature>,
-    ) -> &mut Engine {
-        self.define_function(HostFunction {
-            gives_way: true,
-            ..host_function(&normalize(name), function)
-        })
+    pub fn register_new<Shape>(&mut self, name: &str, function: impl HostFn<Shape>) -> &mut Engine {
+        let declared = function.declared();
+        self.define_function(
+            HostFunction { gives_way: true, ..host_function(&normalize(name), function) },
+            declared,
+        )
+    }
+
+    /// Declares an input of every script that [`compile`](Engine::compile) checks, after those
+    /// declared before it. Data is converted as its type says, and refused if it does not fit.
+    ///
+    /// Once an input or the result is declared, whatever may fail for a type that is known is an
+    /// error when a script is checked.
+    #[track_caller]
+    pub fn declare_input(&mut self, name: &str, declared: Type) -> &mut Engine {
+        self.check_name(name);
+        Arc::make_mut(&mut self.host).declare_input(&normalize(name), declared.0);
+        self
+    }
+
+    /// Declares what a script must give, on every path.
+    pub fn declare_result(&mut self, declared: Type) -> &mut Engine {
+        Arc::make_mut(&mut self.host).result = Some(declared.0);
+        self
     }
 
     /// Gives scripts a named value that they cannot change. It is converted once for each instance
@@ -61,12 +75,12 @@ impl Engine {
         name: &str,
         value: impl IntoValue + Clone + Send + Sync + 'static,
     ) -> &mut Engine {
+        let signature = signature_of_constant(name, type_of(&value));
         let meaning = Predefined::Constant(Arc::new(move |budget, numbers| {
             value.clone().into_value(&mut Transfer::inwards(budget, numbers))
         }));
-        let signature =
-            signature(name.to_owned(), Origin::Host, Arity::exactly(0), Behaviour::Constant);
-        self.define(name, Item { meaning, signature })
+
+        self.define(name, meaning, signature)
     }
 
     /// Gives a function or constant that has been declared a line of help.
@@ -82,6 +96,7 @@ impl Engine {
     /// Takes a built-in away, or something that has been declared.
     #[track_caller]
     pub fn remove(&mut self, name: &str) -> &mut Engine {
+        self.check_unbound(name);
         let host = Arc::make_mut(&mut self.host);
         if host.items.remove(&*normalize(name)).is_none() && !Host::is_in_manual(name) {
             self.refuse(format!("there is no {} to remove", quote(name)));
@@ -106,6 +121,12 @@ impl Engine {
         let fields = &mut self.types().members_mut(TypeId::of::<Object<T>>(), T::NAME).fields;
         fields.retain(|field| *field.name != *name);
         fields.push(Arc::new(HostField { name: name.into(), read: Box::new(read) }));
+        let signature = signature_of_constant(name, R::given_type());
+        Arc::make_mut(&mut self.host).add_member(Membership {
+            owner: T::NAME.into(),
+            name: name.into(),
+            signature,
+        });
         self
     }
 
@@ -115,11 +136,8 @@ impl Engine {
     /// `push`, `pop`, `insert` and `remove` change a variable, so a method can have one of their
     /// names only once that built-in is [removed](Engine::remove).
     #[track_caller]
-    pub fn method<Signature, F: HostFn<Signature>>(
-        &mut self,
-        name: &str,
-        method: F,
-    ) -> &mut Engine {
+    pub fn method<Shape, F: HostFn<Shape>>(&mut self, name: &str, method: F) -> &mut Engine {
+        let declared = method.declared();
         let method = host_function(&normalize(name), method);
         self.check_name(name);
         self.check_parameters(&method);
@@ -136,6 +154,13 @@ impl Engine {
             ));
             return self;
         };
+        let (owner, signature) =
+            (method.parameters[0].type_name.into(), signature_of(&method, declared));
+        Arc::make_mut(&mut self.host).add_member(Membership {
+            owner,
+            name: method.name.clone(),
+            signature,
+        });
         let methods = &mut self.types().members_mut(id, method.parameters[0].type_name).methods;
         methods.retain(|own| own.name != method.name);
         methods.push(Arc::new(method));
@@ -161,15 +186,17 @@ impl Engine {
     }
 
     #[track_caller]
-    fn define_function(&mut self, function: HostFunction) -> &mut Engine {
+    fn define_function(&mut self, function: HostFunction, declared: Declared) -> &mut Engine {
         self.check_parameters(&function);
-        let (name, signature) = (function.name.clone(), signature_of(&function));
-        self.define(&name, Item { meaning: Predefined::Function(Arc::new(function)), signature })
+        let (name, signature) = (function.name.clone(), signature_of(&function, declared));
+        self.define(&name, Predefined::Function(Arc::new(function)), signature)
     }
 
     #[track_caller]
-    fn define(&mut self, name: &str, item: Item) -> &mut Engine {
+    fn define(&mut self, name: &str, meaning: Predefined, signature: Signature) -> &mut Engine {
         self.check_name(name);
+        self.check_unbound(name);
+        let item = Item { meaning, signature, is_stand_in: false };
         Arc::make_mut(&mut self.host).items.insert(normalize(name).into(), item);
         self
     }
@@ -178,6 +205,16 @@ impl Engine {
     fn check_name(&mut self, name: &str) {
         if let Some(message) = fault_of_name(name) {
             self.refuse(message);
+        }
+    }
+
+    #[track_caller]
+    fn check_unbound(&mut self, name: &str) {
+        if self.host.shared.has_bound(&normalize(name)) {
+            self.refuse(format!(
+                "{} cannot be changed after shared code that has it was loaded",
+                quote(name)
+            ));
         }
     }
 
@@ -193,4 +230,8 @@ impl Engine {
         let refusal = bad_declaration(format!("{message} (declared at {})", Location::caller()));
         Arc::make_mut(&mut self.host).refusals.push(refusal);
     }
+}
+
+fn type_of<T: IntoValue>(_: &T) -> Type {
+    T::given_type()
 }

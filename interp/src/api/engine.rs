@@ -71,12 +71,13 @@ impl Engine {
         Session::for_one_run(self.host.clone()).eval(source)
     }
 
-    /// Checks a script that has no inputs.
+    /// Checks a script whose inputs are the [declared](Engine::declare_input) ones, if any.
     pub fn compile(&self, source: impl Into<Source>) -> Result<Script, Error> {
-        self.compile_with(source, &[])
+        self.compile_with(source, &self.with_declared(&[]))
     }
 
     /// Checks a script that may use the named inputs. Any other unknown name is an error now.
+    /// An input that has been declared has its type.
     pub fn compile_with(
         &self,
         source: impl Into<Source>,
@@ -106,6 +107,11 @@ impl Engine {
         self.mend(source.into(), inputs, &[|fix| fix.is_certain, |_| true])
     }
 
+    fn with_declared<'a>(&'a self, inputs: &[&'a str]) -> Vec<&'a str> {
+        let declared = self.host.inputs.iter().map(|(name, _)| &**name);
+        declared.filter(|name| !inputs.contains(name)).chain(inputs.iter().copied()).collect()
+    }
+
     /// Each round applies the first of the `choices` that changes anything, since a certain fix
     /// may make a suggestion needless.
     fn mend(
@@ -114,6 +120,7 @@ impl Engine {
         inputs: &[&str],
         choices: &[fn(&&Fix) -> bool],
     ) -> (Source, Vec<Diagnostic>) {
+        let inputs = &self.with_declared(inputs);
         let (mut budget, mut effort) = (self.host.budget(), 0);
         let mut diagnose = |source: &Source, effort: &mut usize| match Script::new(
             self.host.clone(),

@@ -2,22 +2,33 @@
 
 use std::any::TypeId;
 
+use ellone_checker::Declared;
+use ellone_diagnostics::words::with_article;
+
 use super::convert::{Transfer, mismatch};
-use super::{Caller, FromValue, HostType, IntoValue, Object};
+use super::{Caller, FromValue, HostType, IntoValue, Object, Type};
 use crate::runtime::machine::{Budget, Fault, Machine};
-use crate::runtime::value::{Value as Raw, with_article};
+use crate::runtime::value::Value as Raw;
 use crate::runtime::{HostFunction, HostParameter, Presence};
 
 /// A Rust closure that scripts can call.
 ///
 /// It takes up to eight [`Parameter`]s. Before them may stand a `&mut` [`Caller`], and then a
 /// reference to a [`HostType`]. It gives an [`IntoValue`], which may be a `Result`.
+#[diagnostic::on_unimplemented(
+    message = "scripts cannot call this function",
+    note = "it may take a `&mut Caller`, then a `&T` of a `HostType`, then up to eight of `&str`, `Object<T>`, `Rest<T>` and owned types that are `FromValue`",
+    note = "it must give an `IntoValue` that borrows nothing, and be `Send + Sync + 'static`"
+)]
 pub trait HostFn<Signature>: Send + Sync + 'static {
     #[doc(hidden)]
     const PARAMETERS: &'static [HostParameter];
     /// The host's type that it takes first, by reference.
     #[doc(hidden)]
     const RECEIVER: Option<TypeId> = None;
+
+    #[doc(hidden)]
+    fn declared(&self) -> Declared;
     #[doc(hidden)]
     fn invoke(
         &self,
@@ -34,6 +45,9 @@ pub trait Parameter {
     type Taken<'a>;
     #[doc(hidden)]
     const SHAPE: HostParameter;
+
+    #[doc(hidden)]
+    fn parameter_type() -> Type;
     #[doc(hidden)]
     fn take<'a>(given: &mut Given<'a>, budget: &mut Budget) -> Result<Self::Taken<'a>, Fault>;
 }
@@ -102,6 +116,10 @@ impl<T: FromValue> Parameter for T {
     type Taken<'a> = T;
     const SHAPE: HostParameter = HostParameter { type_name: T::NAME, presence: T::PRESENCE };
 
+    fn parameter_type() -> Type {
+        T::taken_type()
+    }
+
     #[inline]
     fn take(given: &mut Given, budget: &mut Budget) -> Result<T, Fault> {
         given.value(budget)
@@ -112,6 +130,10 @@ impl Parameter for &str {
     type Taken<'a> = &'a str;
     const SHAPE: HostParameter = String::SHAPE;
 
+    fn parameter_type() -> Type {
+        Type::string()
+    }
+
     fn take<'a>(given: &mut Given<'a>, budget: &mut Budget) -> Result<&'a str, Fault> {
         given.text(budget)?.ok_or_else(|| given.blame(mismatch("a string", &Raw::Nil)))
     }
@@ -121,6 +143,10 @@ impl Parameter for Option<&str> {
     type Taken<'a> = Option<&'a str>;
     const SHAPE: HostParameter = Option::<String>::SHAPE;
 
+    fn parameter_type() -> Type {
+        Type::string().optional()
+    }
+
     fn take<'a>(given: &mut Given<'a>, budget: &mut Budget) -> Result<Option<&'a str>, Fault> {
         given.text(budget)
     }
@@ -129,6 +155,10 @@ impl Parameter for Option<&str> {
 impl<T: FromValue> Parameter for Rest<T> {
     type Taken<'a> = Rest<T>;
     const SHAPE: HostParameter = HostParameter { presence: Presence::Rest, ..T::SHAPE };
+
+    fn parameter_type() -> Type {
+        T::taken_type()
+    }
 
     fn take(given: &mut Given, budget: &mut Budget) -> Result<Rest<T>, Fault> {
         (0..given.left.len()).map(|_| given.value(budget)).collect::<Result<_, _>>().map(Rest)
@@ -165,6 +195,11 @@ macro_rules! host_fn {
             const PARAMETERS: &'static [HostParameter] =
                 &[$(Object::<$receiver>::SHAPE,)? $($type::SHAPE),*];
             $(const RECEIVER: Option<TypeId> = Some(TypeId::of::<Object<$receiver>>());)?
+
+            fn declared(&self) -> Declared {
+                let parameters = vec![$(Type::host::<$receiver>().0,)? $($type::parameter_type().0),*];
+                Declared { parameters, result: R::given_type().0 }
+            }
 
             #[inline]
             #[allow(clippy::too_many_arguments, reason = "they are the host's")]

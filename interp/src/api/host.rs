@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use ellone_checker::{Arity, Behaviour, Origin, Signature, Type};
+use ellone_checker::{Arity, Behaviour, Declared, Origin, Schema, Signature, Typing};
 use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use ellone_lexer::is_name;
 use foldhash::{HashMap, HashSet};
 
 use super::shared::SharedCode;
-use super::{Canceller, Limits, Numbers};
+use super::{Canceller, Limits, Numbers, Type};
 use crate::builtins;
 use crate::lower::Tuning;
 use crate::lower::tree::Predefined;
@@ -18,12 +18,30 @@ use crate::runtime::{Builtin, HostFunction, HostTypes, Printer};
 
 /// The functions of the manual that only some hosts have.
 const OPTIONAL: [&str; 7] = ["date", "instant", "add_months", "matches", "today", "now", "random"];
+/// So many of those come with a cargo feature, and the others with the command.
+const WITH_FEATURES: usize = 4;
 
 /// Something that the host has given a name.
 #[derive(Clone)]
 pub struct Item {
     pub meaning: Predefined,
     pub signature: Signature,
+    /// Whether only a description has told of it.
+    pub is_stand_in: bool,
+}
+
+/// A method of one of the host's types, or with the signature of a constant a field.
+#[derive(Clone)]
+pub struct Membership {
+    pub owner: Box<str>,
+    pub name: Box<str>,
+    pub signature: Signature,
+}
+
+impl Membership {
+    pub fn is_method(&self) -> bool {
+        self.signature.behaviour != Behaviour::Constant
+    }
 }
 
 #[derive(Clone)]
@@ -31,7 +49,11 @@ pub struct Host {
     pub items: HashMap<Box<str>, Item>,
     /// The built-ins that it has taken away.
     pub removed: HashSet<Box<str>>,
+    /// The members of its types, for a run and for the checker.
     pub types: Option<Arc<HostTypes>>,
+    pub members: Vec<Membership>,
+    pub inputs: Vec<(Box<str>, Schema)>,
+    pub result: Option<Schema>,
     pub shared: SharedCode,
     /// What was wrong with its declarations. While there is anything, no text is accepted.
     pub refusals: Vec<Diagnostic>,
@@ -48,6 +70,9 @@ impl Host {
             items: HashMap::default(),
             removed: HashSet::default(),
             types: None,
+            members: Vec::new(),
+            inputs: Vec::new(),
+            result: None,
             shared: SharedCode::default(),
             refusals: Vec::new(),
             printer: None,
@@ -99,6 +124,45 @@ impl Host {
         names
     }
 
+    pub fn declare_input(&mut self, name: &str, schema: Schema) {
+        match self.inputs.iter_mut().find(|(own, _)| **own == *name) {
+            Some((_, own)) => *own = schema,
+            None => self.inputs.push((name.into(), schema)),
+        }
+    }
+
+    pub fn input(&self, name: &str) -> Option<&Schema> {
+        self.inputs.iter().find(|(own, _)| **own == *name).map(|(_, schema)| schema)
+    }
+
+    /// Whether what may fail for its types is an error.
+    pub fn is_strict(&self) -> bool {
+        !self.inputs.is_empty() || self.result.is_some()
+    }
+
+    pub fn add_member(&mut self, member: Membership) {
+        self.members.retain(|own| {
+            own.name != member.name
+                || own.owner != member.owner
+                || own.is_method() != member.is_method()
+        });
+        self.members.push(member);
+    }
+
+    /// The library's built-ins that it has taken away, or was built without.
+    pub fn withheld(&self) -> Vec<&str> {
+        let all = OPTIONAL[..WITH_FEATURES]
+            .iter()
+            .copied()
+            .chain(self.removed.iter().map(|name| &**name));
+        let mut names: Vec<&str> = all
+            .filter(|name| Host::is_in_manual(name) && self.predefined(name).is_none())
+            .collect();
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
     /// Whether the manual has a function of this name.
     pub fn is_in_manual(name: &str) -> bool {
         OPTIONAL.contains(&name) || builtins::find(name).is_some()
@@ -111,7 +175,7 @@ pub fn signature(usage: String, origin: Origin, arity: Arity, behaviour: Behavio
         origin,
         arity,
         behaviour,
-        result: Type::Any,
+        typing: Typing::Unknown,
         help: None,
         hint: None,
         gives_way: false,
@@ -119,9 +183,21 @@ pub fn signature(usage: String, origin: Origin, arity: Arity, behaviour: Behavio
     }
 }
 
-pub fn signature_of(function: &HostFunction) -> Signature {
+pub fn signature_of(function: &HostFunction, declared: Declared) -> Signature {
     let plain = signature(function.signature(), Origin::Host, function.arity(), Behaviour::Acts);
-    Signature { gives_way: function.gives_way, ..plain }
+    Signature {
+        gives_way: function.gives_way,
+        typing: Typing::Declared(Arc::new(declared)),
+        ..plain
+    }
+}
+
+pub fn signature_of_constant(name: &str, Type(result): Type) -> Signature {
+    let plain = signature(name.to_owned(), Origin::Host, Arity::exactly(0), Behaviour::Constant);
+    Signature {
+        typing: Typing::Declared(Arc::new(Declared { parameters: Vec::new(), result })),
+        ..plain
+    }
 }
 
 /// An error in what the host's own code has declared.

@@ -18,6 +18,7 @@ mod session;
 mod shared;
 #[cfg(test)]
 mod tuning_tests;
+mod types;
 mod value;
 
 pub use caller::{Callback, Caller};
@@ -31,6 +32,7 @@ pub use script::{Instance, Script};
 #[cfg(feature = "serde")]
 pub use serde::Serde;
 pub use session::{Echo, Entry, Session};
+pub use types::Type;
 pub use value::Value;
 
 pub use crate::runtime::{CancelToken, Canceller, Limits};

@@ -5,11 +5,13 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 
+use ellone_diagnostics::words::with_article;
+
 use super::convert::{Transfer, mismatch};
-use super::{FromScript, FromValue, IntoScript, IntoValue};
+use super::{FromScript, FromValue, IntoScript, IntoValue, Type};
 use crate::runtime::Outcome;
 use crate::runtime::machine::{Budget, Fault};
-use crate::runtime::value::{Opaque, Value as Raw, with_article};
+use crate::runtime::value::{Opaque, Value as Raw};
 
 /// A type of the host's that scripts can hold, but neither make nor look into. [`Engine::field`]
 /// and [`Engine::method`] say what they can do with it.
@@ -143,12 +145,20 @@ impl<T: HostType> Opaque for Object<T> {
 }
 
 impl<T: HostType> IntoValue for Object<T> {
+    fn given_type() -> Type {
+        Type::host::<T>()
+    }
+
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
         Raw::object(transfer.budget, self)
     }
 }
 
 impl<T: HostType> IntoValue for &Object<T> {
+    fn given_type() -> Type {
+        Type::host::<T>()
+    }
+
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
         self.clone().into_value(transfer)
     }
@@ -156,6 +166,10 @@ impl<T: HostType> IntoValue for &Object<T> {
 
 impl<T: HostType> FromValue for Object<T> {
     const NAME: &'static str = T::NAME;
+
+    fn taken_type() -> Type {
+        Type::host::<T>()
+    }
 
     fn from_value(value: Raw, _: &mut Transfer) -> Result<Self, Fault> {
         value.as_object().cloned().ok_or_else(|| mismatch(&with_article(T::NAME), &value))

@@ -1,14 +1,15 @@
 use std::sync::{Arc, OnceLock};
 
-use ellone_checker::Home;
+use ellone_checker::{Home, Need};
 use ellone_diagnostics::words::{count, list, quote};
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use ellone_lexer::normalize;
 
-use super::check::{Accepted, Context, Globals};
+use super::check::{Accepted, Context, Globals, Standing, Standings};
 use super::convert::Transfer;
 use super::host::{bad_declaration, fault_of_name};
 use super::shared::Definition;
+use super::types::{Direction, InputPlan, conform};
 use super::{Arguments, Canceller, Error, FromValue, Host, Session};
 use crate::eval::{AfterFailure, Unit, Units};
 use crate::lower::tree::Tree;
@@ -22,13 +23,20 @@ pub struct Script(Arc<Checked>);
 struct Checked {
     host: Arc<Host>,
     accepted: Accepted,
-    /// Made for the first run; a script that is only checked needs none.
-    trees: OnceLock<Box<[Tree]>>,
     inputs: Vec<Box<str>>,
+    /// Both are made for the first run; a script that is only checked needs neither.
+    trees: OnceLock<Box<[Tree]>>,
+    plans: OnceLock<Box<[InputPlan]>>,
 }
 
 fn slots_of(host: &Host, inputs: &[Box<str>]) -> Globals {
     inputs.iter().cloned().zip(host.shared.slot_count()..).collect()
+}
+
+pub(super) fn standings_of(host: &Host, globals: &Globals) -> Standings {
+    let declared =
+        host.inputs.iter().filter_map(|(name, schema)| Some((*globals.get(name)?, schema)));
+    declared.map(|(slot, schema)| (slot, Standing::Declared(schema.clone()))).collect()
 }
 
 impl Script {
@@ -55,8 +63,16 @@ impl Script {
                 message,
             )]));
         }
-        let accepted = Context::new(&host, &globals).check(source, budget, effort)?;
-        Ok(Script(Arc::new(Checked { host, accepted, trees: OnceLock::new(), inputs })))
+        let standings = standings_of(&host, &globals);
+        let context = Context { standings: Some(&standings), ..Context::new(&host, &globals) };
+        let accepted = context.check(source, budget, effort)?;
+        Ok(Script(Arc::new(Checked {
+            host,
+            accepted,
+            inputs,
+            trees: OnceLock::new(),
+            plans: OnceLock::new(),
+        })))
     }
 
     /// What the checker found misleading.
@@ -84,6 +100,13 @@ impl Script {
             .collect()
     }
 
+    /// The parts of its inputs that the script reads, such as `order.total` and
+    /// `order.items[].price`. A path stands for all that is under it. Of an input that comes through
+    /// `Serde`, [`Instance::run`] converts no more.
+    pub fn used_paths(&self) -> Vec<String> {
+        self.0.plans().iter().flat_map(InputPlan::paths).collect()
+    }
+
     /// Makes the script ready to run on this thread. Keep the instance to run it again.
     pub fn instance(&self) -> Instance {
         let machine = self.0.host.machine();
@@ -108,7 +131,10 @@ impl Script {
     }
 
     fn start_on(&self, mut machine: Machine, inputs: impl Arguments) -> Result<Session, Error> {
-        self.0.load(&mut machine, inputs).map_err(|fault| self.0.error(fault))?;
+        // Later texts may read any part.
+        let whole = |name: &str| InputPlan::new(name, self.0.host.input(name), Some(Need::WHOLE));
+        let plans: Vec<InputPlan> = self.0.inputs.iter().map(|name| whole(name)).collect();
+        self.0.load(&mut machine, inputs, &plans).map_err(|fault| self.0.error(fault))?;
         let globals = slots_of(&self.0.host, &self.0.inputs);
         let mut session = Session::with_globals(self.0.host.clone(), machine, globals);
         session.set_numbers(self.0.accepted.numbers);
@@ -120,6 +146,19 @@ impl Script {
 impl Checked {
     fn trees(&self) -> &[Tree] {
         self.trees.get_or_init(|| self.accepted.lower(&self.host).collect())
+    }
+
+    #[inline]
+    fn plans(&self) -> &[InputPlan] {
+        self.plans.get_or_init(|| {
+            let first = self.host.shared.slot_count();
+            let needs = self.accepted.resolved.needs(first..first + self.inputs.len());
+            self.inputs
+                .iter()
+                .zip(needs)
+                .map(|(name, need)| InputPlan::new(name, self.host.input(name), need))
+                .collect()
+        })
     }
 
     fn definitions(&self, machine: &Machine) -> Vec<Definition> {
@@ -140,14 +179,22 @@ impl Checked {
     }
 
     #[inline]
-    fn load(&self, machine: &mut Machine, inputs: impl Arguments) -> Result<(), Fault> {
+    fn load(
+        &self,
+        machine: &mut Machine,
+        inputs: impl Arguments,
+        plans: &[InputPlan],
+    ) -> Result<(), Fault> {
         if inputs.count() != self.inputs.len() {
             return Err(self.wrong_count(inputs.count()));
         }
+        machine.budget.run += 1;
         machine.begin(self.global_count())?;
         machine.reserve(self.global_count())?;
+        let mut transfer = Transfer::inwards(&mut machine.budget, self.accepted.numbers);
+        transfer.plans = plans;
         let written = inputs.write(
-            &mut Transfer::inwards(&mut machine.budget, self.accepted.numbers),
+            &mut transfer,
             &mut machine.stack[self.host.shared.slot_count()..][..self.inputs.len()],
         );
         written.map_err(|(index, fault)| {
@@ -192,10 +239,14 @@ impl Instance {
         if self.machine.is_running {
             self.machine.unwind(0);
         }
-        let result = self.script.0.load(&mut self.machine, inputs).and_then(|()| self.execute());
+        let script = &self.script.0;
+        let result =
+            script.load(&mut self.machine, inputs, script.plans()).and_then(|()| self.execute());
         self.machine.reset(self.script.0.global_count(), result.is_ok());
         result
-            .and_then(|(value, span)| convert_result(&mut self.machine, value, span))
+            .and_then(|(value, span)| {
+                convert_result(&mut self.machine, &self.script.0.accepted, value, span)
+            })
             .map_err(|fault| self.script.0.error(fault))
     }
 
@@ -232,9 +283,21 @@ impl Instance {
 #[inline]
 pub(super) fn convert_result<T: FromValue>(
     machine: &mut Machine,
-    value: Value,
+    accepted: &Accepted,
+    mut value: Value,
     span: Span,
 ) -> Result<T, Fault> {
+    if let Some(schema) = &accepted.result {
+        let direction = if T::IS_DATA { Direction::OutAsData } else { Direction::Out };
+        conform(
+            &mut machine.budget,
+            &mut value,
+            (schema, const { &Need::WHOLE }),
+            direction,
+            "the script's result",
+        )
+        .map_err(|fault| fault.at(span))?;
+    }
     T::from_value(value, &mut Transfer::new(&mut machine.budget))
         .map_err(|fault| fault.concerning(|| "the script's result".to_owned()).at(span))
 }

@@ -1,18 +1,19 @@
 use std::borrow::Borrow;
 use std::sync::Arc;
 
-use ellone_checker::{Behaviour, Home, nearest};
+use ellone_checker::{Behaviour, Home, Need, nearest};
 use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Code, Color, Diagnostic, Source, Span};
 use ellone_lexer::normalize;
 use foldhash::HashSet;
 
-use super::check::{Accepted, Context, Globals};
+use super::check::{Accepted, Context, Globals, Role, Standing, Standings};
 use super::convert::{Transfer, with_floats_as_printed};
 use super::host::{bad_declaration, fault_of_name};
 use super::layout::lay_out;
-use super::script::convert_result;
+use super::script::{convert_result, standings_of};
 use super::shared::shared_slot;
+use super::types::{Direction, conform};
 use super::{Arguments, Caller, Canceller, Error, FromValue, Host, IntoValue, Numbers, Value};
 use crate::eval::{AfterFailure, Unit, Units};
 use crate::lower::tree::Tree;
@@ -30,7 +31,8 @@ pub enum Echo {
     /// Nothing.
     Off,
     /// As the command runs a file: each that is not `nil` is printed whole. To spare copies, a
-    /// variable that the text made may be `nil` after the text has failed.
+    /// variable that the text made may be `nil` after the text has failed. The text must give the
+    /// declared result, if there is one.
     Script,
     /// As the prompt does: each is printed to fit this many columns, cut if it is huge, and kept as
     /// `ans`. A function may use a name that is not defined yet, with a warning.
@@ -52,6 +54,7 @@ pub struct Session {
     host: Arc<Host>,
     pub(super) machine: Machine,
     globals: Globals,
+    standings: Standings,
     echo: Echo,
     after_failure: AfterFailure,
     numbers: Numbers,
@@ -88,8 +91,9 @@ impl Entry<'_> {
 
 impl Session {
     pub(super) fn new(host: Arc<Host>) -> Session {
-        let machine = host.machine();
-        Session::with_globals(host, machine, Globals::default())
+        let names = host.inputs.iter().map(|(name, _)| name.clone());
+        let (machine, globals) = (host.machine(), names.zip(host.shared.slot_count()..).collect());
+        Session::with_globals(host, machine, globals)
     }
 
     pub(super) fn for_one_run(host: Arc<Host>) -> Session {
@@ -98,6 +102,7 @@ impl Session {
 
     pub(super) fn with_globals(host: Arc<Host>, machine: Machine, globals: Globals) -> Session {
         Session {
+            standings: standings_of(&host, &globals),
             numbers: host.numbers,
             color: Color::Never,
             given_floats: HashSet::default(),
@@ -131,25 +136,39 @@ impl Session {
 
     /// Checks and runs a text, and gives its value.
     pub fn eval<T: FromValue>(&mut self, source: impl Into<Source>) -> Result<T, Error> {
-        self.check(source)?.run()
+        self.entry(&source.into(), false)?.run()
     }
 
     /// Checks a text, so that its warnings can be shown before it runs.
     pub fn check(&mut self, source: impl Into<Source>) -> Result<Entry<'_>, Error> {
+        self.entry(&source.into(), true)
+    }
+
+    fn entry(&mut self, source: &Source, wants_warnings: bool) -> Result<Entry<'_>, Error> {
         let is_prompt = matches!(self.echo, Echo::Prompt(_));
         if is_prompt && !self.globals.contains_key(LAST_RESULT) {
             self.set(LAST_RESULT, ())?;
+        }
+        if is_prompt {
+            self.standings.insert(self.globals[LAST_RESULT], Standing::Changing);
         }
         self.machine.budget.begin();
         let values = Some(self.machine.stack.as_slice());
         let context = Context {
             values,
+            standings: Some(&self.standings),
+            role: if self.after_failure == AfterFailure::GlobalsLost {
+                Role::Script
+            } else {
+                Role::Entry
+            },
+            wants_warnings,
             allows_later_names: is_prompt,
             bound_names: Some(&self.bound_names),
             numbers: self.numbers,
             ..Context::new(&self.host, &self.globals)
         };
-        let accepted = context.check(&source.into(), &mut self.machine.budget, &mut 0)?;
+        let accepted = context.check(source, &mut self.machine.budget, &mut 0)?;
         Ok(Entry { session: self, accepted })
     }
 
@@ -161,6 +180,7 @@ impl Session {
         let resolved = &accepted.resolved;
         let source = resolved.ast.source();
         let result = self.begin(resolved.global_count).and_then(|()| {
+            self.update_standings(accepted)?;
             let names = resolved.new_globals.iter().map(|&name| resolved.ast.name(name).into());
             let first_new = self.slot_count();
             self.globals.extend(names.zip(first_new..));
@@ -184,8 +204,42 @@ impl Session {
         });
         self.machine.unwind(self.slot_count());
         result
-            .and_then(|(value, span)| convert_result(&mut self.machine, value, span))
+            .and_then(|(value, span)| convert_result(&mut self.machine, accepted, value, span))
             .map_err(|fault| Error::from_fault(fault, source))
+    }
+
+    /// Before a text runs, which needs the declared inputs that it reads.
+    fn update_standings(&mut self, accepted: &Accepted) -> Result<(), Fault> {
+        let resolved = &accepted.resolved;
+        let globals = resolved.variables.iter().filter_map(|variable| match variable.home {
+            Home::Global { slot } => Some((slot, variable)),
+            Home::Local { .. } | Home::Copy { .. } => None,
+        });
+        for (slot, variable) in globals.clone().filter(|(_, variable)| variable.assignments == 0) {
+            if matches!(self.standings.get(&slot), Some(Standing::Declared(_)))
+                && matches!(self.machine.stack[slot], Raw::Unset)
+            {
+                let message = format!(
+                    "the input {} has not been given",
+                    quote(resolved.ast.name(variable.name))
+                );
+                let mention = resolved.ast.node_ids().find(|&id| {
+                    resolved
+                        .variable(id)
+                        .is_some_and(|own| resolved.variables[own.index()].home == variable.home)
+                });
+                return Err(Fault::new(Code::BadInput, message)
+                    .at(mention.map_or(Span::at(0), |id| resolved.ast.span(id))));
+            }
+        }
+        for (slot, variable) in globals.filter(|(_, variable)| variable.assignments > 0) {
+            if variable.is_changed_in_function {
+                self.standings.insert(slot, Standing::Changing);
+            } else if matches!(self.standings.get(&slot), Some(Standing::Declared(_))) {
+                self.standings.remove(&slot);
+            }
+        }
+        Ok(())
     }
 
     /// The host's floats are inputs to the first exact text that mentions them.
@@ -261,7 +315,7 @@ impl Session {
         }
     }
 
-    /// Sets a variable, making it if it is new.
+    /// Sets a variable, making it if it is new. A declared input must fit its type.
     pub fn set(&mut self, name: &str, value: impl IntoValue) -> Result<(), Error> {
         if let Some(message) = fault_of_name(name) {
             return Err(Error::new(vec![bad_declaration(message)]));
@@ -275,8 +329,21 @@ impl Session {
         let failure = |fault: Fault| Error::of_host(fault.concerning(|| quote(&name)));
         self.begin(self.slot_count().max(slot + 1)).map_err(failure)?;
         let mut transfer = Transfer::inwards(&mut self.machine.budget, self.numbers);
-        self.machine.stack[slot] = value.into_value(&mut transfer).map_err(failure)?;
-        if transfer.has_floats {
+        let mut value = value.into_value(&mut transfer).map_err(failure)?;
+        let has_floats = transfer.has_floats;
+        if let Some(schema) = self.host.input(&name) {
+            conform(
+                &mut self.machine.budget,
+                &mut value,
+                (schema, &Need::WHOLE),
+                Direction::In,
+                &name,
+            )
+            .map_err(failure)?;
+            self.standings.entry(slot).or_insert_with(|| Standing::Declared(schema.clone()));
+        }
+        self.machine.stack[slot] = value;
+        if has_floats {
             self.given_floats.insert(slot);
         } else {
             self.given_floats.remove(&slot);
@@ -290,7 +357,7 @@ impl Session {
         let value = self.find(name)?;
         self.machine.budget.begin();
         self.without_token(|session| {
-            T::from_value(value.0, &mut Transfer::new(&mut session.machine.budget))
+            T::from_value(value.raw, &mut Transfer::new(&mut session.machine.budget))
         })
         .map_err(|fault| Error::of_host(fault.concerning(|| quote(name))))
     }
@@ -321,7 +388,7 @@ impl Session {
     fn value_of(&self, name: &str) -> Option<&Raw> {
         self.globals
             .get(&*normalize(name))
-            .map(|&slot| &self.machine.stack[slot])
+            .and_then(|&slot| self.machine.stack.get(slot))
             .filter(|value| !matches!(value, Raw::Unset))
     }
 
@@ -348,10 +415,10 @@ impl Session {
         let mut slots: Vec<(usize, &str)> =
             self.globals.iter().map(|(name, &slot)| (slot, &**name)).collect();
         slots.sort_unstable();
-        let values = slots
-            .into_iter()
-            .map(|(slot, name)| (name, Value::of(self.machine.stack[slot].clone())));
-        values.filter(|(_, value)| !matches!(value.0, Raw::Unset)).collect()
+        let values = slots.into_iter().filter_map(|(slot, name)| {
+            Some((name, Value::of(self.machine.stack.get(slot)?.clone())))
+        });
+        values.filter(|(_, value)| !matches!(value.raw, Raw::Unset)).collect()
     }
 
     /// How the function that `name` means here is called, such as `area(w, h)`.

@@ -9,9 +9,9 @@ use std::sync::Arc;
 use ellone_checker::{Arity, Behaviour, Home, Meaning, Origin, Resolved, Signature, Variable};
 use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
-use ellone_parser::syntax::ast::{Node, NodeId};
+use ellone_parser::syntax::ast::{Arithmetic, BinaryOp, Node, NodeId};
 
-use super::check::{Context, Globals};
+use super::check::{Context, Globals, Role};
 use super::host::{Host, Item, signature};
 use super::{Error, Numbers};
 use crate::eval::{AfterFailure, Unit, Units};
@@ -25,11 +25,15 @@ pub struct SharedCode {
     texts: Vec<Arc<SharedText>>,
     /// By slot: the text and the statement that define it.
     definitions: Vec<(usize, usize)>,
+    /// The names that it has defined, or bound to what was predefined then.
+    names: BTreeSet<Box<str>>,
 }
 
 struct SharedText {
     source: Source,
     numbers: Numbers,
+    /// Whether it has floats only because it does not say otherwise, and makes any.
+    has_unasked_floats: bool,
     /// In the order in which they run.
     statements: Vec<Statement>,
 }
@@ -56,6 +60,17 @@ impl Definition {
 impl SharedCode {
     pub fn slot_count(&self) -> usize {
         self.definitions.len()
+    }
+
+    /// Whether a new meaning for `name` would come too late for it.
+    pub fn has_bound(&self, name: &str) -> bool {
+        self.names.contains(name)
+    }
+
+    /// The file of a definition that calculates with floats, which nobody has asked it to.
+    pub fn file_with_floats(&self, slot: usize) -> Option<&str> {
+        let text = &self.texts[self.definitions[slot].0];
+        text.has_unasked_floats.then(|| text.source.name())
     }
 
     /// What gives values to the `wanted` slots and to those that they need, where `machine` has
@@ -103,10 +118,15 @@ impl SharedCode {
 
 /// Checks a text, and adds its definitions to the host's. It gives the warnings.
 pub fn load(host: &mut Host, source: &Source) -> Result<Vec<Diagnostic>, Error> {
-    let accepted =
-        Context::new(host, &Globals::default()).check(source, &mut host.budget(), &mut 0)?;
+    let globals = Globals::default();
+    let context = Context { role: Role::Shared, ..Context::new(host, &globals) };
+    let accepted = context.check(source, &mut host.budget(), &mut 0)?;
     let (resolved, ast) = (&accepted.resolved, &accepted.resolved.ast);
-    let errors = other_statements(resolved);
+    let mut errors = other_statements(resolved);
+    errors.extend(
+        resolved.variables.iter().filter_map(|variable| redefinition(host, resolved, variable)),
+    );
+    errors.sort_by_key(|error| error.span);
     if !errors.is_empty() {
         return Err(Error::new(errors));
     }
@@ -132,10 +152,27 @@ pub fn load(host: &mut Host, source: &Source) -> Result<Vec<Diagnostic>, Error> 
         let item = Item {
             meaning: Predefined::Shared(slot as u32),
             signature: signature_of(resolved, variable),
+            is_stand_in: false,
         };
         host.items.insert(ast.name(variable.name).into(), item);
+        host.shared.names.insert(ast.name(variable.name).into());
     }
-    let text = SharedText { source: source.clone(), numbers: accepted.numbers, statements };
+    host.shared.names.extend(resolved.predefined.iter().map(|&(name, _)| ast.name(name).into()));
+    let makes_float = |id| {
+        matches!(
+            ast.node(id),
+            Node::Float(_) | Node::Binary { op: BinaryOp::Arithmetic(Arithmetic::Divide), .. }
+        )
+    };
+    let has_unasked_floats = ast.numbers().is_none()
+        && accepted.numbers == Numbers::Float
+        && ast.node_ids().any(makes_float);
+    let text = SharedText {
+        source: source.clone(),
+        numbers: accepted.numbers,
+        has_unasked_floats,
+        statements,
+    };
     host.shared.texts.push(Arc::new(text));
     Ok(accepted.warnings)
 }
@@ -194,7 +231,17 @@ fn other_statements(resolved: &Resolved) -> Vec<Diagnostic> {
             format!("{} is shared, so nothing may change it", quote(ast.name(variable.name)));
         Some(error(variable.declared_at?, message))
     });
-    let mut errors: Vec<Diagnostic> = others.chain(changed).collect();
-    errors.sort_by_key(|error| error.span);
-    errors
+    others.chain(changed).collect()
+}
+
+/// Earlier shared code would go on with the old meaning, and a host's own would be lost.
+fn redefinition(host: &Host, resolved: &Resolved, variable: &Variable) -> Option<Diagnostic> {
+    let (name, span) = (resolved.ast.name(variable.name), variable.declared_at?);
+    let item = host.items.get(name).filter(|_| variable.scope.is_none())?;
+    let is_free = (item.is_stand_in || item.signature.gives_way) && !host.shared.has_bound(name);
+    let owner =
+        if item.signature.origin == Origin::Host { "the host" } else { "earlier shared code" };
+    let message = format!("{} has been defined by {owner}", quote(name));
+    let error = Diagnostic::error(Code::RepeatedName, resolved.ast.source(), span, message);
+    (!is_free).then(|| error.with_note("to change shared code, load it into a new engine"))
 }

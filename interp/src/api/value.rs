@@ -17,7 +17,12 @@ const DISPLAY_LIMIT: usize = 10_000_000;
 /// the text at that many characters; without one it is cut at ten million. With the `serde` feature
 /// it is `Serialize`, within the default limits.
 #[derive(Clone, Default)]
-pub struct Value(pub(crate) value::Value, Option<Rc<ExactTwin>>);
+pub struct Value {
+    pub(crate) raw: value::Value,
+    pub(super) twin: Option<Rc<ExactTwin>>,
+    /// For a callback: the run that it came from.
+    pub(super) run: Option<u64>,
+}
 
 /// For a value that the host has made of floats: what an exact text gets, once one has asked.
 type ExactTwin = OnceCell<value::Value>;
@@ -37,55 +42,56 @@ impl Value {
         let budget = &mut Budget::unlimited();
         let mut transfer = Transfer::new(budget);
         let value = value.into_value(&mut transfer).map_err(Error::of_host)?;
-        Ok(Value(value, transfer.has_floats.then(Rc::default)))
+        Ok(Value { twin: transfer.has_floats.then(Rc::default), ..Value::of(value) })
     }
 
     /// One that a script has made.
     #[inline]
     pub(crate) fn of(value: value::Value) -> Value {
-        Value(value, None)
+        Value { raw: value, twin: None, run: None }
     }
 
     pub(super) fn has_floats(&self) -> bool {
-        self.1.is_some()
+        self.twin.is_some()
     }
 
     #[inline]
     pub(super) fn for_text_with(&self, numbers: Numbers) -> Result<value::Value, Fault> {
-        let Some(twin) = self.1.as_ref().filter(|_| numbers == Numbers::Exact) else {
-            return Ok(self.0.copy());
+        let Some(twin) = self.twin.as_ref().filter(|_| numbers == Numbers::Exact) else {
+            return Ok(self.raw.copy());
         };
         if let Some(made) = twin.get() {
             return Ok(made.copy());
         }
-        let made = with_floats_as_printed(&mut Budget::unlimited(), &self.0)?;
+        let made = with_floats_as_printed(&mut Budget::unlimited(), &self.raw)?;
         Ok(twin.get_or_init(|| made).copy())
     }
 
     /// What `type(x)` gives, such as `"int"` or `"list"`.
     pub fn type_name(&self) -> &'static str {
-        self.0.type_name()
+        self.raw.type_name()
     }
 
     /// Converts it to a Rust type, within the default limits.
     pub fn to<T: FromValue>(&self) -> Result<T, Error> {
         let mut budget = Budget::new(Limits::default(), Canceller::new());
-        T::from_value(self.0.clone(), &mut Transfer::new(&mut budget)).map_err(Error::of_host)
+        T::from_value(self.raw.clone(), &mut Transfer::new(&mut budget)).map_err(Error::of_host)
     }
 
     /// The value under a string key, if this is a map that has it.
     pub fn get(&self, key: &str) -> Option<Value> {
-        let value::Value::Map(map) = &self.0 else { return None };
+        let value::Value::Map(map) = &self.raw else { return None };
         let budget = &mut Budget::unlimited();
         let key = value::Value::text(budget, key).ok()?;
-        map.get(budget, &key)
-            .ok()?
-            .map(|part| Value(part.copy(), self.has_floats().then(Rc::default)))
+        map.get(budget, &key).ok()?.map(|part| Value {
+            twin: self.has_floats().then(Rc::default),
+            ..Value::of(part.copy())
+        })
     }
 
     /// The keys that are strings, in their order, if this is a map.
     pub fn keys(&self) -> impl Iterator<Item = &str> {
-        let map = if let value::Value::Map(map) = &self.0 { Some(map) } else { None };
+        let map = if let value::Value::Map(map) = &self.raw { Some(map) } else { None };
         map.into_iter().flat_map(|map| map.iter()).filter_map(|(key, _)| {
             if let value::Value::Text(key) = key { Some(key.as_str()) } else { None }
         })
@@ -95,13 +101,13 @@ impl Value {
 /// As `==` in a script, so `1` equals `1.0`.
 impl PartialEq for Value {
     fn eq(&self, other: &Value) -> bool {
-        compare::equal_in_bounded_time(&self.0, &other.0)
+        compare::equal_in_bounded_time(&self.raw, &other.raw)
     }
 }
 
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&abridged(&self.0, f.precision().unwrap_or(DISPLAY_LIMIT)).text)
+        f.write_str(&abridged(&self.raw, f.precision().unwrap_or(DISPLAY_LIMIT)).text)
     }
 }
 

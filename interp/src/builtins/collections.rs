@@ -2,7 +2,7 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use dashu_int::IBig;
-use ellone_checker::{Behaviour, Type};
+use ellone_checker::{Behaviour, Gives, Kinds};
 use ellone_diagnostics::Code;
 
 use crate::runtime::Work::{Effect, Pure};
@@ -14,57 +14,83 @@ use crate::runtime::{Builtin, Outcome, Passed, Quick, builtin};
 pub(super) const TABLE: &[Builtin] = &[
     builtin(
         "list(xs)",
-        Type::List,
+        &[Kinds::SEQUENCE],
+        Gives::Items,
         "The items of a range, the characters of a string or the keys of a map, as a list.",
         Pure(|budget, args| Ok(args.sequence(0)?.into_list(budget)?.into())),
     )
     .with_quick(Quick::Keys),
     builtin(
         "range([start, ]end[, step])",
-        Type::Range,
+        &[Kinds::INT],
+        Gives::Plain(Kinds::RANGE),
         "The ints from start, or 0, up to but not including end, in steps of 1 or of step, which \
          may be negative.",
         Pure(range),
     ),
     builtin(
         "zip(xs, ys)",
-        Type::List,
+        &[Kinds::SEQUENCE],
+        Gives::Zipped,
         "The list of [x, y] for each place of two lists of one length.",
         Pure(zip),
     ),
-    builtin("enumerate(xs)", Type::List, "The list of [index, item].", Pure(enumerate)),
+    builtin(
+        "enumerate(xs)",
+        &[Kinds::SEQUENCE],
+        Gives::Enumerated,
+        "The list of [index, item].",
+        Pure(enumerate),
+    ),
     builtin(
         "flatten(xs)",
-        Type::List,
+        &[Kinds::ITEMS],
+        Gives::Flattened,
         "The list with the items of each inner list in its place; one level only.",
         Pure(flatten),
     ),
     builtin(
         "group_by(xs, key)",
-        Type::Map,
+        &[Kinds::SEQUENCE, Kinds::FUNCTION],
+        Gives::Grouped,
         "A map from each key(item) to the list of the items that have it.",
         Effect(group_by),
     )
     .behaves(Behaviour::Computes),
     builtin(
         "sorted(xs[, key])",
-        Type::List,
+        &[Kinds::SEQUENCE, Kinds::FUNCTION],
+        Gives::Sorted,
         "The items from least to greatest, or in the order of key(item). Equal ones keep their \
          order.",
         Effect(sorted),
     )
     .behaves(Behaviour::Computes),
-    builtin("reversed(xs)", Type::Any, "A list or string back to front.", Pure(reversed)),
-    builtin("map(xs, f)", Type::List, "The list of f(item) for each item.", Effect(map)),
+    builtin(
+        "reversed(xs)",
+        &[Kinds::ITEMS.or(Kinds::STRING)],
+        Gives::Reversed,
+        "A list or string back to front.",
+        Pure(reversed),
+    ),
+    builtin(
+        "map(xs, f)",
+        &[Kinds::SEQUENCE, Kinds::FUNCTION],
+        Gives::Mapped,
+        "The list of f(item) for each item.",
+        Effect(map),
+    ),
     builtin(
         "fold(xs, start, f)",
-        Type::Any,
+        &[Kinds::SEQUENCE, Kinds::ALL, Kinds::FUNCTION],
+        Gives::Folded,
         "Begins with start, and for each item goes on with f(so_far, item).",
         Effect(fold),
     ),
     builtin(
         "keys(m)",
-        Type::List,
+        &[Kinds::MAP],
+        Gives::Items,
         "The keys of a map, in the order in which they were added.",
         Pure(|budget, args| {
             args.map(0).and_then(|_| Ok(args.sequence(0)?.into_list(budget)?.into()))
@@ -73,13 +99,15 @@ pub(super) const TABLE: &[Builtin] = &[
     .with_quick(Quick::Keys),
     builtin(
         "values(m)",
-        Type::List,
+        &[Kinds::MAP],
+        Gives::Values,
         "The values of a map, in the order of their keys.",
         Pure(values),
     ),
     builtin(
         "get(m, key[, default])",
-        Type::Any,
+        &[Kinds::SEQUENCE, Kinds::ALL],
+        Gives::Part,
         "The value under a key or index, or else the default, or else nil.",
         Pure(get),
     ),

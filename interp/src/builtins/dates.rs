@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use dashu_int::IBig;
-use ellone_checker::{Objection, Type, nearest};
+use ellone_checker::{Gives, Kinds, Objection, nearest};
 use ellone_diagnostics::Code;
 use ellone_diagnostics::words::{list, quote, shorten};
 use ellone_parser::syntax::ast::Arithmetic;
@@ -27,7 +27,8 @@ const STEPS: usize = 8;
 pub(super) const TABLE: &[Builtin] = &[
     builtin(
         "date(text)",
-        Type::Any,
+        &[Kinds::STRING.or(Kinds::DATE)],
+        Gives::Plain(Kinds::DATE),
         "The date that a string such as \"2024-12-25\" spells.",
         Pure(|budget, args| match args[0].as_object::<Date>() {
             Some(_) => Ok(args[0].clone()),
@@ -38,7 +39,8 @@ pub(super) const TABLE: &[Builtin] = &[
     .vetting(0, |_, text, _| parse_date(text).err()),
     builtin(
         "instant(text)",
-        Type::Any,
+        &[Kinds::STRING.or(Kinds::INSTANT)],
+        Gives::Plain(Kinds::INSTANT),
         "The point in time that a string such as \"2024-12-25T10:00+05:00\" spells.",
         Pure(|budget, args| match args[0].as_object::<Timestamp>() {
             Some(_) => Ok(args[0].clone()),
@@ -48,7 +50,8 @@ pub(super) const TABLE: &[Builtin] = &[
     .vetting(0, |_, text, _| parse_instant(text).err()),
     builtin(
         "add_months(d, n)",
-        Type::Any,
+        &[Kinds::DATE, Kinds::INT],
+        Gives::Plain(Kinds::DATE),
         "The date n months later, or the last day of that month if it is too short.",
         Pure(add_months),
     ),

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use dashu_int::Sign;
 use dashu_int::ops::UnsignedAbs;
-use ellone_checker::Objection;
+use ellone_checker::{Kinds, Objection};
 use ellone_diagnostics::Code;
 use ellone_diagnostics::words::{count, quote};
 
@@ -220,18 +220,33 @@ impl Specification {
             || self.pads_with_zeros
     }
 
-    fn check(&self, value: &Value) -> Result<(), Fault> {
-        let (fits, wanted) = match self.notation {
-            Notation::AsPrinted if !self.has_options_of_numbers() => return Ok(()),
-            Notation::String => (matches!(value, Value::Text(_)), "a string"),
-            Notation::Whole | Notation::Radix(..) => (value.as_integer().is_some(), "an int"),
+    /// The kinds of value that it can write.
+    pub fn kinds(&self) -> Kinds {
+        match self.notation {
+            Notation::AsPrinted if !self.has_options_of_numbers() => Kinds::ALL,
+            Notation::String => Kinds::STRING,
+            Notation::Whole | Notation::Radix(..) => Kinds::INT,
             Notation::AsPrinted | Notation::Fixed | Notation::Percent | Notation::Scientific(_) => {
-                (value.is_number(), "a number")
+                Kinds::NUMBER
             }
-        };
-        if fits {
+        }
+    }
+
+    /// The same for each placeholder of a template, up to the first that is wrong.
+    pub fn kinds_in(template: &str) -> Vec<Kinds> {
+        let mut all = Vec::new();
+        _ = walk::<Objection>(template, |_, placeholder| {
+            all.extend(placeholder.map(|(specification, _)| specification.kinds()));
+            Ok(())
+        });
+        all
+    }
+
+    fn check(&self, value: &Value) -> Result<(), Fault> {
+        if value.kind().meets(self.kinds()) {
             return Ok(());
         }
+        let wanted = self.kinds().words(None);
         let message = format!("this format needs {wanted}, but got {}", value.a_type());
         Err(Fault::new(Code::WrongType, message).with_label(format!("got {}", brief(value))))
     }

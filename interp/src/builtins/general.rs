@@ -1,4 +1,4 @@
-use ellone_checker::{Behaviour, Type};
+use ellone_checker::{Behaviour, Gives, Kinds};
 use ellone_diagnostics::Code;
 use ellone_lexer::Number;
 use ellone_parser::syntax::ast::Numbers;
@@ -15,70 +15,81 @@ use crate::runtime::{Builtin, Outcome, Passed, Quick, builtin};
 pub(super) const TABLE: &[Builtin] = &[
     builtin(
         "print(…)",
-        Type::Nil,
+        &[],
+        Gives::Plain(Kinds::NIL),
         "Writes its arguments on one line with spaces between them, strings without quotes.",
         Effect(print),
     )
     .behaves(Behaviour::Prints),
     builtin(
         "str(x)",
-        Type::String,
+        &[],
+        Gives::Plain(Kinds::STRING),
         "The text that `print` would write.",
         Pure(|budget, args| shown(budget, &args[0], Style::Bare)),
     ),
     builtin(
         "int(x)",
-        Type::Number,
+        &[Kinds::NUMBER.or(Kinds::STRING)],
+        Gives::Plain(Kinds::INT),
         "A number without its fraction, or the int that a string spells.",
         Pure(int),
     ),
     builtin(
         "float(x)",
-        Type::Number,
+        &[Kinds::NUMBER.or(Kinds::STRING)],
+        Gives::Plain(Kinds::FLOAT),
         "The nearest float to a number, or to the number that a string spells.",
         Pure(float),
     ),
     builtin(
         "exact(x)",
-        Type::Number,
+        &[Kinds::NUMBER.or(Kinds::STRING)],
+        Gives::Plain(Kinds::NUMBER),
         "The exact number that a float prints as, or that a string spells.",
         Pure(exact),
     ),
     builtin(
         "type(x)",
-        Type::String,
+        &[],
+        Gives::TypeName,
         "The name of a value's type, such as \"int\" or \"list\".",
         Pure(|budget, args| Value::text(budget, args[0].type_name())),
     ),
     builtin(
         "len(x)",
-        Type::Number,
+        &[Kinds::SEQUENCE],
+        Gives::Length,
         "How many items a list, map or range has, or how many characters a string has.",
         Pure(len),
     )
     .with_quick(Quick::Length),
     builtin(
         "assert(condition[, message])",
-        Type::Nil,
+        &[Kinds::BOOL, Kinds::ALL],
+        Gives::Asserted,
         "Stops the script with an error if the condition is false.",
         Effect(assert),
     ),
     builtin(
         "error(message)",
-        Type::Any,
+        &[],
+        Gives::Plain(Kinds::NONE),
         "Stops the script with this message.",
         Effect(|machine, args| raise(machine, Code::ScriptError, "", &args[0])),
     ),
     builtin(
         "to_json(x)",
-        Type::String,
+        &[Kinds::DATA],
+        Gives::Plain(Kinds::STRING),
         "A value as JSON text. Keys become strings, which must all differ, and a range becomes an \
          array.",
         Pure(|budget, args| shown(budget, &args[0], Style::Json)),
     ),
     builtin(
         "from_json(text)",
-        Type::Any,
+        &[Kinds::STRING],
+        Gives::Plain(Kinds::ANY),
         "The value of a JSON text. Its numbers are read as literals are.",
         Pure(json::from_json),
     ),

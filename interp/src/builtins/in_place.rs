@@ -1,4 +1,4 @@
-use ellone_checker::{Behaviour, Type};
+use ellone_checker::{Behaviour, Gives, Kinds};
 use ellone_diagnostics::Code;
 
 use crate::runtime::Work::InPlace;
@@ -8,19 +8,33 @@ use crate::runtime::value::{List, Map, Value};
 use crate::runtime::{Builtin, Outcome, Passed, Quick, builtin};
 
 pub(super) const TABLE: &[Builtin] = &[
-    builtin("push(xs, item)", Type::Nil, "Adds an item at the end of a list.", InPlace(push))
-        .with_quick(Quick::Push),
-    builtin("pop(xs)", Type::Any, "Takes the last item off a list, and gives it.", InPlace(pop))
-        .behaves(Behaviour::Takes),
+    builtin(
+        "push(xs, item)",
+        &[Kinds::LIST, Kinds::ALL],
+        Gives::Added,
+        "Adds an item at the end of a list.",
+        InPlace(push),
+    )
+    .with_quick(Quick::Push),
+    builtin(
+        "pop(xs)",
+        &[Kinds::LIST],
+        Gives::Removed,
+        "Takes the last item off a list, and gives it.",
+        InPlace(pop),
+    )
+    .behaves(Behaviour::Takes),
     builtin(
         "insert(xs, index, item)",
-        Type::Nil,
+        &[Kinds::LIST, Kinds::INT, Kinds::ALL],
+        Gives::Added,
         "Puts an item into a list before that index, or at its end if the index is its length.",
         InPlace(insert),
     ),
     builtin(
         "remove(xs, key)",
-        Type::Any,
+        &[Kinds::LIST.or(Kinds::MAP), Kinds::KEY],
+        Gives::Removed,
         "Takes the item at an index out of a list, or the value under a key out of a map, and \
          gives it.",
         InPlace(remove),

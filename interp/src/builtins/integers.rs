@@ -2,7 +2,7 @@
 
 use dashu_int::ops::UnsignedAbs;
 use dashu_int::{IBig, Sign};
-use ellone_checker::Type;
+use ellone_checker::{Gives, Kinds};
 
 use crate::runtime::Work::Pure;
 use crate::runtime::machine::{Budget, Fault};
@@ -13,56 +13,71 @@ use crate::runtime::{Builtin, Outcome, Passed, builtin};
 pub(super) const TABLE: &[Builtin] = &[
     builtin(
         "gcd(a, b)",
-        Type::Number,
+        &[Kinds::INT],
+        Gives::Plain(Kinds::INT),
         "The greatest common divisor.",
         Pure(|budget, args| big::gcd(budget, &*args.integer(0)?, &*args.integer(1)?)),
     ),
-    builtin("lcm(a, b)", Type::Number, "The least common multiple.", Pure(lcm)),
+    builtin(
+        "lcm(a, b)",
+        &[Kinds::INT],
+        Gives::Plain(Kinds::INT),
+        "The least common multiple.",
+        Pure(lcm),
+    ),
     builtin(
         "factorial(n)",
-        Type::Number,
+        &[Kinds::INT],
+        Gives::Plain(Kinds::INT),
         "The product of the ints from 1 to n.",
         Pure(|budget, args| big::factorial(budget, &*natural(args, 0)?)),
     ),
     builtin(
         "comb(n, k)",
-        Type::Number,
+        &[Kinds::INT],
+        Gives::Plain(Kinds::INT),
         "The number of ways to choose k things of n.",
         Pure(|budget, args| big::combinations(budget, &*natural(args, 0)?, &*natural(args, 1)?)),
     ),
     builtin(
         "bit_and(a, b)",
-        Type::Number,
+        &[Kinds::INT],
+        Gives::Plain(Kinds::INT),
         "The bits that both have. A negative int is in two's complement.",
         Pure(|budget, args| bitwise(budget, args, |a, b| a & b, |a, b| a & b)),
     ),
     builtin(
         "bit_or(a, b)",
-        Type::Number,
+        &[Kinds::INT],
+        Gives::Plain(Kinds::INT),
         "The bits that either has.",
         Pure(|budget, args| bitwise(budget, args, |a, b| a | b, |a, b| a | b)),
     ),
     builtin(
         "bit_xor(a, b)",
-        Type::Number,
+        &[Kinds::INT],
+        Gives::Plain(Kinds::INT),
         "The bits that only one has.",
         Pure(|budget, args| bitwise(budget, args, |a, b| a ^ b, |a, b| a ^ b)),
     ),
     builtin(
         "hex(n)",
-        Type::String,
+        &[Kinds::INT],
+        Gives::Plain(Kinds::STRING),
         "An int in base 16, as a string such as \"0xff\".",
         Pure(|budget, args| in_radix(budget, args, 16, "0x")),
     ),
     builtin(
         "oct(n)",
-        Type::String,
+        &[Kinds::INT],
+        Gives::Plain(Kinds::STRING),
         "The same in base 8: \"0o17\".",
         Pure(|budget, args| in_radix(budget, args, 8, "0o")),
     ),
     builtin(
         "bin(n)",
-        Type::String,
+        &[Kinds::INT],
+        Gives::Plain(Kinds::STRING),
         "The same in base 2: \"0b101\".",
         Pure(|budget, args| in_radix(budget, args, 2, "0b")),
     ),

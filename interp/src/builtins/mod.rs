@@ -1,4 +1,4 @@
-//! The built-ins. Each is one entry of a table, with its signature, result, help text and code; the
+//! The built-ins. Each is one entry of a table, with its signature, types, help text and code; the
 //! checker, the prompt's help and the manual all read these tables.
 
 mod collections;

@@ -4,7 +4,7 @@ use std::f64::consts;
 
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
-use ellone_checker::Type;
+use ellone_checker::{Gives, Kinds};
 use ellone_diagnostics::Code;
 
 use crate::runtime::Work::{Constant, Pure, Real};
@@ -17,55 +17,139 @@ use crate::runtime::{Builtin, Outcome, Passed, Quick, builtin};
 pub(super) const TABLE: &[Builtin] = &[
     builtin(
         "pi",
-        Type::Number,
+        &[],
+        Gives::Plain(Kinds::FLOAT),
         "The ratio of a circle's circumference to its diameter.",
         Constant(consts::PI),
     ),
-    builtin("e", Type::Number, "The base of the natural logarithm.", Constant(consts::E)),
-    builtin("sqrt(x)", Type::Number, "The square root.", Pure(sqrt))
-        .with_quick(Quick::OfFloat(f64::sqrt)),
-    builtin("cbrt(x)", Type::Number, "The cube root.", Real(f64::cbrt)),
+    builtin(
+        "e",
+        &[],
+        Gives::Plain(Kinds::FLOAT),
+        "The base of the natural logarithm.",
+        Constant(consts::E),
+    ),
+    builtin(
+        "sqrt(x)",
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::FLOAT),
+        "The square root.",
+        Pure(sqrt),
+    )
+    .with_quick(Quick::OfFloat(f64::sqrt)),
+    builtin(
+        "cbrt(x)",
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::FLOAT),
+        "The cube root.",
+        Real(f64::cbrt),
+    ),
     builtin(
         "hypot(x, y)",
-        Type::Number,
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::FLOAT),
         "The distance of the point (x, y) from the origin.",
         Pure(|_, args| finite(args.float(0)?.hypot(args.float(1)?))),
     ),
-    builtin("exp(x)", Type::Number, "e to the power of x.", Real(f64::exp)),
+    builtin(
+        "exp(x)",
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::FLOAT),
+        "e to the power of x.",
+        Real(f64::exp),
+    ),
     builtin(
         "ln(x)",
-        Type::Number,
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::FLOAT),
         "The natural logarithm.",
         Pure(|budget, args| logarithm(budget, args, 0, f64::ln).map(Value::float)),
     ),
     builtin(
         "log10(x)",
-        Type::Number,
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::FLOAT),
         "The logarithm to base 10.",
         Pure(|budget, args| logarithm(budget, args, 0, f64::log10).map(Value::float)),
     ),
     builtin(
         "log2(x)",
-        Type::Number,
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::FLOAT),
         "The logarithm to base 2.",
         Pure(|budget, args| logarithm(budget, args, 0, f64::log2).map(Value::float)),
     ),
-    builtin("log(x, base)", Type::Number, "The logarithm to any base.", Pure(log))
-        .hinting("`ln(x)` and `log10(x)` need no base"),
-    builtin("sin(x)", Type::Number, "The sine of an angle in radians.", Real(f64::sin)),
-    builtin("cos(x)", Type::Number, "The cosine of an angle in radians.", Real(f64::cos)),
-    builtin("tan(x)", Type::Number, "The tangent of an angle in radians.", Real(f64::tan)),
-    builtin("asin(x)", Type::Number, "The angle in radians whose sine is x.", Real(f64::asin)),
-    builtin("acos(x)", Type::Number, "The angle in radians whose cosine is x.", Real(f64::acos)),
-    builtin("atan(x)", Type::Number, "The angle in radians whose tangent is x.", Real(f64::atan)),
+    builtin(
+        "log(x, base)",
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::FLOAT),
+        "The logarithm to any base.",
+        Pure(log),
+    )
+    .hinting("`ln(x)` and `log10(x)` need no base"),
+    builtin(
+        "sin(x)",
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::FLOAT),
+        "The sine of an angle in radians.",
+        Real(f64::sin),
+    ),
+    builtin(
+        "cos(x)",
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::FLOAT),
+        "The cosine of an angle in radians.",
+        Real(f64::cos),
+    ),
+    builtin(
+        "tan(x)",
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::FLOAT),
+        "The tangent of an angle in radians.",
+        Real(f64::tan),
+    ),
+    builtin(
+        "asin(x)",
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::FLOAT),
+        "The angle in radians whose sine is x.",
+        Real(f64::asin),
+    ),
+    builtin(
+        "acos(x)",
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::FLOAT),
+        "The angle in radians whose cosine is x.",
+        Real(f64::acos),
+    ),
+    builtin(
+        "atan(x)",
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::FLOAT),
+        "The angle in radians whose tangent is x.",
+        Real(f64::atan),
+    ),
     builtin(
         "atan2(y, x)",
-        Type::Number,
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::FLOAT),
         "The angle in radians from the x axis to the point (x, y).",
         Pure(|_, args| finite(args.float(0)?.atan2(args.float(1)?))),
     ),
-    builtin("radians(x)", Type::Number, "An angle in degrees as radians.", Real(f64::to_radians)),
-    builtin("degrees(x)", Type::Number, "An angle in radians as degrees.", Real(f64::to_degrees)),
+    builtin(
+        "radians(x)",
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::FLOAT),
+        "An angle in degrees as radians.",
+        Real(f64::to_radians),
+    ),
+    builtin(
+        "degrees(x)",
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::FLOAT),
+        "An angle in radians as degrees.",
+        Real(f64::to_degrees),
+    ),
 ];
 
 /// An int too large for a float, as a float and the even power of two that it was divided by.

@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use ellone_checker::{Objection, Type};
+use ellone_checker::{Gives, Kinds, Objection};
 use ellone_diagnostics::Code;
 use regex_automata::Input;
 use regex_automata::hybrid::dfa::{Cache, DFA};
@@ -31,7 +31,8 @@ const BYTES_PER_ROUND: usize = 256;
 
 pub(super) const TABLE: &[Builtin] = &[builtin(
     "matches(s, pattern)",
-    Type::Bool,
+    &[Kinds::STRING],
+    Gives::Plain(Kinds::BOOL),
     "Whether a regular expression fits some part of a string; `^` and `$` tie it to the ends.",
     Pure(matches),
 )
@@ -175,12 +176,12 @@ impl Pattern {
             .which_captures(WhichCaptures::None)
             .nfa_size_limit(Some(LARGEST_AUTOMATON));
         let built = ellone_checker::with_room(|| {
-            thompson::Compiler::new().configure(config).build_from_hir(&meaning)
+            thompson::Compiler::new().configure(config).build_from_hir(&meaning).ok()
         });
         let size = built.as_ref().map_or(LARGEST_AUTOMATON, thompson::NFA::memory_usage);
         budget.spend(size / 2)?;
         let config = DFA::config().unicode_word_boundary(true);
-        let automaton = built.ok().and_then(|nfa| {
+        let automaton = built.and_then(|nfa| {
             let capacity = config.get_minimum_cache_capacity(&nfa).ok()? + STATE_BYTES;
             DFA::builder().configure(config.cache_capacity(capacity)).build_from_nfa(nfa).ok()
         });

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use dashu_int::{IBig, Sign};
-use ellone_checker::Type;
+use ellone_checker::{Gives, Kinds};
 use ellone_diagnostics::Code;
 use ellone_parser::syntax::ast::Numbers;
 
@@ -16,42 +16,54 @@ use crate::runtime::value::{DENOMINATOR_BITS, Decimal, Value, brief};
 use crate::runtime::{Builtin, Outcome, Passed, builtin};
 
 pub(super) const TABLE: &[Builtin] = &[
-    builtin("abs(x)", Type::Number, "A number without its sign.", Pure(abs)),
+    builtin("abs(x)", &[Kinds::NUMBER], Gives::SameNumber, "A number without its sign.", Pure(abs)),
     builtin(
         "sign(x)",
-        Type::Number,
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::INT),
         "-1, 0 or 1.",
         Pure(|_, args| Ok(Value::Int(sign(args.number(0)?) as i64))),
     ),
     builtin(
         "floor(x)",
-        Type::Number,
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::INT),
         "The greatest int that is not above x.",
         Pure(|budget, args| whole(budget, args, Rounding::Down)),
     ),
     builtin(
         "ceil(x)",
-        Type::Number,
+        &[Kinds::NUMBER],
+        Gives::Plain(Kinds::INT),
         "The least int that is not below x.",
         Pure(|budget, args| whole(budget, args, Rounding::Up)),
     ),
     builtin(
         "round(x[, digits])",
-        Type::Number,
+        &[Kinds::NUMBER, Kinds::INT],
+        Gives::Rounded,
         "The nearest int, or x with that many digits after the point. Halves go away from zero, \
          on a float as it prints.",
         Pure(round),
     ),
-    builtin("clamp(x, low, high)", Type::Any, "x, but not below low or above high.", Pure(clamp)),
+    builtin(
+        "clamp(x, low, high)",
+        &[],
+        Gives::Extreme,
+        "x, but not below low or above high.",
+        Pure(clamp),
+    ),
     builtin(
         "numerator(x)",
-        Type::Number,
+        &[Kinds::EXACT],
+        Gives::Plain(Kinds::INT),
         "The numerator of an exact number in lowest terms.",
         Pure(|budget, args| part(budget, args, |above, _| above)),
     ),
     builtin(
         "denominator(x)",
-        Type::Number,
+        &[Kinds::EXACT],
+        Gives::Plain(Kinds::INT),
         "Its denominator, which is positive.",
         Pure(|budget, args| part(budget, args, |_, below| below)),
     ),

@@ -1,7 +1,7 @@
 //! Looking for items: by a test, by their value, or for those that come first.
 
 use dashu_int::IBig;
-use ellone_checker::{Behaviour, Type};
+use ellone_checker::{Behaviour, Gives, Kinds, Search};
 use hashbrown::HashTable;
 
 use crate::runtime::Work::{Effect, Pure};
@@ -15,17 +15,25 @@ const WANTS_TEST: &str = "give it a test, such as `fn(x) = x > 0`";
 pub(super) const TABLE: &[Builtin] = &[
     builtin(
         "filter(xs, f)",
-        Type::List,
+        &[Kinds::SEQUENCE, Kinds::FUNCTION],
+        Gives::Tested(Search::All),
         "The list of the items for which f(item) is true.",
         Effect(filter),
     )
     .behaves(Behaviour::Computes),
-    builtin("count(xs, f)", Type::Number, "For how many items f(item) is true.", Effect(count))
-        .behaves(Behaviour::Computes)
-        .hinting("`len(xs)` counts all the items"),
+    builtin(
+        "count(xs, f)",
+        &[Kinds::SEQUENCE, Kinds::FUNCTION],
+        Gives::Tested(Search::Summary(Kinds::INT)),
+        "For how many items f(item) is true.",
+        Effect(count),
+    )
+    .behaves(Behaviour::Computes)
+    .hinting("`len(xs)` counts all the items"),
     builtin(
         "any(xs, f)",
-        Type::Bool,
+        &[Kinds::SEQUENCE, Kinds::FUNCTION],
+        Gives::Tested(Search::Summary(Kinds::BOOL)),
         "Whether f(item) is true for some item. It stops at the first.",
         Effect(|machine, args| Ok(Value::bool(first(machine, args, true)?.is_some()))),
     )
@@ -33,7 +41,8 @@ pub(super) const TABLE: &[Builtin] = &[
     .hinting(WANTS_TEST),
     builtin(
         "all(xs, f)",
-        Type::Bool,
+        &[Kinds::SEQUENCE, Kinds::FUNCTION],
+        Gives::Tested(Search::Summary(Kinds::BOOL)),
         "Whether f(item) is true for every item, as it is if there are none.",
         Effect(|machine, args| Ok(Value::bool(first(machine, args, false)?.is_none()))),
     )
@@ -41,40 +50,43 @@ pub(super) const TABLE: &[Builtin] = &[
     .hinting(WANTS_TEST),
     builtin(
         "find(xs, f)",
-        Type::Any,
+        &[Kinds::SEQUENCE, Kinds::FUNCTION],
+        Gives::Tested(Search::First),
         "The first item for which f(item) is true, or nil.",
         Effect(|machine, args| Ok(first(machine, args, true)?.unwrap_or_default())),
     )
     .behaves(Behaviour::Computes),
     builtin(
         "index_of(xs, x)",
-        Type::Any,
+        &[Kinds::ITEMS.or(Kinds::STRING), Kinds::ALL],
+        Gives::Position,
         "Where x first stands in a list, or in a string; or nil.",
         Pure(index_of),
     )
     .behaves(Behaviour::Searches),
     builtin(
         "unique(xs)",
-        Type::List,
+        &[Kinds::SEQUENCE],
+        Gives::Items,
         "The items without those that equal an earlier one.",
         Pure(unique),
     ),
 ];
 
 /// The items of the first argument, with the test that is the second.
-struct Search<'a> {
+struct Sieve<'a> {
     args: Passed<'a>,
     items: Items,
     test: &'a Value,
 }
 
-impl<'a> Search<'a> {
+impl<'a> Sieve<'a> {
     fn new(args: Passed<'a>) -> Result<Self, Fault> {
         let items = args.sequence(0)?;
         let test = args.function(1).map_err(|fault| {
             fault.with_note("to look for a value, write `fn(x) = x == value`, `in` or `index_of`")
         })?;
-        Ok(Search { args, items, test })
+        Ok(Sieve { args, items, test })
     }
 
     /// The next item of which the test says `wanted`.
@@ -93,21 +105,21 @@ impl<'a> Search<'a> {
 }
 
 fn first(machine: &mut Machine, args: Passed, wanted: bool) -> Result<Option<Value>, Fault> {
-    Search::new(args)?.next(machine, wanted)
+    Sieve::new(args)?.next(machine, wanted)
 }
 
 fn filter(machine: &mut Machine, args: Passed) -> Outcome {
-    let mut search = Search::new(args)?;
+    let mut sieve = Sieve::new(args)?;
     let mut list = List::with_capacity(&mut machine.budget, 0)?;
-    while let Some(item) = search.next(machine, true)? {
+    while let Some(item) = sieve.next(machine, true)? {
         list.push(&mut machine.budget, item)?;
     }
     Ok(list.into())
 }
 
 fn count(machine: &mut Machine, args: Passed) -> Outcome {
-    let (mut search, mut count) = (Search::new(args)?, 0);
-    while search.next(machine, true)?.is_some() {
+    let (mut sieve, mut count) = (Sieve::new(args)?, 0);
+    while sieve.next(machine, true)?.is_some() {
         count += 1;
     }
     Ok(Value::count(count))

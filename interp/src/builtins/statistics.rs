@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use ellone_checker::Type;
+use ellone_checker::{Gives, Kinds};
 use ellone_diagnostics::Code;
 use ellone_parser::syntax::ast::Arithmetic;
 
@@ -18,32 +18,43 @@ use crate::runtime::{Builtin, Outcome, Passed, builtin};
 pub(super) const TABLE: &[Builtin] = &[
     builtin(
         "min(x, …)",
-        Type::Any,
+        &[],
+        Gives::Extreme,
         "The least of several arguments, or of one list.",
         Pure(|budget, args| extreme(budget, args, Ordering::Less)),
     ),
     builtin(
         "max(x, …)",
-        Type::Any,
+        &[],
+        Gives::Extreme,
         "The greatest of several arguments, or of one list.",
         Pure(|budget, args| extreme(budget, args, Ordering::Greater)),
     ),
     builtin(
         "sum(x, …)",
-        Type::Number,
+        &[],
+        Gives::Sum,
         "The sum of several numbers, or of one list; 0 if that is empty.",
         Pure(|budget, args| operands(budget, args).and_then(|items| total(budget, args, items))),
     ),
-    builtin("mean(x, …)", Type::Number, "The sum of the numbers over their count.", Pure(mean)),
+    builtin(
+        "mean(x, …)",
+        &[],
+        Gives::Statistic(Kinds::NUMBER),
+        "The sum of the numbers over their count.",
+        Pure(mean),
+    ),
     builtin(
         "median(x, …)",
-        Type::Number,
+        &[],
+        Gives::Statistic(Kinds::NUMBER),
         "The middle one of the numbers in order, or the mean of the middle two.",
         Pure(median),
     ),
     builtin(
         "stdev(x, …)",
-        Type::Number,
+        &[],
+        Gives::Statistic(Kinds::FLOAT),
         "The standard deviation of a sample, as a float.",
         Pure(stdev),
     ),

@@ -3,25 +3,28 @@ use crate::runtime::Work::Pure;
 use crate::runtime::machine::{Budget, Fault};
 use crate::runtime::value::{List, Style, Text, Value, brief, show};
 use crate::runtime::{Builtin, Outcome, Passed, builtin};
-use ellone_checker::{Behaviour, Type};
+use ellone_checker::{Behaviour, Gives, Kinds};
 use ellone_diagnostics::Code;
 
 pub(super) const TABLE: &[Builtin] = &[
     builtin(
         "upper(s)",
-        Type::String,
+        &[Kinds::STRING],
+        Gives::Plain(Kinds::STRING),
         "The string in capital letters.",
         Pure(|budget, args| recased(budget, args, str::to_uppercase)),
     ),
     builtin(
         "lower(s)",
-        Type::String,
+        &[Kinds::STRING],
+        Gives::Plain(Kinds::STRING),
         "The string in small letters.",
         Pure(|budget, args| recased(budget, args, str::to_lowercase)),
     ),
     builtin(
         "trim(s)",
-        Type::String,
+        &[Kinds::STRING],
+        Gives::Plain(Kinds::STRING),
         "The string without white space at either end.",
         Pure(|budget, args| {
             scanned(budget, args, 0).and_then(|text| Value::text(budget, text.trim()))
@@ -29,43 +32,67 @@ pub(super) const TABLE: &[Builtin] = &[
     ),
     builtin(
         "split(s[, separator])",
-        Type::List,
+        &[Kinds::STRING],
+        Gives::ListOf(Kinds::STRING),
         "The parts of a string between separators, or between runs of white space. An empty \
          separator gives the characters.",
         Pure(split),
     )
     .behaves(Behaviour::Searches),
-    builtin("lines(s)", Type::List, "The lines of a string, without their ends.", Pure(lines)),
+    builtin(
+        "lines(s)",
+        &[Kinds::STRING],
+        Gives::ListOf(Kinds::STRING),
+        "The lines of a string, without their ends.",
+        Pure(lines),
+    ),
     builtin(
         "join(xs, separator)",
-        Type::String,
+        &[Kinds::ITEMS, Kinds::STRING],
+        Gives::Plain(Kinds::STRING),
         "The items of a list as one string, each as `print` would write it.",
         Pure(join),
     ),
     builtin(
         "replace(s, old, new)",
-        Type::String,
+        &[Kinds::STRING],
+        Gives::Plain(Kinds::STRING),
         "The string with every old in it replaced by new.",
         Pure(replace),
     )
     .behaves(Behaviour::Searches),
     builtin(
         "starts_with(s, prefix)",
-        Type::Bool,
+        &[Kinds::STRING],
+        Gives::Plain(Kinds::BOOL),
         "Whether a string begins with another.",
         Pure(|budget, args| Ok(Value::bool(args.text(0)?.starts_with(scanned(budget, args, 1)?)))),
     ),
     builtin(
         "ends_with(s, suffix)",
-        Type::Bool,
+        &[Kinds::STRING],
+        Gives::Plain(Kinds::BOOL),
         "Whether a string ends with another.",
         Pure(|budget, args| Ok(Value::bool(args.text(0)?.ends_with(scanned(budget, args, 1)?)))),
     ),
-    builtin("ord(c)", Type::Number, "The code point of a string of one character.", Pure(ord)),
-    builtin("chr(n)", Type::String, "The character with that code point.", Pure(chr)),
+    builtin(
+        "ord(c)",
+        &[Kinds::STRING],
+        Gives::Plain(Kinds::INT),
+        "The code point of a string of one character.",
+        Pure(ord),
+    ),
+    builtin(
+        "chr(n)",
+        &[Kinds::INT],
+        Gives::Plain(Kinds::STRING),
+        "The character with that code point.",
+        Pure(chr),
+    ),
     builtin(
         "format(template, …)",
-        Type::String,
+        &[Kinds::STRING, Kinds::ALL],
+        Gives::Formatted,
         "The template with each `{}` filled by the next value. After a colon, `.2` rounds, `>8`, \
          `<8` and `^8` align, `08` pads with zeros, `+` shows the sign, `,` marks thousands, and \
          `x`, `b`, `e` and `%` choose a notation.",

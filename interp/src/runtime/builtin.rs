@@ -1,7 +1,7 @@
 //! What one entry of the built-ins' tables holds. All that is special about a built-in is said
 //! there; no other code knows it by its name.
 
-use ellone_checker::{Arity, Behaviour, Objection, Origin, Signature, Type};
+use ellone_checker::{Arity, Behaviour, Gives, Kinds, Objection, Origin, Signature, Typing};
 
 use ellone_parser::syntax::ast::Numbers;
 
@@ -46,7 +46,9 @@ pub struct Builtin {
     signature: &'static str,
     name_length: usize,
     help: &'static str,
-    result: Type,
+    /// The kinds of each argument, of which the last stands for all further ones.
+    takes: &'static [Kinds],
+    gives: Gives,
     behaviour: Behaviour,
     hint: Option<&'static str>,
     pub(crate) arity: Arity,
@@ -59,7 +61,8 @@ pub struct Builtin {
 /// Name and arity are read from the signature, so that they cannot disagree with it.
 pub const fn builtin(
     signature: &'static str,
-    result: Type,
+    takes: &'static [Kinds],
+    gives: Gives,
     help: &'static str,
     work: Work,
 ) -> Builtin {
@@ -92,7 +95,8 @@ pub const fn builtin(
         signature,
         name_length,
         help,
-        result,
+        takes,
+        gives,
         behaviour,
         hint: None,
         arity: Arity { least, most },
@@ -143,13 +147,13 @@ impl Builtin {
     }
 
     pub(crate) fn as_signature(&self, gives_way: bool) -> Signature {
-        let Builtin { arity, behaviour, result, hint, .. } = *self;
+        let Builtin { arity, behaviour, takes, gives, hint, .. } = *self;
         Signature {
             usage: self.signature.into(),
             origin: Origin::Language,
             arity,
             behaviour,
-            result,
+            typing: Typing::Builtin(takes, gives),
             hint,
             help: None,
             gives_way,

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use ellone_checker::nearest;
 use ellone_diagnostics::Code;
-use ellone_diagnostics::words::{list, quote};
+use ellone_diagnostics::words::{list, quote, with_article};
 
 use super::machine::{Budget, Fault};
-use super::value::{Opaque, Value, with_article};
+use super::value::{Opaque, Value};
 use super::{HostFunction, Outcome};
 
 const MEMBERS_SHOWN: usize = 8;

@@ -58,8 +58,7 @@ enum Next {
 }
 
 pub fn run(options: &Options, output: &Output) -> Outcome {
-    let mut engine = scripts::engine(options, output)?;
-    engine.set_numbers(Numbers::Exact);
+    let engine = scripts::engine(Some(Numbers::Exact), options, output)?;
     let session = scripts::session(&engine, Vec::new(), options, output)?;
     let state = Rc::new(RefCell::new(State { engine: engine.clone(), session, correction: None }));
     let has_color = output.color(&std::io::stdout()) == Color::Always;
@@ -200,15 +199,26 @@ impl Prompt<'_> {
         session.set_echo(Echo::Prompt(self.width()));
         session.set_color(self.output.color(&std::io::stdout()));
         session.set_numbers(numbers);
-        scripts::evaluate(session, source, |warnings| report(self.output, warnings)).inspect_err(
-            |error| {
-                if error.code() == Code::Cancelled {
-                    // The terminal has just echoed `^C`.
-                    self.output.aside("\n");
-                }
-                report(self.output, error.diagnostics());
-            },
-        )
+        let entry = session
+            .check(source)
+            .inspect_err(|error| _ = report(self.output, error.diagnostics()))?;
+        // What is sure to fail is not foretold right before it does.
+        let (mut foretold, others): (Vec<_>, Vec<_>) = (entry.warnings().iter().cloned())
+            .partition(|warning| matches!(warning.code, Code::TypeMismatch | Code::UnknownField));
+        report(self.output, &others);
+        let outcome = entry.run();
+        if let Err(error) = &outcome {
+            if error.code() == Code::Cancelled {
+                // The terminal has just echoed `^C`.
+                self.output.aside("\n");
+            }
+            let is_of_types =
+                matches!(error.code(), Code::WrongType | Code::MissingKey | Code::WrongArguments);
+            foretold.retain(|_| !is_of_types);
+            foretold.extend_from_slice(error.diagnostics());
+        }
+        report(self.output, &foretold);
+        outcome
     }
 
     fn width(&self) -> usize {

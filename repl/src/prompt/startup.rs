@@ -31,7 +31,15 @@ impl Prompt<'_> {
         }
         let session = &mut self.state.borrow_mut().session;
         session.set_echo(Echo::Off);
-        if let Err(error) = scripts::evaluate(session, source, |found| self.output.report(found)) {
+        let given: Vec<_> =
+            session.variables().into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
+        let outcome = session.check(source).and_then(|entry| {
+            self.output.report(entry.warnings());
+            entry.run::<()>()
+        });
+        // What the command line says comes last.
+        let restored = given.into_iter().try_for_each(|(name, value)| session.set(&name, value));
+        if let Err(error) = outcome.and(restored) {
             self.output.report(error.diagnostics());
         }
     }

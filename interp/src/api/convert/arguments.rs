@@ -19,7 +19,7 @@ macro_rules! tuples {
                 _slots: &mut [Raw],
             ) -> Result<(), (usize, Fault)> {
                 $(
-                    let value = self.$index.into_value(_transfer);
+                    let value = _transfer.argument($index, self.$index);
                     _slots[$index].set(value.map_err(|fault| ($index, fault))?);
                 )*
                 Ok(())
@@ -51,7 +51,7 @@ fn write_all<T: IntoValue>(
     slots: &mut [Raw],
 ) -> Result<(), (usize, Fault)> {
     for (index, (value, slot)) in values.into_iter().zip(slots).enumerate() {
-        slot.set(value.into_value(transfer).map_err(|fault| (index, fault))?);
+        slot.set(transfer.argument(index, value).map_err(|fault| (index, fault))?);
     }
     Ok(())
 }

@@ -6,6 +6,7 @@ use ellone_diagnostics::Code;
 use rust_decimal::Decimal;
 
 use super::{FromValue, IntoValue, Transfer, mismatch};
+use crate::api::Type;
 use crate::runtime::machine::Fault;
 use crate::runtime::ops::exact;
 use crate::runtime::value::{self, Value as Raw, brief};
@@ -16,6 +17,10 @@ const FLOAT_DIGITS: usize = f64::DIGITS as usize;
 const BITS: usize = 96;
 
 impl IntoValue for Decimal {
+    fn given_type() -> Type {
+        Type::decimal()
+    }
+
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
         match (i64::try_from(self.mantissa()), 10i64.checked_pow(self.scale())) {
             (Ok(above), Some(below)) => exact::small_quotient(transfer.budget, above, below),
@@ -29,6 +34,10 @@ impl IntoValue for Decimal {
 }
 
 impl IntoValue for &Decimal {
+    fn given_type() -> Type {
+        Type::decimal()
+    }
+
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
         (*self).into_value(transfer)
     }
@@ -36,6 +45,10 @@ impl IntoValue for &Decimal {
 
 impl FromValue for Decimal {
     const NAME: &'static str = "number";
+
+    fn taken_type() -> Type {
+        Type::number()
+    }
 
     fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
         let refusal = || {
@@ -49,9 +62,11 @@ impl FromValue for Decimal {
             Raw::Float(_) => {
                 let printed = value::Decimal::of(transfer.budget, &value)?;
                 if printed.digit_count() > FLOAT_DIGITS {
-                    return Err(
-                        refusal().with_note("after `use exact`, sums and products stay exact")
+                    let message = format!(
+                        "{} is a float, which is not exact; calculate after `use exact`, or round it",
+                        brief(&value)
                     );
+                    return Err(Fault::new(Code::BadValue, message));
                 }
                 printed.to_exact(transfer.budget)?
             }

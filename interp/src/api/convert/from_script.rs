@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, HashMap};
 use std::hash::{BuildHasher, Hash};
 
+use ellone_checker::Kinds;
 use ellone_diagnostics::Code;
 
 use super::{FromValue, Transfer, key_as_int, key_as_text, mismatch};
-use crate::api::Value;
+use crate::api::{Type, Value};
 use crate::runtime::Presence;
 use crate::runtime::machine::Fault;
 use crate::runtime::ops::arithmetic::to_float;
@@ -33,6 +34,10 @@ impl FromValue for Value {
 impl FromValue for bool {
     const NAME: &'static str = "bool";
 
+    fn taken_type() -> Type {
+        Type::bool()
+    }
+
     #[inline]
     fn from_value(value: Raw, _: &mut Transfer) -> Result<Self, Fault> {
         value.as_bool().ok_or_else(|| mismatch("a bool", &value))
@@ -41,6 +46,10 @@ impl FromValue for bool {
 
 impl FromValue for f64 {
     const NAME: &'static str = "number";
+
+    fn taken_type() -> Type {
+        Type::number()
+    }
 
     #[inline]
     fn from_value(value: Raw, _: &mut Transfer) -> Result<Self, Fault> {
@@ -53,6 +62,10 @@ impl FromValue for f64 {
 impl FromValue for f32 {
     const NAME: &'static str = "number";
 
+    fn taken_type() -> Type {
+        Type::number()
+    }
+
     #[inline]
     fn from_value(value: Raw, _: &mut Transfer) -> Result<Self, Fault> {
         let float = to_float(&value)? as f32;
@@ -62,6 +75,10 @@ impl FromValue for f32 {
 
 impl FromValue for String {
     const NAME: &'static str = "string";
+
+    fn taken_type() -> Type {
+        Type::string()
+    }
 
     #[inline]
     fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
@@ -78,6 +95,11 @@ impl FromValue for String {
 impl<T: FromValue> FromValue for Option<T> {
     const NAME: &'static str = T::NAME;
     const PRESENCE: Presence = Presence::Optional;
+    const IS_DATA: bool = T::IS_DATA;
+
+    fn taken_type() -> Type {
+        T::taken_type().optional()
+    }
 
     #[inline]
     fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
@@ -87,6 +109,11 @@ impl<T: FromValue> FromValue for Option<T> {
 
 impl<T: FromValue> FromValue for Vec<T> {
     const NAME: &'static str = "list";
+    const IS_DATA: bool = T::IS_DATA;
+
+    fn taken_type() -> Type {
+        Type::list(T::taken_type())
+    }
 
     #[inline]
     fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
@@ -103,6 +130,11 @@ impl<T: FromValue> FromValue for Vec<T> {
 
 impl<K: FromValue + Ord, V: FromValue> FromValue for BTreeMap<K, V> {
     const NAME: &'static str = "map";
+    const IS_DATA: bool = V::IS_DATA;
+
+    fn taken_type() -> Type {
+        Type::map_by(Kinds::KEY, V::taken_type())
+    }
 
     #[inline]
     fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
@@ -114,6 +146,11 @@ impl<K: FromValue + Eq + Hash, V: FromValue, S: BuildHasher + Default> FromValue
     for HashMap<K, V, S>
 {
     const NAME: &'static str = "map";
+    const IS_DATA: bool = V::IS_DATA;
+
+    fn taken_type() -> Type {
+        Type::map_by(Kinds::KEY, V::taken_type())
+    }
 
     #[inline]
     fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
@@ -151,6 +188,10 @@ macro_rules! integers {
         impl FromValue for $type {
             const NAME: &'static str = "int";
 
+            fn taken_type() -> Type {
+                Type::int()
+            }
+
             #[inline]
             fn from_value(value: Raw, _: &mut Transfer) -> Result<Self, Fault> {
                 let converted = match &value {
@@ -170,15 +211,29 @@ macro_rules! integers {
 
 integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
+fn items_of_tuple(value: &Raw, count: usize) -> Result<Items, Fault> {
+    match Items::of_list(value) {
+        Some(items) if items.total() == count => Ok(items),
+        Some(items) => {
+            let message =
+                format!("expected a list of {count} items, but got one of {}", items.total());
+            Err(Fault::new(Code::WrongType, message))
+        }
+        None => Err(mismatch(&format!("a list of {count} items"), value)),
+    }
+}
+
 macro_rules! tuples {
     ($($count:literal ($($type:ident)*))*) => {$(
         impl<$($type: FromValue),*> FromValue for ($($type,)*) {
             const NAME: &'static str = "list";
 
+            fn taken_type() -> Type {
+                Type::tuple(&[$($type::taken_type()),*])
+            }
+
             fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {
-                let mut items = Items::of_list(&value)
-                    .filter(|items| items.total() == $count)
-                    .ok_or_else(|| mismatch(concat!("a list of ", $count, " items"), &value))?;
+                let mut items = items_of_tuple(&value, $count)?;
                 let mut index = 0;
                 Ok(($({
                     let item = items.next(transfer.budget)?.unwrap_or_default();

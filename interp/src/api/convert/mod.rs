@@ -11,12 +11,14 @@ mod own_types;
 mod to_script;
 
 use dashu_int::IBig;
+use ellone_checker::Need;
 use ellone_diagnostics::{Code, Source};
 
 pub(super) use floats::with_floats_as_printed;
 pub use own_types::{FromScript, IntoScript};
 
-use super::Numbers;
+use super::types::InputPlan;
+use super::{Numbers, Type};
 use crate::runtime::Presence;
 use crate::runtime::machine::{Budget, Fault};
 use crate::runtime::value::{Style, Text, Value as Raw, brief, show};
@@ -29,6 +31,8 @@ pub struct Transfer<'a> {
     numbers: Numbers,
     /// Whether a float has gone in as a float.
     pub(crate) has_floats: bool,
+    /// For the inputs of a script, in their order.
+    pub(crate) plans: &'a [InputPlan],
 }
 
 impl<'a> Transfer<'a> {
@@ -40,7 +44,16 @@ impl<'a> Transfer<'a> {
     /// For an input, whose floats an exact text reads as they print.
     #[inline]
     pub(crate) fn inwards(budget: &'a mut Budget, numbers: Numbers) -> Self {
-        Transfer { budget, copied: 0, numbers, has_floats: false }
+        Transfer { budget, copied: 0, numbers, has_floats: false, plans: &[] }
+    }
+
+    /// One of the inputs of a run, or of the arguments of a call.
+    #[inline]
+    fn argument(&mut self, index: usize, value: impl IntoValue) -> Result<Raw, Fault> {
+        match self.plans.get(index) {
+            Some(plan) => value.into_input(self, plan),
+            None => value.into_value(self),
+        }
     }
 
     pub(crate) fn copy_out(&mut self, bytes: usize) -> Result<(), Fault> {
@@ -56,9 +69,32 @@ impl<'a> Transfer<'a> {
 /// [`Value`](super::Value), [`Json`], a [`HostType`](super::HostType), and `Option`, tuples and the
 /// standard collections of them, also by reference. An `Err` stops the script with its message. For
 /// a type of your own, implement [`IntoScript`], or use `Serde` with the `serde` feature.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be given to a script",
+    note = "wrap it in `ellone::Serde`, or implement `IntoScript` or `HostType` for it"
+)]
 pub trait IntoValue {
     #[doc(hidden)]
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault>;
+
+    /// What the checker is told of it.
+    #[doc(hidden)]
+    fn given_type() -> Type
+    where
+        Self: Sized,
+    {
+        Type::any()
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    fn into_input(self, transfer: &mut Transfer, plan: &InputPlan) -> Result<Raw, Fault>
+    where
+        Self: Sized,
+    {
+        let value = self.into_value(transfer)?;
+        plan.finish(transfer.budget, value, const { &Need::WHOLE })
+    }
 }
 
 /// A Rust type that can be taken from a script.
@@ -67,12 +103,25 @@ pub trait IntoValue {
 /// [`Value`](super::Value), [`Callback`](super::Callback), [`Object`](super::Object), and `Option`,
 /// tuples, `Vec`, `HashMap` and `BTreeMap` of them; `()` takes anything. For a type of your own,
 /// implement [`FromScript`], or use `Serde` with the `serde` feature.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be taken from a script",
+    note = "wrap it in `ellone::Serde`, or implement `FromScript` for it"
+)]
 pub trait FromValue: Sized {
     #[doc(hidden)]
     const NAME: &'static str;
 
     #[doc(hidden)]
     const PRESENCE: Presence = Presence::Required;
+    /// Whether serde reads it.
+    #[doc(hidden)]
+    const IS_DATA: bool = false;
+
+    /// What the checker is told of it.
+    #[doc(hidden)]
+    fn taken_type() -> Type {
+        Type::any()
+    }
     #[doc(hidden)]
     fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault>;
     /// As in JSON, a key that is an int is also the string that spells it.

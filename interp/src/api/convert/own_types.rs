@@ -2,7 +2,8 @@
 
 use ellone_diagnostics::Code;
 
-use super::{FromValue, IntoValue, Transfer};
+use super::{FromValue, InputPlan, IntoValue, Transfer};
+use crate::api::Type;
 use crate::runtime::Presence;
 use crate::runtime::machine::Fault;
 use crate::runtime::value::Value as Raw;
@@ -55,10 +56,20 @@ pub trait FromScript: Sized {
     fn from_script(value: Self::Via) -> Result<Self, String>;
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: IntoScript> IntoValue for T {
+    fn given_type() -> Type {
+        T::Via::given_type()
+    }
+
     #[inline]
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
         self.into_script().into_value(transfer)
+    }
+
+    #[inline]
+    fn into_input(self, transfer: &mut Transfer, plan: &InputPlan) -> Result<Raw, Fault> {
+        self.into_script().into_input(transfer, plan)
     }
 }
 
@@ -66,9 +77,15 @@ fn refusal(message: String) -> Fault {
     Fault::new(Code::BadValue, message)
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: FromScript> FromValue for T {
     const NAME: &'static str = T::Via::NAME;
     const PRESENCE: Presence = T::Via::PRESENCE;
+    const IS_DATA: bool = T::Via::IS_DATA;
+
+    fn taken_type() -> Type {
+        T::Via::taken_type()
+    }
 
     #[inline]
     fn from_value(value: Raw, transfer: &mut Transfer) -> Result<Self, Fault> {

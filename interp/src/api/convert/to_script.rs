@@ -6,18 +6,23 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::fmt::Display;
 use std::sync::Arc;
 
+use ellone_checker::Kinds;
 use ellone_diagnostics::{Code, Span};
 
-use super::{IntoValue, Json, Transfer};
-use crate::api::{Error, Numbers, Value};
+use super::{InputPlan, IntoValue, Json, Transfer};
+use crate::api::{Error, Numbers, Type, Value};
 use crate::builtins::parse_json;
 use crate::runtime::machine::{Fault, HostError};
 use crate::runtime::value::{List, Map, Value as Raw};
 
 /// For the types whose conversion is one short expression.
 macro_rules! into_value {
-    ($($type:ty => |$this:pat_param, $transfer:pat_param| $body:expr;)*) => {$(
+    ($($type:ty as $kinds:ident => |$this:pat_param, $transfer:pat_param| $body:expr;)*) => {$(
         impl IntoValue for $type {
+            fn given_type() -> Type {
+                Type::plain(Kinds::$kinds)
+            }
+
             #[inline]
             fn into_value(self, $transfer: &mut Transfer) -> Result<Raw, Fault> {
                 let $this = self;
@@ -28,21 +33,44 @@ macro_rules! into_value {
 }
 
 into_value! {
-    () => |(), _| Ok(Raw::Nil);
-    bool => |truth, _| Ok(Raw::bool(truth));
-    f32 => |float, transfer| as_printed(float).into_value(transfer);
-    char => |scalar, transfer| transfer.budget.scalar(scalar);
-    &str => |text, transfer| Raw::text(transfer.budget, text);
-    String => |text, transfer| Raw::text(transfer.budget, &text);
-    &String => |text, transfer| Raw::text(transfer.budget, text);
-    Box<str> => |text, transfer| Raw::text(transfer.budget, &text);
-    Arc<str> => |text, transfer| Raw::text(transfer.budget, &text);
-    Cow<'_, str> => |text, transfer| Raw::text(transfer.budget, &text);
-    Value => |value, transfer| (&value).into_value(transfer);
-    &Value => |value, transfer| {
-        transfer.has_floats |= value.has_floats() && transfer.numbers == Numbers::Float;
-        value.for_text_with(transfer.numbers)
-    };
+    () as NIL => |(), _| Ok(Raw::Nil);
+    bool as BOOL => |truth, _| Ok(Raw::bool(truth));
+    f32 as NUMBER => |float, transfer| as_printed(float).into_value(transfer);
+    char as STRING => |scalar, transfer| transfer.budget.scalar(scalar);
+    &str as STRING => |text, transfer| Raw::text(transfer.budget, text);
+    String as STRING => |text, transfer| Raw::text(transfer.budget, &text);
+    &String as STRING => |text, transfer| Raw::text(transfer.budget, text);
+    Box<str> as STRING => |text, transfer| Raw::text(transfer.budget, &text);
+    Arc<str> as STRING => |text, transfer| Raw::text(transfer.budget, &text);
+    Cow<'_, str> as STRING => |text, transfer| Raw::text(transfer.budget, &text);
+}
+
+impl IntoValue for Value {
+    #[inline]
+    fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
+        (&self).into_value(transfer)
+    }
+
+    #[inline]
+    fn into_input(self, transfer: &mut Transfer, plan: &InputPlan) -> Result<Raw, Fault> {
+        (&self).into_input(transfer, plan)
+    }
+}
+
+impl IntoValue for &Value {
+    #[inline]
+    fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
+        transfer.has_floats |= self.has_floats() && transfer.numbers == Numbers::Float;
+        self.for_text_with(transfer.numbers)
+    }
+
+    /// It is made to be passed often, so what the script does not read is not looked at.
+    #[inline]
+    fn into_input(self, transfer: &mut Transfer, plan: &InputPlan) -> Result<Raw, Fault> {
+        let Some(need) = &plan.need else { return Ok(Raw::Nil) };
+        let value = self.into_value(transfer)?;
+        plan.finish(transfer.budget, value, need)
+    }
 }
 
 /// The wider float that prints the same, so that `0.1` stays `0.1`.
@@ -54,12 +82,20 @@ fn as_printed(float: f32) -> f64 {
 macro_rules! lists {
     ($(<$($parameter:ident),*> $type:ty;)*) => {$(
         impl<T: IntoValue, $($parameter),*> IntoValue for $type {
+            fn given_type() -> Type {
+                Type::list(T::given_type())
+            }
+
             fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
                 list(self.into_iter(), transfer)
             }
         }
 
         impl<T: IntoValue + Clone, $($parameter),*> IntoValue for &$type {
+            fn given_type() -> Type {
+                Type::list(T::given_type())
+            }
+
             fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
                 list(self.iter().cloned(), transfer)
             }
@@ -77,12 +113,20 @@ lists! {
 macro_rules! maps {
     ($(<$($parameter:ident),*> $type:ty;)*) => {$(
         impl<K: IntoValue, V: IntoValue, $($parameter),*> IntoValue for $type {
+            fn given_type() -> Type {
+                Type::map_by(K::given_type().kinds() & Kinds::KEY, V::given_type())
+            }
+
             fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
                 map(self.into_iter(), transfer)
             }
         }
 
         impl<K: IntoValue + Clone, V: IntoValue + Clone, $($parameter),*> IntoValue for &$type {
+            fn given_type() -> Type {
+                Type::map_by(K::given_type().kinds() & Kinds::KEY, V::given_type())
+            }
+
             fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
                 map(self.iter().map(|(key, value)| (key.clone(), value.clone())), transfer)
             }
@@ -98,6 +142,10 @@ maps! {
 macro_rules! tuples {
     ($(($($index:tt $type:ident)*))*) => {$(
         impl<$($type: IntoValue),*> IntoValue for ($($type,)*) {
+            fn given_type() -> Type {
+                Type::tuple(&[$($type::given_type()),*])
+            }
+
             fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
                 let items = [$(self.$index.into_value(transfer)?),*];
                 Ok(List::from_slice(transfer.budget, &items)?.into())
@@ -115,6 +163,10 @@ tuples! {
 }
 
 impl IntoValue for f64 {
+    fn given_type() -> Type {
+        Type::number()
+    }
+
     #[inline]
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
         if !self.is_finite() {
@@ -132,6 +184,10 @@ impl IntoValue for f64 {
 }
 
 impl<T: IntoValue> IntoValue for Option<T> {
+    fn given_type() -> Type {
+        T::given_type().optional()
+    }
+
     #[inline]
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
         self.map_or(Ok(Raw::Nil), |value| value.into_value(transfer))
@@ -139,30 +195,50 @@ impl<T: IntoValue> IntoValue for Option<T> {
 }
 
 impl<T: IntoValue + Clone> IntoValue for &Option<T> {
+    fn given_type() -> Type {
+        T::given_type().optional()
+    }
+
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
         self.clone().into_value(transfer)
     }
 }
 
 impl<T: IntoValue + Clone, const N: usize> IntoValue for &[T; N] {
+    fn given_type() -> Type {
+        Type::list(T::given_type())
+    }
+
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
         self.as_slice().into_value(transfer)
     }
 }
 
 impl<T: IntoValue, const N: usize> IntoValue for [T; N] {
+    fn given_type() -> Type {
+        Type::list(T::given_type())
+    }
+
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
         list(self.into_iter(), transfer)
     }
 }
 
 impl<T: IntoValue + Clone> IntoValue for &[T] {
+    fn given_type() -> Type {
+        Type::list(T::given_type())
+    }
+
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
         list(self.iter().cloned(), transfer)
     }
 }
 
 impl<T: IntoValue, E: Display + 'static> IntoValue for Result<T, E> {
+    fn given_type() -> Type {
+        T::given_type()
+    }
+
     #[inline]
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
         self.map_err(as_fault)?.into_value(transfer)
@@ -228,6 +304,10 @@ impl IntoValue for Json {
 macro_rules! integers {
     ($($type:ident)*) => {$(
         impl IntoValue for $type {
+            fn given_type() -> Type {
+                Type::int()
+            }
+
             #[inline]
             fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
                 let as_big = |_| Raw::integer(transfer.budget, self.into());

@@ -4,12 +4,16 @@ mod from_script;
 mod serialize;
 mod to_script;
 
+use std::cell::Cell;
+
 use ellone_diagnostics::Code;
 
 use super::convert::Transfer;
+use super::types::InputPlan;
 use super::{FromValue, IntoValue};
 use crate::runtime::machine::Fault;
 use crate::runtime::value::Value;
+use to_script::Part;
 
 /// serde recurses, so data nested deeper than this is refused.
 const MAX_DEPTH: usize = 128;
@@ -34,12 +38,28 @@ pub struct Serde<T>(pub T);
 
 impl<T: serde::Serialize> IntoValue for Serde<T> {
     fn into_value(self, transfer: &mut Transfer) -> Result<Value, Fault> {
-        to_script::convert(&self.0, transfer, 0)
+        to_script::convert(&self.0, transfer, Part::whole())
+    }
+
+    fn into_input(self, transfer: &mut Transfer, plan: &InputPlan) -> Result<Value, Fault> {
+        let Some(need) = &plan.need else { return Ok(Value::Nil) };
+        let lacks_key = Cell::new(false);
+        let value = to_script::convert(
+            &self.0,
+            transfer,
+            Part { need, depth: 0, lacks_key: Some(&lacks_key) },
+        )?;
+        // The error for a missing key tells of the keys that are there.
+        if lacks_key.get() && !plan.is_declared() {
+            return self.into_value(transfer);
+        }
+        plan.finish(transfer.budget, value, need)
     }
 }
 
 impl<T: serde::de::DeserializeOwned> FromValue for Serde<T> {
     const NAME: &'static str = "data";
+    const IS_DATA: bool = true;
 
     fn from_value(value: Value, transfer: &mut Transfer) -> Result<Self, Fault> {
         T::deserialize(from_script::Reader { value, transfer, depth: 0 }).map(Serde)

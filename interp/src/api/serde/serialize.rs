@@ -17,7 +17,7 @@ impl Serialize for Value {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut budget = Budget::new(Limits::default(), Canceller::new());
         let transfer = RefCell::new(Transfer::new(&mut budget));
-        Part { value: self.0.clone(), transfer: &transfer, depth: 0 }.serialize(serializer)
+        Part { value: self.raw.clone(), transfer: &transfer, depth: 0 }.serialize(serializer)
     }
 }
 

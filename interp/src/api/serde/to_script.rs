@@ -1,3 +1,8 @@
+//! Any serde type to a script's value, or to as much of one as the script reads.
+
+use std::cell::Cell;
+
+use ellone_checker::{Need, with_room};
 use serde::Serialize;
 use serde::ser;
 
@@ -6,20 +11,45 @@ use crate::api::IntoValue;
 use crate::api::convert::Transfer;
 use crate::runtime::machine::Fault;
 use crate::runtime::value::{List, Map, Value};
-use ellone_checker::with_room;
 
+/// The stack is looked at on every so many levels.
+const LEVELS_PER_CHECK: usize = 4;
+/// Room for so many items is made at once, whatever length the data claims.
+const MOST_FORESEEN: usize = 1024;
+
+/// The part of the data that is being converted.
+#[derive(Clone, Copy)]
+pub(super) struct Part<'n> {
+    pub need: &'n Need,
+    pub depth: usize,
+    /// Set if a map lacks a key that is needed.
+    pub lacks_key: Option<&'n Cell<bool>>,
+}
+
+impl Part<'_> {
+    pub fn whole() -> Self {
+        Part { need: const { &Need::WHOLE }, depth: 0, lacks_key: None }
+    }
+}
+
+#[inline]
 pub(super) fn convert<T: Serialize + ?Sized>(
     data: &T,
     transfer: &mut Transfer,
-    depth: usize,
+    part: Part,
 ) -> Result<Value, Fault> {
-    transfer.budget.spend(1)?;
-    with_room(|| data.serialize(Writer { transfer, depth }))
+    transfer.budget.spend_few(1)?;
+    let writer = Writer { transfer, part };
+    if part.depth.is_multiple_of(LEVELS_PER_CHECK) {
+        with_room(|| data.serialize(writer))
+    } else {
+        data.serialize(writer)
+    }
 }
 
 struct Writer<'t, 'b> {
     transfer: &'t mut Transfer<'b>,
-    depth: usize,
+    part: Part<'t>,
 }
 
 /// A list or map being filled, and the variant that it will be the content of.
@@ -31,34 +61,102 @@ struct Compound<'t, 'b, C> {
 }
 
 impl<'t, 'b> Writer<'t, 'b> {
-    fn inner<T: Serialize + ?Sized>(&mut self, data: &T) -> Result<Value, Fault> {
-        convert(data, self.transfer, deeper(self.depth)?)
+    #[inline]
+    fn inner<T: Serialize + ?Sized>(&mut self, data: &T, need: &Need) -> Result<Value, Fault> {
+        convert(data, self.transfer, Part { need, depth: deeper(self.part.depth)?, ..self.part })
+    }
+
+    /// For what a value holds without being deeper for it, which may be another such value.
+    fn same<T: Serialize + ?Sized>(self, data: &T) -> Result<Value, Fault> {
+        self.transfer.budget.spend_few(1)?;
+        with_room(|| data.serialize(self))
+    }
+
+    /// A variant is converted whole.
+    fn for_variant(self, variant: Option<&'static str>) -> Self {
+        if variant.is_none() {
+            return self;
+        }
+        Writer { part: Part { need: const { &Need::WHOLE }, ..self.part }, ..self }
     }
 
     fn tagged(self, variant: Option<&'static str>, content: Value) -> Result<Value, Fault> {
         let Some(variant) = variant else { return Ok(content) };
         let (mut map, key) =
-            (Map::with_capacity(self.transfer.budget, 1)?, variant.into_value(self.transfer)?);
+            (Map::with_capacity(self.transfer.budget, 1)?, self.transfer.budget.key(variant)?);
         map.push_new(self.transfer.budget, key, content)?;
         Ok(map.into())
     }
 
-    fn list(self, variant: Option<&'static str>) -> Result<Compound<'t, 'b, List>, Fault> {
+    fn list(
+        self,
+        variant: Option<&'static str>,
+        length: usize,
+    ) -> Result<Compound<'t, 'b, List>, Fault> {
+        let mut writer = self.for_variant(variant);
+        // The script is about to fail, and its error may show the list.
+        if !writer.part.need.fields.is_empty() {
+            writer.part.need = const { &Need::WHOLE };
+        }
+        let length = writer.part.need.of_items().map_or(0, |_| length.min(MOST_FORESEEN));
         Ok(Compound {
-            content: List::with_capacity(self.transfer.budget, 0)?,
-            writer: self,
+            content: List::with_capacity(writer.transfer.budget, length)?,
+            writer,
             variant,
             key: Value::Nil,
         })
     }
 
-    fn map(self, variant: Option<&'static str>) -> Result<Compound<'t, 'b, Map>, Fault> {
+    fn map(
+        self,
+        variant: Option<&'static str>,
+        length: usize,
+    ) -> Result<Compound<'t, 'b, Map>, Fault> {
+        let writer = self.for_variant(variant);
+        let need = writer.part.need;
+        let length = need.of_items().map_or(need.fields.len(), |_| length).min(MOST_FORESEEN);
         Ok(Compound {
-            content: Map::with_capacity(self.transfer.budget, 0)?,
-            writer: self,
+            content: Map::with_capacity(writer.transfer.budget, length)?,
+            writer,
             variant,
             key: Value::Nil,
         })
+    }
+}
+
+impl Compound<'_, '_, List> {
+    #[inline]
+    fn item<T: Serialize + ?Sized>(&mut self, item: &T) -> Result<(), Fault> {
+        let Some(need) = self.writer.part.need.of_items() else { return Ok(()) };
+        let item = self.writer.inner(item, need)?;
+        self.content.push(self.writer.transfer.budget, item)
+    }
+
+    fn finish(self) -> Result<Value, Fault> {
+        self.writer.tagged(self.variant, self.content.into())
+    }
+}
+
+impl Compound<'_, '_, Map> {
+    #[inline]
+    fn field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Result<(), Fault> {
+        let Some(need) = self.writer.part.need.of_key(name) else { return Ok(()) };
+        let value = self
+            .writer
+            .inner(value, need)
+            .map_err(|fault| fault.concerning(|| format!("field `{name}`")))?;
+        let budget = &mut *self.writer.transfer.budget;
+        let key = budget.key(name)?;
+        self.content.insert(budget, &key, value)
+    }
+
+    fn finish(self) -> Result<Value, Fault> {
+        if let Some(lacks_key) = self.writer.part.lacks_key
+            && self.content.len() < self.writer.part.need.fields.len()
+        {
+            lacks_key.set(true);
+        }
+        self.writer.tagged(self.variant, self.content.into())
     }
 }
 
@@ -93,7 +191,7 @@ impl<'t, 'b> ser::Serializer for Writer<'t, 'b> {
     }
 
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<Value, Fault> {
-        convert(value, self.transfer, self.depth)
+        self.same(value)
     }
 
     fn serialize_unit(self) -> Result<Value, Fault> {
@@ -110,7 +208,7 @@ impl<'t, 'b> ser::Serializer for Writer<'t, 'b> {
         _: u32,
         variant: &'static str,
     ) -> Result<Value, Fault> {
-        variant.into_value(self.transfer)
+        self.transfer.budget.key(variant)
     }
 
     fn serialize_newtype_struct<T: Serialize + ?Sized>(
@@ -118,7 +216,7 @@ impl<'t, 'b> ser::Serializer for Writer<'t, 'b> {
         _: &'static str,
         value: &T,
     ) -> Result<Value, Fault> {
-        convert(value, self.transfer, self.depth)
+        self.same(value)
     }
 
     fn serialize_newtype_variant<T: Serialize + ?Sized>(
@@ -128,24 +226,24 @@ impl<'t, 'b> ser::Serializer for Writer<'t, 'b> {
         variant: &'static str,
         value: &T,
     ) -> Result<Value, Fault> {
-        let content = self.inner(value)?;
+        let content = self.inner(value, const { &Need::WHOLE })?;
         self.tagged(Some(variant), content)
     }
 
-    fn serialize_seq(self, _: Option<usize>) -> Result<Self::SerializeSeq, Fault> {
-        self.list(None)
+    fn serialize_seq(self, length: Option<usize>) -> Result<Self::SerializeSeq, Fault> {
+        self.list(None, length.unwrap_or(0))
     }
 
-    fn serialize_tuple(self, _: usize) -> Result<Self::SerializeSeq, Fault> {
-        self.list(None)
+    fn serialize_tuple(self, length: usize) -> Result<Self::SerializeSeq, Fault> {
+        self.list(None, length)
     }
 
     fn serialize_tuple_struct(
         self,
         _: &'static str,
-        _: usize,
+        length: usize,
     ) -> Result<Self::SerializeSeq, Fault> {
-        self.list(None)
+        self.list(None, length)
     }
 
     fn serialize_tuple_variant(
@@ -153,17 +251,17 @@ impl<'t, 'b> ser::Serializer for Writer<'t, 'b> {
         _: &'static str,
         _: u32,
         variant: &'static str,
-        _: usize,
+        length: usize,
     ) -> Result<Self::SerializeSeq, Fault> {
-        self.list(Some(variant))
+        self.list(Some(variant), length)
     }
 
-    fn serialize_map(self, _: Option<usize>) -> Result<Self::SerializeMap, Fault> {
-        self.map(None)
+    fn serialize_map(self, length: Option<usize>) -> Result<Self::SerializeMap, Fault> {
+        self.map(None, length.unwrap_or(0))
     }
 
-    fn serialize_struct(self, _: &'static str, _: usize) -> Result<Self::SerializeMap, Fault> {
-        self.map(None)
+    fn serialize_struct(self, _: &'static str, length: usize) -> Result<Self::SerializeMap, Fault> {
+        self.map(None, length)
     }
 
     fn serialize_struct_variant(
@@ -171,9 +269,9 @@ impl<'t, 'b> ser::Serializer for Writer<'t, 'b> {
         _: &'static str,
         _: u32,
         variant: &'static str,
-        _: usize,
+        length: usize,
     ) -> Result<Self::SerializeMap, Fault> {
-        self.map(Some(variant))
+        self.map(Some(variant), length)
     }
 }
 
@@ -186,7 +284,7 @@ macro_rules! compounds {
             $($methods)*
 
             fn end(self) -> Result<Value, Fault> {
-                self.writer.tagged(self.variant, self.content.into())
+                self.finish()
             }
         }
     )*};
@@ -195,8 +293,7 @@ macro_rules! compounds {
 macro_rules! item {
     ($method:ident) => {
         fn $method<T: Serialize + ?Sized>(&mut self, item: &T) -> Result<(), Fault> {
-            let item = self.writer.inner(item)?;
-            self.content.push(self.writer.transfer.budget, item)
+            self.item(item)
         }
     };
 }
@@ -208,8 +305,7 @@ macro_rules! field {
             name: &'static str,
             value: &T,
         ) -> Result<(), Fault> {
-            ser::SerializeMap::serialize_entry(self, name, value)
-                .map_err(|fault| fault.concerning(|| format!("field `{name}`")))
+            self.field(name, value)
         }
     };
 }
@@ -223,11 +319,13 @@ compounds! {
     SerializeStructVariant for Map { field!(); }
     SerializeMap for Map {
         fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<(), Fault> {
-            self.writer.inner(key).map(|key| self.key = key)
+            self.writer.inner(key, const { &Need::WHOLE }).map(|key| self.key = key)
         }
 
         fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Fault> {
-            let value = self.writer.inner(value)?;
+            let name = if let Value::Text(name) = &self.key { name.as_str() } else { "" };
+            let Some(need) = self.writer.part.need.of_key(name) else { return Ok(()) };
+            let value = self.writer.inner(value, need)?;
             self.content.insert(self.writer.transfer.budget, &self.key, value)
         }
     }

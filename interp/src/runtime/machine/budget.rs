@@ -30,12 +30,17 @@ pub struct Budget {
     /// The engine's and the machine's own, each with its count when the run began.
     cancellers: [(Canceller, u64); 2],
     pub token: Option<CancelToken>,
+    /// How often the machine has started with no variables.
+    pub run: u64,
     /// What the host has said of its own types, if it has any.
     pub host_types: Option<Arc<HostTypes>>,
     /// The bytes that the run has printed.
     printed: usize,
     /// One-character strings, made once.
     ascii: Vec<Value>,
+    /// The names of the host's fields and variants, by their address and length.
+    #[cfg(feature = "serde")]
+    keys: foldhash::HashMap<(usize, usize), Value>,
     /// What a built-in keeps from one call to the next.
     #[cfg(feature = "regex")]
     pub kept: Option<Box<dyn std::any::Any>>,
@@ -53,9 +58,12 @@ impl Budget {
             started: None,
             cancellers,
             token: None,
+            run: 0,
             host_types: None,
             printed: 0,
             ascii: Vec::new(),
+            #[cfg(feature = "serde")]
+            keys: foldhash::HashMap::default(),
             #[cfg(feature = "regex")]
             kept: None,
         };
@@ -204,6 +212,22 @@ impl Budget {
             Some(Value::Text(made)) => Ok(Value::Text(made.clone())),
             _ => self.new_scalar(scalar),
         }
+    }
+
+    /// A name from the host's code, which is made once.
+    #[cfg(feature = "serde")]
+    pub fn key(&mut self, name: &'static str) -> Result<Value, Fault> {
+        /// A host may leak names without end.
+        const MOST_KEYS: usize = 1024;
+        let identity = (name.as_ptr().addr(), name.len());
+        if let Some(Value::Text(made)) = self.keys.get(&identity) {
+            return Ok(Value::Text(made.clone()));
+        }
+        let made = Value::text(self, name)?;
+        if self.keys.len() < MOST_KEYS {
+            self.keys.insert(identity, made.clone());
+        }
+        Ok(made)
     }
 
     fn new_scalar(&mut self, scalar: char) -> Result<Value, Fault> {

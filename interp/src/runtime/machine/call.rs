@@ -35,7 +35,8 @@ pub fn in_host_call<T>(
     }
     machine.budget.before_host_call()?;
     let _restore = Restore(CALLERS.replace(machine.depth + 1));
-    machine.with_stack(call)?
+    let result = machine.with_stack(call)??;
+    machine.final_fault.take().map_or(Ok(result), Err)
 }
 
 impl Function {

@@ -79,6 +79,10 @@ impl Fault {
         fault
     }
 
+    pub fn code(&self) -> Code {
+        self.0.code
+    }
+
     pub fn cause(&self) -> Option<&HostError> {
         self.0.cause.as_ref().map(|cause| &*cause.0)
     }

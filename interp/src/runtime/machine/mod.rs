@@ -76,6 +76,8 @@ pub struct Machine {
     native_stack: NativeStack,
     stack_charge: Charge,
     fault: Option<Fault>,
+    /// What ends the run as soon as the host function that has met it returns.
+    final_fault: Option<Fault>,
 }
 
 impl Machine {
@@ -97,6 +99,7 @@ impl Machine {
             depth: 0,
             native_stack: NativeStack::new(),
             fault: None,
+            final_fault: None,
         }
     }
 
@@ -127,6 +130,7 @@ impl Machine {
 
     /// Lets go of all but the first `globals` slots, and of the room that deep calls took.
     pub fn unwind(&mut self, globals: usize) {
+        self.final_fault = None;
         self.stack.truncate(globals);
         if self.stack.capacity() > 4 * globals + SPARE_SLOTS {
             self.stack.shrink_to(2 * globals);
@@ -182,6 +186,14 @@ impl Machine {
     #[cold]
     pub fn take_fault(&mut self, _: Stop) -> Fault {
         self.fault.take().unwrap_or_else(|| Fault::new(Code::HostError, "the run stopped"))
+    }
+
+    /// For a fault that a host function is about to get, and might swallow.
+    pub fn keep_if_final(&mut self, fault: Fault) -> Fault {
+        if matches!(fault.code(), Code::Cancelled | Code::StepLimit | Code::TimeLimit) {
+            self.final_fault = Some(fault.clone());
+        }
+        fault
     }
 
     /// Hands a line to the host.

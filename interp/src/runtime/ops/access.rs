@@ -256,6 +256,10 @@ fn cannot_change(container: &Value, key: &Value) -> Fault {
         (Value::List(_), Value::Range(_)) => {
             Fault::new(Code::WrongType, "a slice is a copy, and cannot be changed in place")
         }
+        (Value::Object(object), _) if !object.data().is_data() => Fault::new(
+            Code::WrongType,
+            format!("the fields of {} can only be read", container.a_type()),
+        ),
         (Value::Text(_) | Value::Range(_) | Value::Object(_), _) => Fault::new(
             Code::WrongType,
             format!("a part of {} cannot be changed; make a new one", container.a_type()),

@@ -186,7 +186,7 @@ impl Decimal {
     }
 
     /// With an exponent where a float of that size has one.
-    pub fn as_a_float_prints(self) -> String {
+    pub fn like_a_float(self) -> String {
         let exponent = self.exponent();
         if (-4..16).contains(&exponent) {
             return self.plain();

@@ -115,6 +115,11 @@ impl Map {
             .map(|(key, value)| (key, value))
     }
 
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = (&Value, &mut Value)> {
+        let entries = self.entries[self.leading_holes..].iter_mut();
+        entries.filter(|(key, _)| !matches!(key, Value::Unset)).map(|(key, value)| (&*key, value))
+    }
+
     /// What walking past all the holes costs, in steps.
     pub fn cost_of_holes(&self) -> usize {
         (self.holes - self.leading_holes) / HOLES_PER_STEP

@@ -18,6 +18,8 @@ use std::borrow::Cow;
 use std::rc::Rc;
 
 use dashu_int::IBig;
+use ellone_checker::Kinds;
+use ellone_diagnostics::words::with_article;
 
 pub use decimal::Decimal;
 pub use fraction::{DENOMINATOR_BITS, Fraction, nearest_float};
@@ -102,11 +104,6 @@ pub struct Big {
 /// What a shared `T` takes on the heap, with its two counts.
 const fn shared_size<T>() -> usize {
     size_of::<T>() + 2 * size_of::<usize>()
-}
-
-pub fn with_article(noun: &str) -> String {
-    let article = if noun.starts_with(|c| "aeiouAEIO".contains(c)) { "an" } else { "a" };
-    format!("{article} {noun}")
 }
 
 pub fn words(value: &IBig) -> usize {
@@ -269,6 +266,28 @@ impl Value {
             Value::Map(_) => "map",
             Value::Range(_) => "range",
             Value::Function(_) => "function",
+        }
+    }
+
+    /// As the checker names it.
+    #[inline]
+    pub fn kind(&self) -> Kinds {
+        match self {
+            Value::Nil | Value::Unset => Kinds::NIL,
+            Value::False => Kinds::FALSE,
+            Value::True => Kinds::TRUE,
+            Value::Int(_) | Value::Big(_) => Kinds::INT,
+            Value::Fraction(_) => Kinds::FRACTION,
+            Value::Object(object) if object.data().is_data() => {
+                Kinds::named(object.data().type_name())
+            }
+            Value::Object(_) => Kinds::OBJECT,
+            Value::Float(_) => Kinds::FLOAT,
+            Value::Text(_) => Kinds::STRING,
+            Value::List(_) => Kinds::LIST,
+            Value::Map(_) => Kinds::MAP,
+            Value::Range(_) => Kinds::RANGE,
+            Value::Function(_) => Kinds::FUNCTION,
         }
     }
 

@@ -42,7 +42,7 @@ trait Sink {
 
 fn fraction_text(budget: &mut Budget, fraction: &Fraction) -> Result<String, Fault> {
     let (decimal, is_all) = Decimal::printed(budget, fraction)?;
-    Ok(if is_all { decimal.plain() } else { decimal.as_a_float_prints() })
+    Ok(if is_all { decimal.plain() } else { decimal.like_a_float() })
 }
 
 fn digit_count(number: &IBig) -> usize {
