@@ -11,8 +11,7 @@ use serde_json::json;
 const OPEN: char = '‹';
 const CLOSE: char = '›';
 
-const START: &str =
-    "let a = 1\nlet b = o.note\nlet c = []\nlet d = [\"k\": 1]\nfn f(p) {\np\n};\nf(o.n)";
+const START: &str = "let a = 1\nlet b = o.note\nlet c = []\nlet d = [\"k\": 1]\nfn f(p) {\np\n};\nf(o.n)\nfn g(p) = p != nil and p != \"k\"";
 const LEAVES: &[&str] = &[
     "a",
     "a",
@@ -48,6 +47,7 @@ const LEAVES: &[&str] = &[
     "o.table",
     "o.flag",
     "o.shape.kind",
+    "w",
 ];
 const OPERATIONS: &[&str] = &[
     "(_ + _)",
@@ -135,6 +135,8 @@ const TESTS: &[&str] = &[
     "o.flag",
     "(o.n > 1)",
     "_",
+    "w",
+    "g(_)",
 ];
 const STATEMENTS: &[&str] = &[
     "a = _",
@@ -165,6 +167,8 @@ const STATEMENTS: &[&str] = &[
     "if ? then break",
     "if ? then return _",
     "assert(?)",
+    "let w = ?",
+    "let w = _",
     "a = pop(c)",
     "b = remove(d, \"k\")",
 ];

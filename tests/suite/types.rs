@@ -323,6 +323,27 @@ fn json_schema_is_read_as_far_as_it_tells_of_types() {
             r#"{"a": 1, "b": 2}"#,
             r#"["a": 1, "b": 2]"#,
         ),
+        (
+            r#"{"anyOf": [{"type": "number"}, {"type": "string", "pattern": "^(?!^[-+.]*$)[+-]?0*\\d*$"}]}"#,
+            r#""9.50""#,
+            "9.5",
+        ),
+        (
+            r#"{"anyOf": [{"not": {}}, {"type": "string"}]}"#,
+            "1",
+            "the input `x` must be a string, but is 1",
+        ),
+        (r#"{"enum": [1, 2]}"#, "3", "the input `x` must be 1 or 2, but is 3"),
+        (
+            r#"{"oneOf": [{"properties": {"v": {"const": 1}, "n": {"type": "string", "format": "decimal"}}}, {"properties": {"v": {"const": 2}, "n": {}}}]}"#,
+            r#"{"v": 2, "n": "007"}"#,
+            r#"["v": 2, "n": "007"]"#,
+        ),
+        (
+            r#"{"anyOf": [{"properties": {"a": {}}}, {"properties": {"b": {}}}]}"#,
+            r#"{"a": 1, "b": 2}"#,
+            r#"the input `x` is several of its type's forms at once, so "b" would be lost"#,
+        ),
         (tagged, r#"{"id": 1, "k": "a", "v": "1.5"}"#, r#"["id": 1, "k": "a", "v": 1.5]"#),
         (tagged, r#"{"id": 1, "k": "b", "v": "1.5"}"#, r#"["id": 1, "k": "b", "v": "1.5"]"#),
         (tagged, r#"{"k": "b"}"#, "the input `x.id` is missing"),
@@ -513,6 +534,9 @@ fn the_command_checks_and_runs_against_a_description() {
     let ran =
         ellone(&["--input", "-", "-e", "if order.customer.age > 99 then order.custmer"], order);
     ran.fails(0, "did you mean `customer`?");
+    let by_kind =
+        r#"if order.payment.kind == "invoice" then order.payment.days else order.payment.brand"#;
+    assert_eq!(ellone(&["--input", "-", "-e", by_kind], order).quietly(), "\"x\"\n");
 }
 
 #[test]

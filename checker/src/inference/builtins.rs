@@ -92,7 +92,12 @@ impl Inference<'_> {
             (Gives::Part, &[object, key, ref default @ ..]) => {
                 self.part_or(object, key, default.first())
             }
-            (Gives::Position, &[_, (id, sought)]) => {
+            (Gives::Position, &[(list, _), (id, sought)]) => {
+                if first.kinds == Kinds::LIST {
+                    let item = self.store.items(first);
+                    let finding = self.never_equal(self.ast.span(id), (id, sought), (list, item));
+                    self.note_comparison(id, finding);
+                }
                 if first.kinds.meets(Kinds::STRING) && !first.kinds.is_unknown() {
                     let fails = Fails::unless(sought.kinds, Kinds::STRING);
                     let fails =
@@ -287,25 +292,19 @@ impl Inference<'_> {
     }
 
     fn part_or(&mut self, object: Operand, key: Operand, default: Option<&Operand>) -> Type {
-        let default = default.map_or(Type::NIL, |default| default.1);
+        let (has_default, default) =
+            (default.is_some(), default.map_or(Type::NIL, |default| default.1));
         if !self.require_index(object, key) {
             return Type::ANY;
         }
+        let finding = self.vain_lookup(key, object, has_default);
+        self.note_comparison(key.0, finding);
         let Some(name) = self.store.only_string(key.1).filter(|_| object.1.kinds == Kinds::MAP)
         else {
             let value = self.part(object.1, key);
             return self.store.join(value, default);
         };
         let found = self.look_up(object.1, name);
-        let is_declared = self
-            .store
-            .records_in(object.1)
-            .is_some_and(|all| all.iter().all(|it| it.origin.is_some()));
-        if found.value.is_never() && is_declared {
-            self.judge(Fails::Maybe, |own| {
-                own.unknown_field(object, name, own.ast.span(key.0), own.literal_span(key.0))
-            });
-        }
         if found.may_be_missing { self.store.join(found.value, default) } else { found.value }
     }
 

@@ -119,7 +119,12 @@ impl<'a> Inference<'a> {
         {
             return Type::ANY;
         }
-        self.apply(function, &call, false).result
+        let outcome = self.apply(function, &call, false);
+        self.passed = arguments
+            .first()
+            .filter(|first| first.1 != outcome.passing)
+            .map(|first| (id, first.0, outcome.passing));
+        outcome.result
     }
 
     /// `None` if the receiver is not one of the host's values, and the name has another meaning.

@@ -10,8 +10,8 @@ use super::narrowing::Test;
 use super::operators::{Operand, Rule, fails_by};
 use super::reports::Fails;
 use super::store::{Field, Store, Strings, Symbol, Type};
-use crate::Kinds;
 use crate::types::NAMES;
+use crate::{Kinds, Typing};
 
 pub(super) const ORDER: &[Rule] = &[
     (Kinds::NUMBER, Kinds::NUMBER, Kinds::BOOL),
@@ -28,6 +28,7 @@ const MEMBERSHIP: &[Rule] = &[
 ];
 /// The order of lists is followed so far into them.
 const ORDER_DEPTH: usize = 4;
+const LONGEST_CHAIN: usize = 16;
 
 impl Store {
     /// The part of `value` that could equal `other`.
@@ -153,6 +154,20 @@ impl Inference<'_> {
             _ => {
                 let failures = self.failures;
                 self.require_rule(ORDER, op.sign(), at, left, right);
+                if self.is_strict
+                    && left
+                        .1
+                        .strings
+                        .is_some_and(|id| self.store.strings.get(id).declared.len() > 1)
+                {
+                    let message = || {
+                        format!(
+                            "`{}` orders strings by the alphabet, not by rank; list them after `in`",
+                            op.sign()
+                        )
+                    };
+                    self.warn(Code::MisleadingOperator, at, message);
+                }
                 if self.is_strict && self.failures == failures {
                     let fails = self.store.fails_to_order(left.1, right.1);
                     let message = format!(
@@ -176,8 +191,8 @@ impl Inference<'_> {
     ) -> Test {
         let mut finding =
             self.never_equal(at, left, right).or_else(|| self.never_equal(at, right, left));
-        if is_equal && self.is_strict {
-            finding = finding.or_else(|| self.never_nil(at, left, right));
+        if self.is_strict {
+            finding = finding.or_else(|| self.never_nil(at, is_equal, left, right));
         }
         if self.note_comparison(id, finding) {
             return Test::of(Kinds::BOOL);
@@ -210,7 +225,7 @@ impl Inference<'_> {
 
     /// A comparison is reported if it has a finding each time that it is met. It tells whether it
     /// has had so far.
-    fn note_comparison(&mut self, id: NodeId, finding: Option<Diagnostic>) -> bool {
+    pub(super) fn note_comparison(&mut self, id: NodeId, finding: Option<Diagnostic>) -> bool {
         // Without declarations, a function may be called with anything.
         if !self.is_strict && self.frame.calls.is_some() {
             return false;
@@ -233,7 +248,7 @@ impl Inference<'_> {
 
     /// Why `value` never equals `other`, where that must be a mistake. Without declarations it is one
     /// only for a date and a string, which look alike.
-    fn never_equal(
+    pub(super) fn never_equal(
         &mut self,
         at: Span,
         (id, value): Operand,
@@ -280,17 +295,43 @@ impl Inference<'_> {
         Some(self.with_nearest(finding, strange, &choice.declared, literal))
     }
 
-    fn never_nil(&self, at: Span, (id, value): Operand, (other, _): Operand) -> Option<Diagnostic> {
-        let is_field = matches!(self.ast.node(id), Node::Field { .. });
-        (is_field && self.ast.node(other) == Node::Nil && !value.kinds.meets(Kinds::NIL)).then(
-            || {
-                self.finding(
-                    Code::NeverEqual,
-                    at,
-                    format!("{} is never nil here", quote(self.ast.text(id))),
-                )
-            },
-        )
+    /// A field that the host has declared is often tested with `!=` to be safe, which does no harm.
+    fn never_nil(
+        &mut self,
+        at: Span,
+        is_equal: bool,
+        (id, value): Operand,
+        (other, _): Operand,
+    ) -> Option<Diagnostic> {
+        if self.ast.node(other) != Node::Nil || value.kinds.meets(Kinds::NIL) {
+            return None;
+        }
+        let finding = self.finding(
+            Code::NeverEqual,
+            at,
+            format!("{} is never nil here", quote(self.ast.text(id))),
+        );
+        match self.ast.node(id) {
+            Node::Field { .. } if is_equal && self.is_input(id) => Some(finding),
+            Node::Call { callee, .. } | Node::Method { callee, .. }
+                if matches!(self.typing(callee), Some(Typing::Builtin(..))) =>
+            {
+                (value.kinds == Kinds::LIST).then(|| {
+                    finding.with_note("to test for items, write `len(xs) > 0`, or use `any`")
+                })
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether a chain of fields begins with a variable that the text does not declare.
+    fn is_input(&self, id: NodeId) -> bool {
+        let first = std::iter::successors(Some(id), |&link| self.ast.operand(link))
+            .take(LONGEST_CHAIN)
+            .last();
+        let variable = first.and_then(|first| self.resolved.variable(first));
+        variable
+            .is_some_and(|variable| self.resolved.variables[variable.index()].declared_at.is_none())
     }
 
     fn membership(
@@ -304,16 +345,32 @@ impl Inference<'_> {
         if !self.require_rule(MEMBERSHIP, sign, at, left, right) || right.1.kinds.is_unknown() {
             return Test::of(Kinds::BOOL);
         }
+        if right.1.kinds == Kinds::RANGE
+            && left.1.kinds.meets(Kinds::FRACTION | Kinds::FLOAT)
+            && !left.1.kinds.is_unknown()
+        {
+            let message = format!(
+                "a range holds only ints, but {} may lie between them",
+                quote(self.ast.text(left.0))
+            );
+            let note = "write it as `10 <= x < 100`";
+            self.judge(Fails::Maybe, |own| {
+                own.finding(Code::TypeMismatch, at, message).with_note(note)
+            });
+        }
         if right.1.kinds.is_within(Kinds::ITEMS) {
             return self.among_items(id, at, left, right);
         }
-        let finding = self.never_a_key(left, right);
+        let finding = self.vain_lookup(left, right, true);
         if self.note_comparison(id, finding) {
             return Test::of(Kinds::BOOL);
         }
         let Some(name) = self.store.only_string(left.1) else {
             let records = self.store.records_in(right.1).filter(|_| right.1.kinds == Kinds::MAP);
             let Some(records) = records else { return Test::of(Kinds::BOOL) };
+            if !self.store.entries(right.1).0.meets(left.1.kinds) {
+                return Test::of(Kinds::FALSE);
+            }
             let may_have =
                 |_: &Store, name| records.iter().any(|record| record.field(name).is_some());
             let yes = self.narrowed(left.0, &|store, key| store.with_strings(key, may_have));
@@ -361,18 +418,6 @@ impl Inference<'_> {
             yes: self.narrowed(left.0, &|store, own| store.like(own, item)).filter(|_| can_be_in),
             no: self.narrowed(left.0, &unlike_all).filter(|_| can_be_out),
         }
-    }
-
-    /// `"custmer" in order`.
-    fn never_a_key(&mut self, key: Operand, (id, map): Operand) -> Option<Diagnostic> {
-        let name =
-            self.store.only_string(key.1).filter(|_| self.is_strict && map.kinds == Kinds::MAP)?;
-        let records = self.store.records_in(map)?;
-        let is_unknown =
-            records.iter().all(|record| record.origin.is_some() && record.field(name).is_none());
-        is_unknown.then(|| {
-            self.unknown_field((id, map), name, self.ast.span(key.0), self.literal_span(key.0))
-        })
     }
 }
 

@@ -98,6 +98,7 @@ impl Store {
     fn outline(&mut self, form: &Form) -> Type {
         match form {
             Form::Plain(kinds) => Type::of(*kinds),
+            Form::Among(_) => Type::INT,
             Form::Decimal => Type::of(Kinds::EXACT),
             Form::Choice(texts) => {
                 let mut members: Vec<_> = texts.iter().map(|text| self.symbol(text)).collect();

@@ -7,6 +7,7 @@
 //! A type always covers every value that can occur. So what works for none of a type's kinds is sure
 //! to fail, and where the host has declared types, what fails for one of them is refused.
 
+mod aliases;
 mod builtins;
 mod calls;
 mod comparisons;
@@ -15,6 +16,7 @@ mod fitting;
 mod flow;
 mod import;
 mod join;
+mod lookups;
 mod narrowing;
 mod operators;
 mod parts;
@@ -68,6 +70,10 @@ struct Inference<'a> {
     followed: HashSet<NodeId>,
     /// Those that do in any case, since other code gets them.
     handed_over: HashSet<NodeId>,
+    /// The variables that stand for an expression, so that a test of one is a test of that.
+    aliases: HashMap<VariableId, NodeId>,
+    /// The last call, its first argument, and what that is if the result is true.
+    passed: Option<(NodeId, NodeId, Type)>,
     /// The flat chains being walked.
     links: Vec<NodeId>,
     depth: usize,
@@ -113,6 +119,8 @@ pub(crate) fn check(
         remembered: HashMap::default(),
         followed: HashSet::default(),
         handed_over: HashSet::default(),
+        aliases: HashMap::default(),
+        passed: None,
         links: Vec::new(),
         depth: 0,
         work_limit: 0,

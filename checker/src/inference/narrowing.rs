@@ -79,7 +79,9 @@ impl Inference<'_> {
                 if !self.require(id, value, Kinds::BOOL, || format!("`{asker}`")) {
                     return Test::of(Kinds::BOOL);
                 }
-                self.test_of_value(id, value, self.mark() == before)
+                let is_pure = self.mark() == before;
+                let test = self.test_of_value(id, value, is_pure);
+                if is_pure { self.with_reasons(id, test) } else { test }
             }
         }
     }
@@ -138,6 +140,17 @@ impl Inference<'_> {
         {
             return self.narrowed_by_type_name(argument, filter);
         }
+        let own = self.narrowed_path(subject, filter);
+        let Some(source) = self.aliased(subject).filter(|_| !self.is_exhausted()) else {
+            return own;
+        };
+        self.store.work += 1;
+        let mut both = [own?, self.nested(|own| own.narrowed(source, filter))?].concat();
+        both.sort_by_key(|(variable, _)| variable.index());
+        Some(both)
+    }
+
+    fn narrowed_path(&mut self, subject: NodeId, filter: Filter) -> Way {
         let Some((variable, steps)) = self.path(subject) else { return Some(Vec::new()) };
         let old = self.variable(variable);
         let new = self.store.refined(old, &steps, filter);

@@ -1,6 +1,6 @@
 //! Reading fields, keys and indices.
 
-use ellone_diagnostics::words::quote;
+use ellone_diagnostics::words::{count, quote};
 use ellone_diagnostics::{Code, Diagnostic, Fix, Span};
 use ellone_parser::syntax::ast::{Node, NodeId};
 
@@ -220,8 +220,21 @@ impl Inference<'_> {
                 quote(self.ast.text(object.0)),
                 self.store.words(key.1.only(Kinds::KEY))
             );
+            // A later round of a loop may find such keys, so this is not kept from an early one.
+            let sure_failures = self.sure_failures;
             self.judge(Fails::Surely, |own| own.finding(Code::UnknownField, at, message));
+            self.sure_failures = sure_failures;
             return Type::ANY;
+        }
+        if let Some((index, length)) =
+            self.literal_index(key.0).zip(self.store.list_in(object.1).length)
+            && kinds == Kinds::LIST
+            && length > 0
+            && !(-(length as i64)..length as i64).contains(&index)
+        {
+            let message =
+                format!("{} has only {}", quote(self.ast.text(object.0)), count(length, "item"));
+            self.judge(Fails::Maybe, |own| own.finding(Code::UnknownField, at, message));
         }
         self.require_each_key(object, key);
         let value = self.part(object.1, key);

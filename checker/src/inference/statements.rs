@@ -35,6 +35,7 @@ impl Inference<'_> {
             Node::Let { name, value } => {
                 let got = self.value_or_end(value);
                 self.bind(name, got, value);
+                self.note_alias(name, value);
                 Type::NIL
             }
             Node::Function { .. } => {

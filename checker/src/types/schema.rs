@@ -18,6 +18,8 @@ pub enum Form {
     Decimal,
     /// One of some strings, and by declaration no other.
     Choice(Box<[Box<str>]>),
+    /// One of some ints. Data is held to that, but the checker knows only that it is an int.
+    Among(Box<[i64]>),
     /// A list of such items, and whether it surely has any.
     List(FormId, bool),
     /// A list of just these items.
@@ -65,7 +67,9 @@ impl Form {
     /// The forms that it refers to.
     pub fn parts_mut(&mut self) -> Vec<&mut FormId> {
         match self {
-            Form::Plain(_) | Form::Decimal | Form::Choice(_) | Form::Object(_) => Vec::new(),
+            Form::Plain(_) | Form::Decimal | Form::Choice(_) | Form::Among(_) | Form::Object(_) => {
+                Vec::new()
+            }
             Form::List(item, _) => vec![item],
             Form::Tuple(parts) | Form::Union(parts) => parts.iter_mut().collect(),
             Form::Record(properties, others) => {
@@ -138,6 +142,7 @@ impl Schema {
             Form::Plain(kinds) => kinds,
             Form::Decimal => Kinds::EXACT,
             Form::Choice(_) => Kinds::STRING,
+            Form::Among(_) => Kinds::INT,
             Form::List(..) | Form::Tuple(_) => Kinds::LIST,
             Form::Record(..) => Kinds::MAP,
             Form::Object(_) => Kinds::OBJECT,

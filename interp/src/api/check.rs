@@ -258,7 +258,9 @@ impl Surroundings for Context<'_> {
             (Some(Standing::Declared(schema)), _) => Known::Declared(schema.clone()),
             (Some(Standing::Changing), _) => Known::Changing,
             (None, None | Some(Value::Unset)) => Known::Nothing,
-            (None, Some(value)) => Known::Value(type_of_value(value, &self.parts_unseen)),
+            (None, Some(value)) => {
+                Known::Value(type_of_value(value, &self.parts_unseen, !self.host.is_strict()))
+            }
         }
     }
 

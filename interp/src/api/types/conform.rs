@@ -140,6 +140,7 @@ impl<'a> Walk<'a> {
             (Form::Choice(strings), Raw::Text(text)) => {
                 strings.iter().any(|own| **own == *text.as_str())
             }
+            (Form::Among(ints), Raw::Int(int)) => ints.contains(int),
             (Form::Object(name), _) => {
                 value.kind() == Kinds::OBJECT && **name == *value.type_name()
             }
@@ -150,7 +151,16 @@ impl<'a> Walk<'a> {
     fn convert(&mut self, value: &mut Raw, id: FormId) -> Fitting {
         let kinds = self.schema.kinds(id);
         let new = match self.direction {
-            Direction::In => converted(self.budget, value, kinds)?,
+            Direction::In => {
+                let wants_decimal = self
+                    .schema
+                    .alternatives(&id)
+                    .iter()
+                    .any(|&form| self.schema[form] == Form::Decimal);
+                converted(self.budget, value, kinds, wants_decimal)?.filter(|new| {
+                    self.schema.alternatives(&id).iter().any(|&form| self.is_finished(new, form))
+                })
+            }
             Direction::OutAsData if kinds.meets(Kinds::FRACTION) && value.is_number() => {
                 let advice = || {
                     format!(
@@ -177,6 +187,17 @@ impl<'a> Walk<'a> {
                 }
                 Form::Choice(strings) => {
                     wanted.extend(strings.iter().map(|own| format!("{own:?}")))
+                }
+                Form::Among(ints) if ints.len() > STRINGS_SHOWN => {
+                    wanted.push(format!("one of {} ints", ints.len()))
+                }
+                Form::Among(ints) => wanted.extend(ints.iter().map(i64::to_string)),
+                Form::Plain(kinds)
+                    if kinds.meets(Kinds::INSTANT) && matches!(value, Raw::Text(_)) =>
+                {
+                    wanted.push(
+                        kinds.words(None).replace("instant", "instant with an offset such as `Z`"),
+                    );
                 }
                 Form::Object(name) => wanted.push(with_article(name)),
                 _ => wanted.push(self.schema.kinds(form).words(None)),
@@ -205,10 +226,11 @@ impl<'a> Walk<'a> {
         }
         ranked.truncate(ranked.partition_point(|((has_other_tag, _), _)| !has_other_tag).max(1));
         let mut nearest = None;
-        for (_, form) in ranked {
+        for &(_, form) in &ranked {
             let (mut attempt, parts) = (value.clone(), self.parts);
             match self.fit_parts(&mut attempt, form, need) {
                 Ok(()) => {
+                    self.refuse_loss(value, &attempt, &ranked)?;
                     *value = attempt;
                     return Ok(());
                 }
@@ -227,6 +249,29 @@ impl<'a> Walk<'a> {
         nearest.map_or(Ok(()), Err)
     }
 
+    /// A map that is several of a union's records at once must not lose what one of them declares.
+    fn refuse_loss(&mut self, old: &Raw, new: &Raw, forms: &[((bool, usize), FormId)]) -> Fitting {
+        let (Raw::Map(old), Raw::Map(new)) = (old, new) else { return Ok(()) };
+        for &(_, form) in forms {
+            let Form::Record(properties, _) = &self.schema[form] else { continue };
+            let declared =
+                || old.iter().filter_map(|(key, _)| Some((key, property_at(properties, key)?)));
+            let required = properties.iter().filter(|own| own.is_required).count();
+            if declared().filter(|(_, own)| own.is_required).count() < required {
+                continue;
+            }
+            for (key, _) in declared() {
+                if new.position(self.budget, key)?.is_none() {
+                    return Err(misfit(format!(
+                        "is several of its type's forms at once, so {} would be lost",
+                        brief(key)
+                    )));
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Whether a tag of a map is not the record's, and in how many keys they differ.
     fn distance(&self, value: &Raw, id: FormId) -> (bool, usize) {
         let (Raw::Map(map), Form::Record(properties, others)) = (value, &self.schema[id]) else {
@@ -237,9 +282,10 @@ impl<'a> Walk<'a> {
         for (key, value) in map.iter() {
             match property_at(properties, key) {
                 Some(own) => {
-                    has_other_tag |= matches!(self.schema[own.form], Form::Choice(_))
-                        && own.is_required
-                        && !self.is_finished(value, own.form);
+                    has_other_tag |=
+                        matches!(self.schema[own.form], Form::Choice(_) | Form::Among(_))
+                            && own.is_required
+                            && !self.is_finished(value, own.form);
                     differences -= usize::from(own.is_required);
                 }
                 None => differences += usize::from(!matches!(others, Others::Allowed(..))),

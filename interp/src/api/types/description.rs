@@ -235,8 +235,16 @@ impl<'a> Loader<'a> {
             .ok_or_else(|| self.document.error(object, format!("{subject} must be an object")))?;
         let is_remark = |key: &str| {
             key.starts_with("x-")
-                || ["$schema", "$comment", "$id", "title", "description", "definitions"]
-                    .contains(&key)
+                || [
+                    "$schema",
+                    "$comment",
+                    "$id",
+                    "title",
+                    "description",
+                    "definitions",
+                    "components",
+                ]
+                .contains(&key)
         };
         match members.iter().find(|(key, _)| !known.contains(&key.as_str()) && !is_remark(key)) {
             Some((key, value)) => {

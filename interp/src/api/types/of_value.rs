@@ -15,9 +15,14 @@ const MOST_PLACES: usize = 8;
 const MOST_FORMS_OF_ITEMS: usize = 16;
 const MOST_KEYS: usize = 512;
 
+/// The keys that usually tell what else a map has. Their strings are known, so that a branch for
+/// other data is not held against this.
+const TAGS: [&str; 3] = ["kind", "type", "tag"];
+const LONGEST_TAG: usize = 64;
+
 /// `work` is how many more parts may be looked at.
-pub fn type_of_value(value: &Raw, work: &Cell<usize>) -> Schema {
-    let mut walk = Walk { forms: Vec::new(), ids: HashMap::default(), work };
+pub fn type_of_value(value: &Raw, work: &Cell<usize>, knows_tags: bool) -> Schema {
+    let mut walk = Walk { forms: Vec::new(), ids: HashMap::default(), work, knows_tags };
     let root = walk.form_of(value, 0);
     Schema { forms: walk.forms.into(), root }
 }
@@ -26,6 +31,7 @@ struct Walk<'a> {
     forms: Vec<Form>,
     ids: HashMap<Form, FormId>,
     work: &'a Cell<usize>,
+    knows_tags: bool,
 }
 
 impl Walk<'_> {
@@ -87,11 +93,17 @@ impl Walk<'_> {
             if !self.can_afford(1 + name.len() / BYTES) {
                 return None;
             }
-            properties.push(Property {
-                name: name.as_str().into(),
-                form: self.form_of(value, depth),
-                is_required: true,
-            });
+            let form = match value {
+                Raw::Text(tag)
+                    if self.knows_tags
+                        && TAGS.contains(&name.as_str())
+                        && tag.len() <= LONGEST_TAG =>
+                {
+                    self.add(Form::Choice(Box::new([tag.as_str().into()])))
+                }
+                _ => self.form_of(value, depth),
+            };
+            properties.push(Property { name: name.as_str().into(), form, is_required: true });
         }
         Some(Form::Record(last_of_each_name(properties), Others::Refused))
     }

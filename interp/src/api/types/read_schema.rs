@@ -19,7 +19,9 @@ use crate::api::Error;
 pub const OWN_TYPE: &str = "x-ellone-type";
 /// What schemars says of a decimal.
 const DECIMAL_PATTERNS: [&str; 2] = [r"^-?\d+(\.\d+)?$", r"^-?\d+(\.\d+)?([eE]\d+)?$"];
-/// And of the keys of a map that has ints for them.
+/// How what pydantic says of one begins.
+const DECIMAL_PATTERN_START: &str = r"^(?!^[-+.]*$)[+-]?0*";
+/// What schemars says of the keys of a map that has ints for them.
 pub const INT_PATTERNS: [&str; 2] = [r"^-?\d+$", r"^\d+$"];
 /// Unions inside unions multiply. Past this much work, what is left is "any".
 const MOST_WORK: usize = 2_000_000;
@@ -43,7 +45,7 @@ const ARRAY: Shape = (Json::is_array, "an array");
 const STRING: Shape = (Json::is_string, "a string");
 
 /// The keywords that bear on a type by themselves.
-const KEYWORDS: [(&str, Shape); 14] = [
+const KEYWORDS: [(&str, Shape); 15] = [
     ("type", (|json| json.is_string() || json.is_array(), "a string or an array")),
     ("enum", ARRAY),
     ("const", (|_| true, "")),
@@ -63,6 +65,7 @@ const KEYWORDS: [(&str, Shape); 14] = [
     ("items", (|json| SCHEMA.0(json) || json.is_array(), "a schema")),
     ("prefixItems", ARRAY),
     ("minItems", (Json::is_number, "a number")),
+    ("not", SCHEMA),
     (OWN_TYPE, STRING),
 ];
 
@@ -80,7 +83,9 @@ impl<'a> Conjunction<'a> {
     }
 
     fn has_text(&self, keyword: &str, texts: &[&str]) -> bool {
-        self.all(keyword).filter_map(Json::as_str).any(|text| texts.contains(&text))
+        self.all(keyword)
+            .filter_map(Json::as_str)
+            .any(|text| texts.iter().any(|own| own.eq_ignore_ascii_case(text)))
     }
 }
 
@@ -263,6 +268,10 @@ impl<'a> Reader<'a> {
 
     /// None if no value satisfies it.
     fn alternatives(&mut self, conjunction: &Conjunction<'a>) -> Result<Vec<Form>, Error> {
+        if conjunction.all("not").any(|schema| schema.as_object().is_some_and(|all| all.is_empty()))
+        {
+            return Ok(Vec::new());
+        }
         if let Some(name) = conjunction.all(OWN_TYPE).find_map(Json::as_str) {
             let kinds = Kinds::named(name);
             return Ok(vec![if kinds == Kinds::FUNCTION {
@@ -292,12 +301,18 @@ impl<'a> Reader<'a> {
             forms.push(self.list(conjunction)?);
         }
         let is_decimal = conjunction.has_text("format", &["decimal"])
-            || conjunction.has_text("pattern", &DECIMAL_PATTERNS);
+            || conjunction.has_text("pattern", &DECIMAL_PATTERNS)
+            || conjunction
+                .all("pattern")
+                .filter_map(Json::as_str)
+                .any(|pattern| pattern.starts_with(DECIMAL_PATTERN_START));
         if is_decimal && kinds.meets(Kinds::STRING | Kinds::FLOAT) {
             forms.push(Form::Decimal);
             kinds = kinds - Kinds::STRING - Kinds::NUMBER;
         }
-        for (format, kind) in [("date", Kinds::DATE), ("date-time", Kinds::INSTANT)] {
+        for (format, kind) in
+            [("date", Kinds::DATE), ("date-time", Kinds::INSTANT), ("datetime", Kinds::INSTANT)]
+        {
             if cfg!(feature = "dates")
                 && kinds.meets(Kinds::STRING)
                 && conjunction.has_text("format", &[format])
@@ -380,7 +395,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// Strings are told apart, and other values only by their kinds.
+/// Strings and ints are told apart, and other values only by their kinds.
 fn forms_of_values(values: &[&Json], allowed: Kinds) -> Vec<Form> {
     let kind = |value: &&Json| match value {
         Json::Null => Kinds::NIL,
@@ -395,8 +410,16 @@ fn forms_of_values(values: &[&Json], allowed: Kinds) -> Vec<Form> {
     let kinds = values.iter().map(kind).fold(Kinds::NONE, Kinds::or) & allowed;
     let strings =
         || Form::Choice(values.iter().filter_map(|value| value.as_str()).map(Box::from).collect());
-    let rest = Some(kinds - Kinds::STRING).filter(|rest| !rest.is_empty());
-    kinds.meets(Kinds::STRING).then(strings).into_iter().chain(rest.map(Form::Plain)).collect()
+    let mut forms: Vec<Form> = kinds.meets(Kinds::STRING).then(strings).into_iter().collect();
+    let mut rest = kinds - Kinds::STRING;
+    let ints: Option<Box<[i64]>> =
+        values.iter().filter(|value| value.is_number()).map(|value| value.as_i64()).collect();
+    if let Some(ints) = ints.filter(|_| rest.meets(Kinds::INT)) {
+        forms.push(Form::Among(ints));
+        rest = rest - Kinds::INT;
+    }
+    forms.extend((!rest.is_empty()).then_some(Form::Plain(rest)));
+    forms
 }
 
 /// A pointer in a URI has `%20` for a space.

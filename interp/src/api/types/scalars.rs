@@ -12,8 +12,12 @@ const LONGEST: usize = 1000;
 const MOST_DIGITS: usize = 28;
 
 /// The value of one of the `wanted` kinds that `value` stands for, if it stands for one.
-pub fn converted(budget: &mut Budget, value: &Raw, wanted: Kinds) -> Result<Option<Raw>, Fault> {
-    let wants_decimal = wanted.meets(Kinds::FRACTION) && !wanted.meets(Kinds::FLOAT);
+pub fn converted(
+    budget: &mut Budget,
+    value: &Raw,
+    wanted: Kinds,
+    wants_decimal: bool,
+) -> Result<Option<Raw>, Fault> {
     let new = match value {
         Raw::Text(text) if wants_decimal && let Some(number) = decimal(budget, text.as_str())? => {
             number

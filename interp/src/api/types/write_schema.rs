@@ -39,7 +39,7 @@ impl Writer {
 
     fn part(&mut self, schema: &Schema, id: FormId, depth: usize) -> Json {
         let is_named = match &schema[id] {
-            Form::Plain(_) | Form::Decimal | Form::Object(_) => false,
+            Form::Plain(_) | Form::Decimal | Form::Among(_) | Form::Object(_) => false,
             Form::Choice(strings) => strings.len() > 1,
             Form::Record(properties, _) if !properties.is_empty() => true,
             Form::Tuple(_) | Form::Union(_) if depth > 1 => true,
@@ -64,6 +64,7 @@ impl Writer {
             Form::Plain(kinds) => plain(*kinds),
             Form::Decimal => plain(Kinds::EXACT),
             Form::Choice(strings) => json!({"type": "string", "enum": strings}),
+            Form::Among(ints) => json!({"type": "integer", "enum": ints}),
             Form::Object(name) => json!({OWN_TYPE: name}),
             Form::List(item, false) => json!({"type": "array", "items": part(item)}),
             Form::List(item, true) => json!({"type": "array", "items": part(item), "minItems": 1}),

@@ -137,7 +137,6 @@ impl Decimal {
     }
 
     /// How many significant digits it has.
-    #[cfg(feature = "rust_decimal")]
     pub fn digit_count(&self) -> usize {
         self.digits.len()
     }
