@@ -42,7 +42,8 @@ fn the_budget_is_within_a_factor_of_two_of_the_peak() {
             (budget / 2..budget * 2).contains(&peak),
             "{text}: a peak of {peak} for a budget of {budget}"
         );
-        assert!(ALLOCATOR.allocated() - old_peak < 1024, "{text}: memory was not given back");
+        // The instance keeps the closures that its hot loop has become.
+        assert!(ALLOCATOR.allocated() - old_peak < 8192, "{text}: memory was not given back");
     }
 }
 

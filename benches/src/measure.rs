@@ -49,7 +49,7 @@ pub fn row(name: &str, cells: impl IntoIterator<Item = String>) {
 
 pub fn ratio(value: f64) -> String {
     if value.is_nan() {
-        "not installed".to_owned()
+        "–".to_owned()
     } else {
         format!("{value:.*}", if value < 0.1 { 3 } else { 2 })
     }

@@ -2,7 +2,8 @@
 
 use crate::measure::{heading, process, python, race, ratio, ratios, root, row, work};
 
-const PROGRAMS: [&str; 12] = [
+/// The first twelve are also written for Rhai and Python.
+const PROGRAMS: [&str; 24] = [
     "calls",
     "ints",
     "floats",
@@ -15,6 +16,18 @@ const PROGRAMS: [&str; 12] = [
     "dictionaries",
     "strings",
     "trees",
+    "bodies",
+    "large_map",
+    "dense_map",
+    "queens",
+    "life",
+    "edits",
+    "heap",
+    "helpers",
+    "merging",
+    "orders",
+    "knapsack",
+    "changing_types",
 ];
 
 pub fn run() {
@@ -32,9 +45,9 @@ pub fn run() {
     let all = PROGRAMS.map(|name| {
         let text = |extension| {
             std::fs::read_to_string(root().join(format!("benches/programs/{name}.{extension}")))
-                .expect("it exists")
+                .ok()
         };
-        let (own, lua, in_rhai) = (text("ell"), text("lua"), text("rhai"));
+        let (own, lua, in_rhai) = (text("ell").unwrap(), text("lua").unwrap(), text("rhai"));
         // LuaJIT has no integers, and so no `//`; these programs divide only even numbers by it.
         let luajit =
             format!("print(string.format('%.0f', (function() {} end)()))", lua.replace("//", "/"));
@@ -43,17 +56,18 @@ pub fn run() {
             [
                 work(|| ellone::Engine::new().eval::<i64>(&own).unwrap().to_string()),
                 work(|| mlua::Lua::new().load(&lua).eval::<i64>().unwrap().to_string()),
-                work(|| rhai.eval::<i64>(&in_rhai).unwrap().to_string()),
+                in_rhai.as_ref().and_then(|text| work(|| rhai.eval::<i64>(text).unwrap().to_string())),
                 process("luajit", &["-joff", "-e", &luajit]),
-                process(&python, &["-S", "-c", &(text("py") + "print(main())")]),
+                text("py").and_then(|text| process(&python, &["-S", "-c", &(text + "print(main())")])),
             ],
         );
         ratios(name, &times);
         times
     });
     let mean = |peer: usize| {
-        (all.iter().map(|times| (times[0] / times[peer]).ln()).sum::<f64>() / all.len() as f64)
-            .exp()
+        let logarithms = all.iter().map(|times| (times[0] / times[peer]).ln());
+        let known: Vec<f64> = logarithms.filter(|own| !own.is_nan()).collect();
+        (known.iter().sum::<f64>() / known.len() as f64).exp()
     };
     row(
         "**geometric mean**",

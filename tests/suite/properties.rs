@@ -182,3 +182,38 @@ fn a_map_keeps_its_order_through_growth_and_removal() {
         assert_eq!(script.run::<Vec<i64>>((keys,)).unwrap(), expected);
     }
 }
+
+/// Ints that lie close together are indexed without hashing, until one lies far off.
+#[test]
+fn a_map_of_ints_agrees_with_a_list_of_pairs_however_its_keys_are_spread() {
+    let text = "m = [:]; found = []
+        for step, key in steps {
+            if step == 0 { if key in m { m.remove(key) } }
+            else if step == 1 { found.push(get(m, key, -1)) }
+            else { m[key] = get(m, key, 0) + 1 }
+        }
+        [keys(m), values(m), found]";
+    let mut script = Engine::new().compile_with(text, &["steps"]).unwrap().instance();
+    for seed in 0..150 {
+        let rng = &mut Rng::with_seed(seed);
+        let start = rng.choice([0, -40, i64::MAX - 60, i64::MIN + 60]).unwrap();
+        let (stride, strays) = (rng.i64(-5..=5), rng.choice([0, 0, 5]).unwrap());
+        let (mut pairs, mut found, mut steps) = (Vec::<(i64, i64)>::new(), Vec::new(), Vec::new());
+        for round in 0..400 {
+            let (step, near) = (rng.u8(..5), rng.i64(round / 4..=round / 2));
+            let is_stray = rng.u16(..1000) < strays;
+            let key = if is_stray { rng.i64(..) } else { start.wrapping_add(near * stride) };
+            match (step, pairs.iter().position(|pair| pair.0 == key)) {
+                (0, Some(at)) => drop(pairs.remove(at)),
+                (0, None) => {}
+                (1, at) => found.push(at.map_or(-1, |at| pairs[at].1)),
+                (_, Some(at)) => pairs[at].1 += 1,
+                (_, None) => pairs.push((key, 1)),
+            }
+            steps.push((step, key));
+        }
+        let (keys, values) = pairs.into_iter().unzip();
+        let given: Vec<Vec<i64>> = script.run((steps,)).unwrap();
+        assert_eq!(given, [keys, values, found], "seed {seed}");
+    }
+}

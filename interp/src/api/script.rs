@@ -11,7 +11,7 @@ use super::host::{bad_declaration, fault_of_name};
 use super::shared::Definition;
 use super::types::{Direction, InputPlan, conform};
 use super::{Arguments, Canceller, Error, FromValue, Host, Session};
-use crate::eval::{AfterFailure, Unit, Units};
+use crate::eval::{AfterFailure, Runs, Setting, Unit, Units};
 use crate::lower::tree::Tree;
 use crate::runtime::machine::{Budget, Fault, Machine};
 use crate::runtime::value::Value;
@@ -25,7 +25,7 @@ struct Checked {
     accepted: Accepted,
     inputs: Vec<Box<str>>,
     /// Both are made for the first run; a script that is only checked needs neither.
-    trees: OnceLock<Box<[Tree]>>,
+    trees: OnceLock<Box<[Arc<Tree>]>>,
     plans: OnceLock<Box<[InputPlan]>>,
 }
 
@@ -110,16 +110,18 @@ impl Script {
     /// Makes the script ready to run on this thread. Keep the instance to run it again.
     pub fn instance(&self) -> Instance {
         let machine = self.0.host.machine();
-        let mut units = Units::new(
-            self.0.source(),
-            self.0.accepted.numbers,
-            self.0.host.tuning,
-            machine.id,
-            AfterFailure::GlobalsLost,
-        );
+        let setting = Setting {
+            tuning: self.0.host.tuning,
+            owner: machine.id,
+            global_count: self.0.global_count(),
+            after_failure: AfterFailure::GlobalsLost,
+            runs: Runs::Often,
+        };
+        let mut units = Units::new(self.0.source(), self.0.accepted.numbers, setting);
+        let shared = self.0.accepted.shared_slots(&self.0.host);
         Instance {
-            units: self.0.trees().iter().map(|tree| units.make(tree)).collect(),
-            definitions: self.0.definitions(&machine).into(),
+            units: self.0.trees().iter().map(|tree| units.make(tree.clone())).collect(),
+            definitions: self.0.host.shared.definitions(&shared, &machine, setting).into(),
             script: self.clone(),
             machine,
         }
@@ -138,14 +140,14 @@ impl Script {
         let globals = slots_of(&self.0.host, &self.0.inputs);
         let mut session = Session::with_globals(self.0.host.clone(), machine, globals);
         session.set_numbers(self.0.accepted.numbers);
-        session.run::<(), _>(&self.0.accepted, self.0.trees().iter())?;
+        session.run::<()>(&self.0.accepted, &mut self.0.trees().iter().cloned())?;
         Ok(session)
     }
 }
 
 impl Checked {
-    fn trees(&self) -> &[Tree] {
-        self.trees.get_or_init(|| self.accepted.lower(&self.host).collect())
+    fn trees(&self) -> &[Arc<Tree>] {
+        self.trees.get_or_init(|| self.accepted.lower(&self.host).map(Arc::new).collect())
     }
 
     #[inline]
@@ -159,14 +161,6 @@ impl Checked {
                 .map(|(name, need)| InputPlan::new(name, self.host.input(name), need))
                 .collect()
         })
-    }
-
-    fn definitions(&self, machine: &Machine) -> Vec<Definition> {
-        self.host.shared.definitions(
-            &self.accepted.shared_slots(&self.host),
-            machine,
-            self.host.tuning,
-        )
     }
 
     #[inline]

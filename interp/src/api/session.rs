@@ -1,4 +1,3 @@
-use std::borrow::Borrow;
 use std::sync::Arc;
 
 use ellone_checker::{Behaviour, Home, Need, nearest};
@@ -15,13 +14,13 @@ use super::script::{convert_result, standings_of};
 use super::shared::shared_slot;
 use super::types::{Direction, conform};
 use super::{Arguments, Caller, Canceller, Error, FromValue, Host, IntoValue, Numbers, Value};
-use crate::eval::{AfterFailure, Unit, Units};
+use crate::eval::{AfterFailure, Runs, Setting, Unit, Units};
 use crate::lower::tree::Tree;
 use crate::runtime::machine::{Fault, Machine};
 use crate::runtime::value::{Style, Text, Value as Raw, show};
 
 const LAST_RESULT: &str = "ans";
-/// Making the closures for this much text costs a step.
+/// Lowering this much text costs a step.
 const BYTES_PER_STEP: usize = 16;
 
 /// What a [`Session`] does with the value of each top-level statement.
@@ -85,7 +84,7 @@ impl Entry<'_> {
     /// Runs the text, and gives its value.
     pub fn run<T: FromValue>(self) -> Result<T, Error> {
         let trees = self.accepted.lower(&self.session.host);
-        self.session.run(&self.accepted, trees)
+        self.session.run(&self.accepted, &mut trees.map(Arc::new))
     }
 }
 
@@ -172,10 +171,10 @@ impl Session {
         Ok(Entry { session: self, accepted })
     }
 
-    pub(super) fn run<T: FromValue, Lowered: Borrow<Tree>>(
+    pub(super) fn run<T: FromValue>(
         &mut self,
         accepted: &Accepted,
-        trees: impl Iterator<Item = Lowered>,
+        trees: &mut dyn Iterator<Item = Arc<Tree>>,
     ) -> Result<T, Error> {
         let resolved = &accepted.resolved;
         let source = resolved.ast.source();
@@ -189,18 +188,18 @@ impl Session {
             self.bound_names.extend(bound.map(|name| resolved.ast.name(name).into()));
             self.hand_over_floats(accepted)?;
             let wanted = accepted.shared_slots(&self.host);
-            for definition in self.host.shared.definitions(&wanted, &self.machine, self.host.tuning)
-            {
+            let setting = Setting {
+                tuning: self.host.tuning,
+                owner: self.machine.id,
+                global_count: resolved.global_count,
+                after_failure: self.after_failure,
+                runs: Runs::Once,
+            };
+            for definition in self.host.shared.definitions(&wanted, &self.machine, setting) {
                 definition.run(&mut self.machine)?;
             }
-            let mut units = Units::new(
-                source,
-                accepted.numbers,
-                self.host.tuning,
-                self.machine.id,
-                self.after_failure,
-            );
-            self.execute(&mut trees.map(|tree| units.make(tree.borrow())))
+            let mut units = Units::new(source, accepted.numbers, setting);
+            self.execute(&mut trees.map(|tree| units.make(tree)))
         });
         self.machine.unwind(self.slot_count());
         result
@@ -379,9 +378,16 @@ impl Session {
         function: &Value,
         arguments: impl Arguments,
     ) -> Result<T, Error> {
-        self.begin(self.slot_count()).map_err(Error::of_host)?;
+        let count = self.slot_count();
+        if self.machine.is_running {
+            self.machine.unwind(count);
+        }
+        self.machine
+            .begin(count)
+            .and_then(|()| self.machine.reserve(count))
+            .map_err(Error::of_host)?;
         let result = Caller(&mut self.machine).call(function, arguments);
-        self.machine.unwind(self.slot_count());
+        self.machine.end_call(count, result.is_ok());
         result
     }
 

@@ -14,8 +14,7 @@ use ellone_parser::syntax::ast::{Arithmetic, BinaryOp, Node, NodeId};
 use super::check::{Context, Globals, Role};
 use super::host::{Host, Item, signature};
 use super::{Error, Numbers};
-use crate::eval::{AfterFailure, Unit, Units};
-use crate::lower::Tuning;
+use crate::eval::{AfterFailure, Setting, Unit, Units};
 use crate::lower::tree::{Predefined, Tree};
 use crate::runtime::machine::{Fault, Machine};
 use crate::runtime::value::Value;
@@ -39,7 +38,7 @@ struct SharedText {
 }
 
 struct Statement {
-    tree: Tree,
+    tree: Arc<Tree>,
     /// The slots that it names, those that it defines among them.
     needs: BTreeSet<usize>,
 }
@@ -79,7 +78,7 @@ impl SharedCode {
         &self,
         wanted: &[usize],
         machine: &Machine,
-        tuning: Tuning,
+        setting: Setting,
     ) -> Vec<Definition> {
         let (mut reached, mut pending) = (BTreeSet::new(), wanted.to_vec());
         while let Some(slot) = pending.pop() {
@@ -99,14 +98,14 @@ impl SharedCode {
             let mut units = Units::new(
                 &text.source,
                 text.numbers,
-                tuning,
-                machine.id,
-                AfterFailure::GlobalsKept,
+                Setting { after_failure: AfterFailure::GlobalsKept, ..setting },
             );
             for (at, Statement { tree, .. }) in text.statements[..=last].iter().enumerate() {
                 if needed.contains(&(number, at)) {
-                    definitions
-                        .push(Definition { unit: units.make(tree), source: text.source.clone() });
+                    definitions.push(Definition {
+                        unit: units.make(tree.clone()),
+                        source: text.source.clone(),
+                    });
                 } else {
                     units.skip(tree);
                 }
@@ -130,8 +129,10 @@ pub fn load(host: &mut Host, source: &Source) -> Result<Vec<Diagnostic>, Error> 
     if !errors.is_empty() {
         return Err(Error::new(errors));
     }
-    let mut statements: Vec<Statement> =
-        accepted.lower(host).map(|tree| Statement { tree, needs: BTreeSet::new() }).collect();
+    let mut statements: Vec<Statement> = accepted
+        .lower(host)
+        .map(|tree| Statement { tree: Arc::new(tree), needs: BTreeSet::new() })
+        .collect();
     let mut starts: Vec<(Span, usize)> =
         statements.iter().map(|it| it.tree.span).zip(0..).collect();
     starts.sort_unstable();

@@ -27,7 +27,8 @@ pub(super) const TABLE: &[Builtin] = &[
         "The ints from start, or 0, up to but not including end, in steps of 1 or of step, which \
          may be negative.",
         Pure(range),
-    ),
+    )
+    .with_quick(Quick::Range),
     builtin(
         "zip(xs, ys)",
         &[Kinds::SEQUENCE],
@@ -110,7 +111,8 @@ pub(super) const TABLE: &[Builtin] = &[
         Gives::Part,
         "The value under a key or index, or else the default, or else nil.",
         Pure(get),
-    ),
+    )
+    .with_quick(Quick::Get),
 ];
 
 fn range(budget: &mut Budget, args: Passed) -> Outcome {

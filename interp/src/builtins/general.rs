@@ -34,14 +34,16 @@ pub(super) const TABLE: &[Builtin] = &[
         Gives::Plain(Kinds::INT),
         "A number without its fraction, or the int that a string spells.",
         Pure(int),
-    ),
+    )
+    .with_quick(Quick::Whole(Rounding::TowardsZero)),
     builtin(
         "float(x)",
         &[Kinds::NUMBER.or(Kinds::STRING)],
         Gives::Plain(Kinds::FLOAT),
         "The nearest float to a number, or to the number that a string spells.",
         Pure(float),
-    ),
+    )
+    .with_quick(Quick::OfFloat(|float| float)),
     builtin(
         "exact(x)",
         &[Kinds::NUMBER.or(Kinds::STRING)],

@@ -64,7 +64,8 @@ pub(super) const TABLE: &[Builtin] = &[
         Gives::Plain(Kinds::FLOAT),
         "The natural logarithm.",
         Pure(|budget, args| logarithm(budget, args, 0, f64::ln).map(Value::float)),
-    ),
+    )
+    .with_quick(Quick::OfFloat(f64::ln)),
     builtin(
         "log10(x)",
         &[Kinds::NUMBER],

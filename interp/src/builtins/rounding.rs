@@ -13,10 +13,11 @@ use crate::runtime::ops::arithmetic::{self, EXACT_IN_FLOAT, finite};
 use crate::runtime::ops::exact::{self, Rounding};
 use crate::runtime::ops::{big, compare};
 use crate::runtime::value::{DENOMINATOR_BITS, Decimal, Value, brief};
-use crate::runtime::{Builtin, Outcome, Passed, builtin};
+use crate::runtime::{Builtin, Outcome, Passed, Quick, builtin};
 
 pub(super) const TABLE: &[Builtin] = &[
-    builtin("abs(x)", &[Kinds::NUMBER], Gives::SameNumber, "A number without its sign.", Pure(abs)),
+    builtin("abs(x)", &[Kinds::NUMBER], Gives::SameNumber, "A number without its sign.", Pure(abs))
+        .with_quick(Quick::Absolute),
     builtin(
         "sign(x)",
         &[Kinds::NUMBER],
@@ -30,14 +31,16 @@ pub(super) const TABLE: &[Builtin] = &[
         Gives::Plain(Kinds::INT),
         "The greatest int that is not above x.",
         Pure(|budget, args| whole(budget, args, Rounding::Down)),
-    ),
+    )
+    .with_quick(Quick::Whole(Rounding::Down)),
     builtin(
         "ceil(x)",
         &[Kinds::NUMBER],
         Gives::Plain(Kinds::INT),
         "The least int that is not below x.",
         Pure(|budget, args| whole(budget, args, Rounding::Up)),
-    ),
+    )
+    .with_quick(Quick::Whole(Rounding::Up)),
     builtin(
         "round(x[, digits])",
         &[Kinds::NUMBER, Kinds::INT],
@@ -45,7 +48,8 @@ pub(super) const TABLE: &[Builtin] = &[
         "The nearest int, or x with that many digits after the point. Halves go away from zero, \
          on a float as it prints.",
         Pure(round),
-    ),
+    )
+    .with_quick(Quick::Whole(Rounding::Nearest)),
     builtin(
         "clamp(x, low, high)",
         &[],

@@ -13,7 +13,7 @@ use crate::runtime::machine::{Budget, Fault};
 use crate::runtime::ops::arithmetic::{self, apply, finite, to_float};
 use crate::runtime::ops::{Operator, compare};
 use crate::runtime::value::{Items, List, Value};
-use crate::runtime::{Builtin, Outcome, Passed, builtin};
+use crate::runtime::{Builtin, Outcome, Passed, Quick, builtin};
 
 pub(super) const TABLE: &[Builtin] = &[
     builtin(
@@ -22,14 +22,16 @@ pub(super) const TABLE: &[Builtin] = &[
         Gives::Extreme,
         "The least of several arguments, or of one list.",
         Pure(|budget, args| extreme(budget, args, Ordering::Less)),
-    ),
+    )
+    .with_quick(Quick::Least),
     builtin(
         "max(x, …)",
         &[],
         Gives::Extreme,
         "The greatest of several arguments, or of one list.",
         Pure(|budget, args| extreme(budget, args, Ordering::Greater)),
-    ),
+    )
+    .with_quick(Quick::Greatest),
     builtin(
         "sum(x, …)",
         &[],

@@ -1,33 +1,29 @@
-//! The evaluator: each node of the lowered tree becomes a closure that calls its children's.
+//! The evaluator. A [`Walker`] goes through the lowered tree, and says what everything means.
 //!
-//! There is one file for each area of the language. `operand` and `paths` hold what the others use
-//! to specialise a closure by the shape of its operands.
+//! Code that runs often is made into closures by `fast`, which changes no result. The rest can be
+//! read without that folder.
 
-mod access;
 mod calls;
-mod chains;
-mod control;
-mod operand;
-mod operators;
-mod paths;
+mod expressions;
+mod fast;
 mod places;
+mod statements;
 mod unpacking;
+mod variable;
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+use std::sync::Arc;
 
-use ellone_checker::with_room;
 use ellone_diagnostics::{Source, Span};
 use ellone_parser::syntax::ast::Numbers;
+use foldhash::HashMap;
 
-use crate::lower::tree::{Expression, ExpressionId, Literal, Predefined, Slot, Tree};
-use crate::lower::{Tuning, with_room_at};
-use crate::runtime::machine::{Budget, Eval, Fault, Machine, MachineId};
-use crate::runtime::ops::big;
-use crate::runtime::value::{Callable, Function, Value};
-use operand::{Operand, StackSlot};
-
-/// Closures nest at most this deep before one checks the native stack.
-const GUARD_SPACING: usize = 24;
+use crate::lower::Tuning;
+use crate::lower::tree::{ExpressionId, Slot, Tree};
+use crate::runtime::machine::{Budget, Eval, Fault, Machine, MachineId, Stop, WINDOW};
+use crate::runtime::value::{Routine, Value};
+use variable::Variable;
 
 /// Whether a global must still have its value after a failed run.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,214 +32,155 @@ pub enum AfterFailure {
     GlobalsLost,
 }
 
+/// How often a text's top level runs.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Runs {
+    Once,
+    Often,
+}
+
+/// Where and how a text runs.
+#[derive(Clone, Copy)]
+pub struct Setting {
+    pub tuning: Tuning,
+    pub owner: MachineId,
+    /// The locals of the top level come after so many slots.
+    pub global_count: usize,
+    pub after_failure: AfterFailure,
+    pub runs: Runs,
+}
+
+/// What the statements of one text have in common.
+struct Text {
+    source: Source,
+    numbers: Numbers,
+    setting: Setting,
+    /// Literals are a part of the program, and are not charged to its runs.
+    literals: RefCell<Budget>,
+    /// Equal literals are one string, so that a record's keys compare by address.
+    strings: RefCell<Vec<Value>>,
+}
+
+/// One tree on one machine, with what has been made for it so far.
+struct Code {
+    tree: Arc<Tree>,
+    text: Rc<Text>,
+    /// By the numbers of its functions.
+    routines: Box<[OnceCell<Rc<Routine>>]>,
+    constants: RefCell<HashMap<ExpressionId, Value>>,
+    profile: fast::Profile,
+}
+
+/// Makes a text's statements ready to run.
+pub struct Units(Rc<Text>);
+
+impl Units {
+    pub fn new(source: &Source, numbers: Numbers, setting: Setting) -> Units {
+        let (literals, strings) = (RefCell::new(Budget::unlimited()), RefCell::default());
+        Units(Rc::new(Text { source: source.clone(), numbers, setting, literals, strings }))
+    }
+
+    /// In the place of [`make`](Self::make), for a tree that is not to run.
+    pub fn skip(&mut self, tree: &Tree) {
+        for text in &tree.new_strings {
+            let text = Value::text(&mut self.0.literals.borrow_mut(), text).unwrap_or_default();
+            self.0.strings.borrow_mut().push(text);
+        }
+    }
+
+    /// The trees of a text must come in their order.
+    pub fn make(&mut self, tree: Arc<Tree>) -> Unit {
+        self.skip(&tree);
+        let (span, slots) = (tree.span, (self.0.setting.global_count + tree.frame_size));
+        let code = Rc::new(Code {
+            text: self.0.clone(),
+            routines: tree.closures.iter().map(|_| OnceCell::new()).collect(),
+            constants: RefCell::default(),
+            profile: fast::Profile::new(&tree),
+            tree,
+        });
+        let ready = fast::top_level(&code);
+        Unit { slots: if ready.is_some() { slots.max(WINDOW) } else { slots }, ready, code, span }
+    }
+}
+
 /// A top-level statement that is ready to run.
 pub struct Unit {
-    run: Eval<Value>,
-    frame_size: usize,
+    ready: Option<Eval<Value>>,
+    code: Rc<Code>,
+    slots: usize,
     pub span: Span,
 }
 
 impl Unit {
     #[inline]
     pub fn run(&self, machine: &mut Machine) -> Result<Value, Fault> {
-        machine.reserve(machine.base + self.frame_size).map_err(|fault| fault.at(self.span))?;
-        (self.run)(machine).map_err(|stop| machine.take_fault(stop))
+        machine.reserve(self.slots).map_err(|fault| fault.at(self.span))?;
+        let result = match &self.ready {
+            Some(ready) => ready(machine),
+            None => Walker::new(&self.code, Level::Top).value(machine, self.code.tree.value),
+        };
+        result.map_err(|stop| machine.take_fault(stop))
     }
 }
 
-/// What the statements of one text have in common.
-pub struct Units {
-    source: Source,
-    numbers: Numbers,
-    tuning: Tuning,
-    owner: MachineId,
-    after_failure: AfterFailure,
-    /// Literals are a part of the program, and are not charged to its runs.
-    literals: Budget,
-    /// Equal literals are one string, so that a record's keys compare by address.
-    strings: Vec<Value>,
+#[derive(Clone, Copy, PartialEq)]
+enum Level {
+    Top,
+    Function,
 }
 
-impl Units {
-    pub fn new(
-        source: &Source,
-        numbers: Numbers,
-        tuning: Tuning,
-        owner: MachineId,
-        after_failure: AfterFailure,
-    ) -> Units {
-        let (literals, strings) = (Budget::unlimited(), Vec::new());
-        Units { source: source.clone(), numbers, tuning, owner, after_failure, literals, strings }
-    }
-
-    /// In the place of [`make`](Self::make), for a tree that is not to run.
-    pub fn skip(&mut self, tree: &Tree) {
-        for text in &tree.new_strings {
-            self.strings.push(Value::text(&mut self.literals, text).unwrap_or_default());
-        }
-    }
-
-    /// The trees of a text must come in their order.
-    pub fn make(&mut self, tree: &Tree) -> Unit {
-        self.skip(tree);
-        let mut maker = Maker { tree, text: self, is_in_function: false, depth: 0 };
-        Unit { run: maker.value(tree.value), frame_size: tree.frame_size, span: tree.span }
-    }
-}
-
-/// Makes the closures of one tree.
-struct Maker<'a> {
+/// Runs the nodes of the top level, or of one function.
+#[derive(Clone, Copy)]
+struct Walker<'a> {
+    code: &'a Rc<Code>,
     tree: &'a Tree,
-    text: &'a mut Units,
-    is_in_function: bool,
-    depth: usize,
+    level: Level,
+    /// Whether it notes what it meets, for `fast` to guess from.
+    notes: Option<fast::Generation>,
 }
 
-impl Maker<'_> {
-    /// Code that gives the value of an expression.
-    fn value(&mut self, id: ExpressionId) -> Eval<Value> {
-        self.shaped(id).into_code()
+impl<'a> Walker<'a> {
+    fn new(code: &'a Rc<Code>, level: Level) -> Self {
+        Walker { code, tree: &code.tree, level, notes: None }
     }
 
-    /// The same, where a parent can read a variable or a constant without calling a closure.
-    fn operand(&mut self, id: ExpressionId) -> Operand {
-        match self.text.tuning {
-            Tuning::Specialised => self.shaped(id),
-            Tuning::General => Operand::Code(self.value(id)),
+    /// How far a local lies from the machine's base.
+    #[inline]
+    fn local(&self, slot: usize) -> usize {
+        match self.level {
+            Level::Top => self.code.text.setting.global_count + slot,
+            Level::Function => slot,
         }
     }
 
-    fn shaped(&mut self, id: ExpressionId) -> Operand {
-        let (tree, span) = (self.tree, self.tree.span(id));
-        let mut code =
-            |make: &dyn Fn(&mut Self) -> Eval<Value>| Operand::Code(self.nested(span, make));
-        match &tree[id] {
-            &Expression::Literal(literal) => Operand::Constant(self.literal(literal, span)),
-            &Expression::Variable { slot, is_last_use } => Operand::Variable(
-                StackSlot::new(slot, span).moving(is_last_use && self.may_empty(slot)),
-            ),
-            &Expression::Snapshot(variable) => Operand::Code(self.value(variable)),
-            Expression::BigInt { digits, radix } => {
-                Operand::Code(big_int(digits.clone(), *radix, span))
-            }
-            Expression::Predefined(item) => Operand::Code(self.predefined(item, span)),
-            Expression::GlobalOr(slot, item) => {
-                let (global, item) = (StackSlot::new(*slot, span), self.predefined(item, span));
-                Operand::Code(Box::new(move |machine| match global.get(machine) {
-                    Value::Unset => item(machine),
-                    value => Ok(value.copy()),
-                }))
-            }
-            Expression::Filled(fillings) => code(&|maker| maker.filled(fillings, span)),
-            &Expression::Fallback(left, right) => code(&|maker| maker.fallback(left, right)),
-            Expression::List(items) => code(&|maker| maker.list(items, span)),
-            Expression::Map { entries, is_record } => {
-                code(&|maker| maker.map(entries, *is_record, span))
-            }
-            &Expression::Negate(operand) => code(&|maker| maker.negation(operand, span)),
-            &Expression::Arithmetic { op, at, left, right } => {
-                code(&|maker| maker.arithmetic(op, at, left, right))
-            }
-            &Expression::Range(bounds) => code(&|maker| maker.range(bounds)),
-            Expression::Test(test) => code(&|maker| maker.value_of_test(test)),
-            Expression::Path(place) => code(&|maker| maker.read_path(place)),
-            &Expression::Part { object, key } => code(&|maker| maker.part(object, key)),
-            Expression::Call(call) => code(&|maker| maker.call(call)),
-            Expression::Closure(closure) => code(&|maker| maker.closure(closure, span)),
-            Expression::Stages { stages, slots } => {
-                code(&|maker| maker.stages(stages, slots.clone()))
-            }
-            Expression::Choice { arms, otherwise } => code(&|maker| maker.choice(arms, *otherwise)),
-            Expression::Block(block) => code(&|maker| maker.block_value(block)),
-            &Expression::EndScript(value) => code(&|maker| maker.end_script(value)),
-            &Expression::Statement(statement) => Operand::Code(self.statement_value(statement)),
+    #[inline]
+    fn locals(&self, slots: &std::ops::Range<usize>) -> std::ops::Range<usize> {
+        self.local(slots.start)..self.local(slots.end)
+    }
+
+    #[inline]
+    fn variable(&self, slot: Slot, span: Span) -> Variable {
+        match slot {
+            Slot::Local(index) => Variable::local(self.local(index as usize), span),
+            Slot::Global(index) => Variable::global(index, span),
         }
     }
 
     /// Whether a variable may be left without its value at its last use.
     fn may_empty(&self, slot: Slot) -> bool {
-        matches!(slot, Slot::Local(_)) || self.text.after_failure == AfterFailure::GlobalsLost
-    }
-
-    fn literal(&mut self, literal: Literal, span: Span) -> Value {
-        match literal {
-            Literal::Nil => Value::Nil,
-            Literal::Bool(value) => Value::bool(value),
-            Literal::Int(value) => Value::Int(value),
-            Literal::Float(value) => Value::float(value),
-            Literal::Decimal(nearest) => {
-                let Units { literals, source, .. } = self.text;
-                Value::exact_literal(literals, source.slice(span), nearest)
-                    .expect("it is as large as a finite float, and literals have no limits")
-            }
-            Literal::String(id) => self.text.strings[id.0 as usize].clone(),
-        }
-    }
-
-    /// Goes one level deeper, and every so many levels adds a guard of the native stack.
-    #[inline]
-    fn nested<T: 'static>(
-        &mut self,
-        span: Span,
-        make: impl FnOnce(&mut Self) -> Eval<T>,
-    ) -> Eval<T> {
-        /// Dropping closures recurses as running them does.
-        struct Guarded<T: 'static>(Option<Eval<T>>);
-        impl<T> Drop for Guarded<T> {
-            fn drop(&mut self) {
-                with_room(|| self.0 = None);
-            }
-        }
-        self.depth += 1;
-        let code = with_room_at(self.depth, || make(self));
-        self.depth -= 1;
-        if self.depth % GUARD_SPACING != GUARD_SPACING - 1 {
-            return code;
-        }
-        let guarded = Guarded(Some(code));
-        Box::new(move |machine| {
-            let result =
-                machine.with_stack(guarded.0.as_ref().expect("it is emptied only when dropped"));
-            machine.locate(result, span)?
-        })
-    }
-
-    fn predefined(&self, item: &Predefined, span: Span) -> Eval<Value> {
-        let numbers = self.text.numbers;
-        let callable = match item.clone() {
-            Predefined::Builtin(builtin) => Callable::Builtin(builtin, numbers),
-            Predefined::Function(function) => Callable::Host(function),
-            Predefined::Constant(make) => {
-                return made_once(span, move |machine| machine.constant(&make, numbers));
-            }
-            Predefined::Shared(slot) => {
-                return Operand::Variable(StackSlot::new(Slot::Global(slot), span)).into_code();
-            }
-        };
-        made_once(span, move |machine| {
-            Function::new(&mut machine.budget, callable.clone(), Box::default()).map(Value::from)
-        })
+        matches!(slot, Slot::Local(_))
+            || self.code.text.setting.after_failure == AfterFailure::GlobalsLost
     }
 }
 
-fn big_int(digits: Box<str>, radix: u32, span: Span) -> Eval<Value> {
-    made_once(span, move |machine| {
-        let budget = &mut machine.budget;
-        big::from_digits(budget, &digits, radix).and_then(|big| Value::integer(budget, big))
-    })
-}
-
-/// A constant that can fail to be made, and so is made when it is first reached.
-fn made_once(
+/// One level of recursion over the tree.
+#[inline]
+fn nested<T>(
+    machine: &mut Machine,
     span: Span,
-    make: impl Fn(&mut Machine) -> Result<Value, Fault> + 'static,
-) -> Eval<Value> {
-    let made = OnceCell::<Value>::new();
-    Box::new(move |machine| {
-        if let Some(value) = made.get() {
-            return Ok(value.copy());
-        }
-        let result = make(machine);
-        machine.locate(result, span).map(|value| made.get_or_init(|| value).copy())
-    })
+    work: impl FnOnce(&mut Machine) -> Result<T, Stop>,
+) -> Result<T, Stop> {
+    let result = machine.with_stack(work);
+    machine.locate(result, span)?
 }

@@ -5,25 +5,8 @@ use std::ops::Range;
 use ellone_diagnostics::words::count;
 use ellone_diagnostics::{Code, Span};
 
-use super::Maker;
-use super::operand::StackSlot;
-use crate::lower::tree::{ExpressionId, Slot};
-use crate::runtime::machine::{Eval, Fault, Flow, Machine, Stop};
+use crate::runtime::machine::{Fault, Machine, Stop};
 use crate::runtime::value::{Items, Value, brief};
-
-impl Maker<'_> {
-    pub(super) fn unpack(&mut self, slots: &[Slot], list: ExpressionId) -> Eval<Flow> {
-        let span = self.tree.span(list);
-        let slots: Box<[StackSlot]> =
-            slots.iter().map(|&slot| StackSlot::new(slot, span)).collect();
-        let list = self.operand(list);
-        Box::new(move |machine| {
-            let (list, base) = (list.fetch(machine)?, machine.base);
-            let taken = take_apart(machine, &list, slots.iter().map(|slot| slot.address(base)));
-            machine.locate(taken, span).map(|()| Flow::Next)
-        })
-    }
-}
 
 /// Gives a loop's several names their values. `item` has just come from `items`, which are those
 /// of the expression at `span`.
@@ -55,7 +38,7 @@ pub(super) fn bind(
     machine.locate(taken, span)
 }
 
-fn take_apart(
+pub(super) fn take_apart(
     machine: &mut Machine,
     list: &Value,
     addresses: impl ExactSizeIterator<Item = usize>,

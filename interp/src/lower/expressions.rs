@@ -15,8 +15,8 @@ use crate::runtime::ops::Operator;
 
 /// A literal's keys are compared with each other here only up to this many.
 const RECORD_LIMIT: usize = 32;
-/// The evaluator has quick ways for paths of up to this many keys.
-const PATH_LIMIT: usize = 2;
+/// A path has at most this many keys, since each new one copies the others.
+const PATH_LIMIT: usize = 3;
 
 impl Lowerer<'_> {
     /// One node. `first` is its first operand, if it is a link of a chain and that is done.

@@ -38,21 +38,21 @@ impl Lowerer<'_> {
         let frame = std::mem::replace(&mut self.frame, outer_frame);
 
         let closure = Closure {
-            name: name.map(|name| ast.text(name).into()),
-            parameters: ast
-                .list(parameters)
-                .iter()
-                .map(|&parameter| ast.text(parameter).into())
-                .collect(),
+            number: self.tree.closures.len(),
+            name: name.map(|name| ast.span(name)),
+            parameters: ast.list(parameters).iter().map(|&parameter| ast.span(parameter)).collect(),
             captures,
             needs_itself: itself.is_some(),
             is_top_level: name
                 .is_some_and(|name| matches!(self.slot(self.variable(name)), Slot::Global(_))),
             frame_size: frame.size,
+            variable_count: frame.variable_count,
             steps: self.steps(id),
             body,
         };
-        self.add(Expression::Closure(Box::new(closure)), ast.span(id), Effects::None)
+        let closure = self.add(Expression::Closure(Box::new(closure)), ast.span(id), Effects::None);
+        self.tree.closures.push(closure);
+        closure
     }
 
     /// The built-in that a name means, if it changes its first argument.

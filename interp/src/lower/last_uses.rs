@@ -93,6 +93,13 @@ impl Lowerer<'_> {
     }
 
     fn mark_last_uses(&mut self, watch: &Watch) {
+        if let [] | [_] = watch.mentions[..] {
+            return watch
+                .mentions
+                .iter()
+                .filter_map(|&(_, read)| read)
+                .for_each(|read| self.mark(read));
+        }
         let mut extents: HashMap<Slot, Extent> = HashMap::default();
         for (at, &(slot, _)) in watch.mentions.iter().enumerate() {
             extents.entry(slot).or_insert(Extent { first: at, last: at }).last = at;

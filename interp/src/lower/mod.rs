@@ -28,12 +28,16 @@ const BYTES_PER_STEP: usize = 64;
 /// Ordinary code has about one node for this much text.
 const BYTES_PER_NODE: usize = 4;
 
-/// A test runs random programs both ways, and compares what they do.
+/// A test runs random programs in each way, and compares what they do.
 #[derive(Clone, Copy, PartialEq, Default)]
+#[cfg_attr(not(test), allow(dead_code))]
 pub enum Tuning {
     #[default]
     Specialised,
-    #[cfg_attr(not(test), allow(dead_code))]
+    /// The same, with code taken to be hot almost at once.
+    Eager,
+    /// Lowered as usual, but never made into closures.
+    Walked,
     General,
 }
 
@@ -52,7 +56,7 @@ pub fn lower(
         predefined,
         numbers,
         kept_keys: HashMap::default(),
-        is_specialised: tuning == Tuning::Specialised,
+        is_specialised: tuning != Tuning::General,
         tree: Tree::empty(),
         effects: Vec::new(),
         frame: Frame::default(),
@@ -103,6 +107,7 @@ impl Effects {
 struct Frame {
     next: usize,
     size: usize,
+    variable_count: usize,
     is_function: bool,
     watch: Option<Watch>,
 }
@@ -228,6 +233,7 @@ impl<'a> Lowerer<'a> {
         let variable = self.variable(name);
         if let Slot::Local(_) = self.slot(variable) {
             self.slots[variable.index()] = self.allocate();
+            self.frame.variable_count = self.frame.variable_count.max(self.frame.next);
         }
         self.slot(variable)
     }

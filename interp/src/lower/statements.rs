@@ -173,10 +173,12 @@ impl<'a> Lowerer<'a> {
             self.ast.source().slice(Span::new(start, self.ast.span(body).start())).trim_end();
         let continues = self.continues;
         let body = self.body(body);
+        self.tree.loop_count += 1;
         let leaves = |&last: &StatementId| {
             matches!(self.tree[last], Statement::Break | Statement::Return(_))
         };
         Box::new(Round {
+            number: self.tree.loop_count - 1,
             runs_once: self.is_specialised
                 && self.continues == continues
                 && body.statements.last().is_some_and(leaves),

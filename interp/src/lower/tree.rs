@@ -12,7 +12,7 @@ use crate::builtins::Specification;
 use crate::runtime::ops::Operator;
 use crate::runtime::{Builtin, HostConstant, HostFunction};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ExpressionId(pub(super) u32);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,14 +22,17 @@ pub struct StatementId(pub(super) u32);
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct StringId(pub u32);
 
-/// One top-level statement. A text that runs once is lowered a statement at a time, and never
-/// holds all its trees.
+/// One top-level statement. A text that runs once is lowered a statement at a time, and keeps only
+/// the trees of its functions.
 pub struct Tree {
     pub value: ExpressionId,
     pub frame_size: usize,
     pub span: Span,
     /// The strings that no earlier tree of the text has, in the order of their numbers.
     pub new_strings: Vec<Box<str>>,
+    /// Its functions, in the order of their numbers, and how many loops it has.
+    pub closures: Vec<ExpressionId>,
+    pub loop_count: usize,
     pub(super) expressions: Vec<(Expression, Span)>,
     pub(super) statements: Vec<(Statement, Span)>,
 }
@@ -233,14 +236,17 @@ pub enum Callee {
 /// A function. Its frame holds the arguments, then the captures, then the function itself if it
 /// calls itself by a local name, then its other locals.
 pub struct Closure {
-    pub name: Option<Box<str>>,
-    pub parameters: Box<[Box<str>]>,
+    pub number: usize,
+    pub name: Option<Span>,
+    pub parameters: Box<[Span]>,
     /// Where the captures are copied from.
     pub captures: Box<[Slot]>,
     pub needs_itself: bool,
     /// A top-level function is made once, and is no charge on a run.
     pub is_top_level: bool,
     pub frame_size: usize,
+    /// How many of those slots are for variables, and not only for arguments on their way.
+    pub variable_count: usize,
     /// What one call costs.
     pub steps: usize,
     pub body: ExpressionId,
@@ -317,6 +323,7 @@ pub struct Body {
 
 /// A loop's body, with what each round costs.
 pub struct Round {
+    pub number: usize,
     pub body: Body,
     pub steps: usize,
     /// Whether the body always leaves the loop. A `for` then lets go of what it walks at once, so
@@ -326,10 +333,37 @@ pub struct Round {
     pub span: Span,
 }
 
+impl ExpressionId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl StatementId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 impl Tree {
     pub(super) fn empty() -> Tree {
-        let (frame_size, span, new_strings, expressions, statements) = Default::default();
-        Tree { value: ExpressionId(0), frame_size, span, new_strings, expressions, statements }
+        let (frame_size, span, new_strings, closures, loop_count, expressions, statements) =
+            Default::default();
+        Tree {
+            value: ExpressionId(0),
+            frame_size,
+            span,
+            new_strings,
+            closures,
+            loop_count,
+            expressions,
+            statements,
+        }
+    }
+
+    /// Of its expressions, and of its statements.
+    pub fn counts(&self) -> (usize, usize) {
+        (self.expressions.len(), self.statements.len())
     }
 
     #[inline]

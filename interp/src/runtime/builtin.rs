@@ -7,6 +7,7 @@ use ellone_parser::syntax::ast::Numbers;
 
 use super::Passed;
 use super::machine::{Budget, Fault, Machine};
+use super::ops::exact::Rounding;
 use super::value::Value;
 
 pub type Outcome = Result<Value, Fault>;
@@ -25,15 +26,25 @@ pub enum Work {
     InPlace(fn(&mut Budget, &mut Value, Passed) -> Outcome),
 }
 
-/// A short cut that the evaluator may try before the built-in's code, with the same result.
+/// What a built-in does with its commonest arguments, which the evaluator may do in its place.
 #[derive(Clone, Copy)]
 pub enum Quick {
-    /// For a float with a finite result.
+    /// For a small number with a finite result.
     OfFloat(fn(f64) -> f64),
+    Absolute,
+    /// The first of the least of several numbers, or of the greatest.
+    Least,
+    Greatest,
+    /// An int for one number.
+    Whole(Rounding),
     /// The length of a variable, which is looked at where it lies.
     Length,
     /// It lists the keys of a map, so `f(m)[0]` needs only the oldest.
     Keys,
+    /// The value under a key of a map, or else the third argument or `nil`.
+    Get,
+    /// Its arguments are a start, an end and a step.
+    Range,
     /// Adds an item to a list that has one owner.
     Push,
 }

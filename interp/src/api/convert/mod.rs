@@ -48,7 +48,7 @@ impl<'a> Transfer<'a> {
     }
 
     /// One of the inputs of a run, or of the arguments of a call.
-    #[inline]
+    #[inline(always)]
     fn argument(&mut self, index: usize, value: impl IntoValue) -> Result<Raw, Fault> {
         match self.plans.get(index) {
             Some(plan) => value.into_input(self, plan),

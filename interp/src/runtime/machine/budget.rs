@@ -9,6 +9,7 @@ use ellone_diagnostics::Code;
 
 use super::Fault;
 use super::memory::{Charge, Meter, size};
+use super::native_stack::NativeStack;
 use crate::runtime::value::Value;
 use crate::runtime::{CancelToken, Canceller, HostTypes, Limits};
 
@@ -22,6 +23,9 @@ pub struct Budget {
     fuel: isize,
     /// What is left after it.
     steps: u64,
+    /// How many calls are running.
+    pub depth: usize,
+    pub(super) native_stack: NativeStack,
     meter: Rc<Meter>,
     pub limits: Limits,
     /// Read at the first host call or the end of the first batch, so that a short run of nothing
@@ -46,6 +50,12 @@ pub struct Budget {
     pub kept: Option<Box<dyn std::any::Any>>,
 }
 
+/// The steps that were left at some time.
+pub struct Mark {
+    fuel: isize,
+    steps: u64,
+}
+
 impl Budget {
     pub fn new(limits: Limits, engine: Canceller) -> Budget {
         let cancellers = [(engine, 0), (Canceller::new(), 0)];
@@ -53,6 +63,8 @@ impl Budget {
         let mut budget = Budget {
             fuel: 0,
             steps: 0,
+            depth: 0,
+            native_stack: NativeStack::new(),
             meter,
             limits,
             started: None,
@@ -94,8 +106,30 @@ impl Budget {
         }
     }
 
+    #[cfg(test)]
+    pub fn steps_left(&self) -> u64 {
+        self.steps.saturating_add_signed(self.fuel as i64)
+    }
+
     pub fn canceller(&self) -> Canceller {
         self.cancellers[1].0.clone()
+    }
+
+    /// Whether one more call would need neither an error nor more native stack.
+    #[inline(always)]
+    pub fn allows_call(&self) -> bool {
+        self.depth < self.limits.max_depth && self.native_stack.has_room()
+    }
+
+    #[inline(always)]
+    pub fn mark(&self) -> Mark {
+        Mark { fuel: self.fuel, steps: self.steps }
+    }
+
+    /// Takes back the steps of work that gave no result, and so is to be done again.
+    #[cold]
+    pub fn go_back(&mut self, mark: Mark) {
+        (self.fuel, self.steps) = (mark.fuel, mark.steps);
     }
 
     /// For a number of steps that the size of the source bounds.

@@ -34,7 +34,7 @@ pub fn in_host_call<T>(
         }
     }
     machine.budget.before_host_call()?;
-    let _restore = Restore(CALLERS.replace(machine.depth + 1));
+    let _restore = Restore(CALLERS.replace(machine.budget.depth + 1));
     let result = machine.with_stack(call)??;
     machine.final_fault.take().map_or(Ok(result), Err)
 }
@@ -105,7 +105,7 @@ impl Machine {
     #[inline(always)]
     fn prepare(&mut self, routine: &Routine, first: usize) -> Result<(), Fault> {
         self.budget.spend_few(routine.steps)?;
-        if self.depth >= self.budget.limits.max_depth {
+        if self.budget.depth >= self.budget.limits.max_depth {
             return Err(self.too_deep());
         }
         self.reserve(self.base + first + routine.frame_size)
@@ -119,17 +119,17 @@ impl Machine {
         first: usize,
     ) -> Result<Value, Stop> {
         self.base += first;
-        self.depth += 1;
+        self.budget.depth += 1;
         if routine.passed_slots > routine.parameters.len() {
             self.pass_captures(function, routine);
         }
-        let result = if self.native_stack.has_room() {
-            (routine.body)(self)
+        let result = if self.budget.native_stack.has_room() {
+            routine.run(self)
         } else {
             self.enter_with_stack(routine)
         };
         self.release(0..routine.passed_slots);
-        self.depth -= 1;
+        self.budget.depth -= 1;
         self.base -= first;
         result
     }
@@ -147,7 +147,7 @@ impl Machine {
     #[cold]
     #[inline(never)]
     fn enter_with_stack(&mut self, routine: &Routine) -> Result<Value, Stop> {
-        self.with_stack(&routine.body).unwrap_or_else(|fault| {
+        self.with_stack(|machine| routine.run(machine)).unwrap_or_else(|fault| {
             self.fault = Some(fault);
             Err(Stop)
         })

@@ -19,13 +19,15 @@ pub use budget::Budget;
 pub use call::{in_host_call, not_callable, wrong_count};
 pub use fault::{Fault, HostError};
 pub use memory::Charge;
-use native_stack::NativeStack;
 
 use super::{HostConstant, Printer};
 use crate::runtime::value::Value;
 
 /// Room for this many slots is kept from one run to the next.
-const SPARE_SLOTS: usize = 256;
+const SPARE_SLOTS: usize = 256 + WINDOW;
+/// So many slots from the start of a frame exist whether or not it has that many, so that a byte
+/// indexes them with no check. The stack's last so many are not charged.
+pub const WINDOW: usize = 256;
 
 /// A compiled node of the tree.
 pub type Eval<T> = Box<dyn Fn(&mut Machine) -> Result<T, Stop>>;
@@ -57,7 +59,7 @@ pub enum Outlet {
 pub struct Machine {
     /// The globals, then the frames. A slot that is not in use holds nothing on the heap.
     pub stack: Vec<Value>,
-    /// Where the running frame begins.
+    /// Where the running function's frame begins; 0 at the top level.
     pub base: usize,
     /// Where a built-in or host function may put the frame of a function that it calls.
     pub top: usize,
@@ -72,8 +74,6 @@ pub struct Machine {
     /// The host's constants that have been made, by their address and whether they are exact.
     constants: HashMap<(usize, bool), Value>,
     pub id: MachineId,
-    depth: usize,
-    native_stack: NativeStack,
     stack_charge: Charge,
     fault: Option<Fault>,
     /// What ends the run as soon as the host function that has met it returns.
@@ -96,8 +96,6 @@ impl Machine {
             data: Vec::new(),
             constants: HashMap::default(),
             id: MachineId(NEXT_ID.fetch_add(1, Ordering::Relaxed)),
-            depth: 0,
-            native_stack: NativeStack::new(),
             fault: None,
             final_fault: None,
         }
@@ -107,11 +105,11 @@ impl Machine {
     #[inline]
     pub fn begin(&mut self, globals: usize) -> Result<(), Fault> {
         self.budget.begin();
-        (self.base, self.top, self.has_returned, self.is_running) = (globals, globals, false, true);
-        self.native_stack.begin();
+        (self.base, self.top, self.has_returned, self.is_running) = (0, globals, false, true);
+        self.budget.native_stack.begin();
         self.budget.check_token()?;
-        self.depth = call::depth_of_callers();
-        if self.depth > self.budget.limits.max_depth { Err(self.too_deep()) } else { Ok(()) }
+        self.budget.depth = call::depth_of_callers();
+        if self.budget.depth > self.budget.limits.max_depth { Err(self.too_deep()) } else { Ok(()) }
     }
 
     /// Ends a run, and leaves its `globals` without values. A run that went well has let go of
@@ -128,13 +126,21 @@ impl Machine {
         self.is_running = false;
     }
 
+    /// Ends a call by the host. One that went well has let go of its slots itself.
+    pub fn end_call(&mut self, globals: usize, went_well: bool) {
+        if !went_well || self.stack.len() > globals + SPARE_SLOTS {
+            self.unwind(globals);
+        }
+        self.is_running = false;
+    }
+
     /// Lets go of all but the first `globals` slots, and of the room that deep calls took.
     pub fn unwind(&mut self, globals: usize) {
         self.final_fault = None;
         self.stack.truncate(globals);
         if self.stack.capacity() > 4 * globals + SPARE_SLOTS {
-            self.stack.shrink_to(2 * globals);
-            self.stack_charge.shrink_to(self.stack.capacity() * size_of::<Value>());
+            self.stack.shrink_to(2 * globals + WINDOW);
+            self.stack_charge.shrink_to(2 * globals * size_of::<Value>());
         }
     }
 
@@ -146,10 +152,11 @@ impl Machine {
 
     #[cold]
     fn grow(&mut self, size: usize) -> Result<(), Fault> {
+        let charged = self.stack.capacity().saturating_sub(WINDOW);
         if size > self.stack.capacity() {
-            let capacity = size.max(2 * self.stack.capacity());
+            let capacity = size.saturating_sub(WINDOW).max(2 * charged);
             self.stack_charge.resize(&self.budget, capacity * size_of::<Value>())?;
-            self.stack.reserve_exact(capacity - self.stack.len());
+            self.stack.reserve_exact(capacity + WINDOW - self.stack.len());
         }
         self.stack.resize(size, Value::Unset);
         Ok(())

@@ -65,7 +65,7 @@ impl Machine {
     /// Runs `work` with at least [`RED_ZONE`] of native stack, on a new segment if need be.
     #[inline(always)]
     pub fn with_stack<T>(&mut self, work: impl FnOnce(&mut Machine) -> T) -> Result<T, Fault> {
-        if self.native_stack.has_room() || self.native_stack.measure() {
+        if self.budget.native_stack.has_room() || self.budget.native_stack.measure() {
             Ok(work(self))
         } else {
             self.on_new_segment(work)
@@ -77,12 +77,12 @@ impl Machine {
     fn on_new_segment<T>(&mut self, work: impl FnOnce(&mut Machine) -> T) -> Result<T, Fault> {
         // The first stands in for the thread's own stack, which is not charged either.
         let _charge =
-            self.budget.charge(if self.native_stack.segments == 0 { 0 } else { SEGMENT })?;
-        let stack = &mut self.native_stack;
+            self.budget.charge(if self.budget.native_stack.segments == 0 { 0 } else { SEGMENT })?;
+        let stack = &mut self.budget.native_stack;
         let bounds = stack.bounds.take();
         (stack.floor, stack.segments) = (usize::MAX, stack.segments + 1);
         let result = stacker::grow(SEGMENT, || work(self));
-        let stack = &mut self.native_stack;
+        let stack = &mut self.budget.native_stack;
         stack.floor =
             bounds.map_or(usize::MAX, |(lowest, leeway)| lowest + stack.chance.usize(0..=leeway));
         (stack.bounds, stack.segments) = (bounds, stack.segments - 1);

@@ -1,57 +1,23 @@
 //! Reading and changing the parts of a value: indices, slices and keys.
 
-use std::rc::Rc;
-
 use dashu_int::IBig;
 use ellone_diagnostics::Code;
 use ellone_diagnostics::words::{count, list, shorten};
 use ellone_lexer::is_name;
 
 use crate::runtime::machine::{Budget, Fault};
-use crate::runtime::value::{List, Map, Range, Text, Value, brief, scalar, words};
+use crate::runtime::value::{List, Map, Range, Value, brief, scalar, words};
 use ellone_checker::nearest;
 
-/// A key that has a quick way: an index, or a name that a record may hold as the very same string.
-#[derive(Clone, Copy)]
-pub enum QuickKey<'k> {
-    Index(i64),
-    Name(&'k Rc<Text>),
-}
-
-impl QuickKey<'_> {
-    #[inline(always)]
-    pub fn of(key: &Value) -> Option<QuickKey<'_>> {
-        match key {
-            Value::Int(index) => Some(QuickKey::Index(*index)),
-            Value::Text(name) => Some(QuickKey::Name(name)),
-            _ => None,
-        }
+/// `container.name`, or the same in brackets. The name is a part of the script, and so paid for.
+#[inline]
+pub fn field(budget: &mut Budget, container: &Value, name: &Value) -> Result<Value, Fault> {
+    if let (Value::Map(map), Value::Text(name)) = (container, name)
+        && let Some(at) = map.position_of_text(name)
+    {
+        return Ok(map.at(at).copy());
     }
-}
-
-/// An item of a list by an index from its start, or a field of a record; whatever it leaves goes
-/// to [`get`].
-#[inline(always)]
-pub fn quick<'v>(container: &'v Value, key: QuickKey) -> Option<&'v Value> {
-    match (key, container) {
-        (QuickKey::Index(index), Value::List(list)) => {
-            list.get(usize::try_from(index as u64).ok()?)
-        }
-        (QuickKey::Name(name), Value::Map(map)) => map.field(name),
-        _ => None,
-    }
-}
-
-/// The same to be changed, if the container has one owner.
-#[inline(always)]
-pub fn quick_mut<'v>(container: &'v mut Value, key: QuickKey) -> Option<&'v mut Value> {
-    match (key, container) {
-        (QuickKey::Index(index), Value::List(list)) => {
-            Rc::get_mut(list)?.get_mut(usize::try_from(index as u64).ok()?)
-        }
-        (QuickKey::Name(name), Value::Map(map)) => Rc::get_mut(map)?.field_mut(name),
-        _ => None,
-    }
+    get(budget, container, name)
 }
 
 /// `container[key]`.

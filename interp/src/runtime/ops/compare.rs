@@ -11,30 +11,8 @@ use super::{big, exact};
 use crate::runtime::machine::{Budget, Fault};
 use crate::runtime::value::{Value, brief, no_number, number, scalar, words};
 
-/// The answer for two numbers of a machine word; whatever it leaves goes to [`apply`].
-#[inline(always)]
-pub fn quick(op: Comparison, left: &Value, right: &Value) -> Option<bool> {
-    #[inline(always)]
-    fn test<T: PartialOrd>(op: Comparison, a: T, b: T) -> Option<bool> {
-        Some(match op {
-            Comparison::Equal => a == b,
-            Comparison::NotEqual => a != b,
-            Comparison::Less => a < b,
-            Comparison::LessEqual => a <= b,
-            Comparison::Greater => a > b,
-            Comparison::GreaterEqual => a >= b,
-            Comparison::In => return None,
-        })
-    }
-    match (left, right) {
-        (Value::Int(a), Value::Int(b)) => test(op, a, b),
-        (Value::Float(a), Value::Float(b)) => test(op, f64::from_bits(*a), f64::from_bits(*b)),
-        (Value::Float(a), Value::Int(b)) if b.unsigned_abs() <= EXACT_IN_FLOAT => {
-            test(op, f64::from_bits(*a), *b as f64)
-        }
-        _ => None,
-    }
-}
+/// Comparing a string of fewer bytes for equality costs no steps.
+pub const SHORT_TEXT: usize = 64;
 
 pub fn apply(
     budget: &mut Budget,
@@ -42,16 +20,24 @@ pub fn apply(
     left: &Value,
     right: &Value,
 ) -> Result<bool, Fault> {
+    let is_small = |value: &Value| matches!(value, Value::Int(_) | Value::Float(_));
+    // Two numbers of a machine word cost no steps.
+    let of_small = (is_small(left) && is_small(right)).then(|| numbers(left, right)).flatten();
     let test = match op {
+        Comparison::Equal if of_small.is_some() => Ordering::is_eq,
+        Comparison::NotEqual if of_small.is_some() => Ordering::is_ne,
         Comparison::Equal => return equal(budget, left, right),
         Comparison::NotEqual => return equal(budget, left, right).map(|is_equal| !is_equal),
+        Comparison::In if let Value::Map(map) = right => {
+            return Ok(map.position(budget, left)?.is_some());
+        }
         Comparison::In => return contains(budget, right, left),
         Comparison::Less => Ordering::is_lt,
         Comparison::LessEqual => Ordering::is_le,
         Comparison::Greater => Ordering::is_gt,
         Comparison::GreaterEqual => Ordering::is_ge,
     };
-    order(budget, op.sign(), left, right).map(test)
+    of_small.map_or_else(|| order(budget, op.sign(), left, right), Ok).map(test)
 }
 
 /// The order of two numbers by their exact values, but a fraction meets a float as a float.
@@ -99,10 +85,11 @@ enum Pairs<'v> {
 #[inline]
 pub fn equal(budget: &mut Budget, left: &Value, right: &Value) -> Result<bool, Fault> {
     match (left, right) {
-        (Value::Text(a), Value::Text(b)) if a.as_str().len() < 64 => {
+        (Value::Text(a), Value::Text(b)) if a.as_str().len() < SHORT_TEXT => {
             Ok(Rc::ptr_eq(a, b) || a.as_str() == b.as_str())
         }
         (Value::Int(a), Value::Int(b)) => Ok(a == b),
+        (Value::Nil, other) | (other, Value::Nil) => Ok(matches!(other, Value::Nil)),
         _ => equal_throughout(budget, left, right, |_, _| true),
     }
 }

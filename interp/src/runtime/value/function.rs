@@ -1,17 +1,21 @@
+use std::any::Any;
+use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use ellone_diagnostics::Source;
+use ellone_diagnostics::{Source, Span};
 use ellone_parser::syntax::ast::Numbers;
 
 use super::{Value, dismantle, shared_size};
-use crate::runtime::machine::{Budget, Charge, Eval, Fault, MachineId};
+use crate::runtime::machine::{Budget, Charge, Eval, Fault, Machine, MachineId, Stop};
 use crate::runtime::{Builtin, HostFunction};
 
 /// The code of a script's function.
 pub struct Routine {
-    pub name: Option<Box<str>>,
-    pub parameters: Box<[Box<str>]>,
+    /// Among the functions of its top-level statement.
+    pub number: usize,
+    pub name: Option<Span>,
+    pub parameters: Box<[Span]>,
     pub source: Source,
     pub numbers: Numbers,
     /// The machine whose globals it refers to.
@@ -22,7 +26,21 @@ pub struct Routine {
     pub frame_size: usize,
     /// The steps that one call costs.
     pub steps: usize,
-    pub body: Eval<Value>,
+    /// Its body once that is hot, and what runs it until then.
+    pub hot: OnceCell<Eval<Value>>,
+    pub cold: Box<ColdBody>,
+}
+
+pub type ColdBody = dyn Fn(&mut Machine, &Routine) -> Result<Value, Stop>;
+
+impl Routine {
+    #[inline(always)]
+    pub fn run(&self, machine: &mut Machine) -> Result<Value, Stop> {
+        match self.hot.get() {
+            Some(body) => body(machine),
+            None => (self.cold)(machine, self),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -36,6 +54,8 @@ pub enum Callable {
 pub struct Function {
     pub callable: Callable,
     pub captures: Box<[Value]>,
+    /// What owns a routine, which therefore cannot own that in turn.
+    pub code: Option<Rc<dyn Any>>,
     _charge: Charge,
 }
 
@@ -46,12 +66,12 @@ impl Function {
         captures: Box<[Value]>,
     ) -> Result<Function, Fault> {
         let charge = budget.charge(shared_size::<Function>() + size_of_val(&*captures))?;
-        Ok(Function { callable, captures, _charge: charge })
+        Ok(Function { callable, captures, code: None, _charge: charge })
     }
 
     pub fn name(&self) -> Option<&str> {
         match &self.callable {
-            Callable::Script(routine) => routine.name.as_deref(),
+            Callable::Script(routine) => routine.name.map(|name| routine.source.slice(name)),
             Callable::Builtin(builtin, _) => Some(builtin.name()),
             Callable::Host(host) => Some(&host.name),
         }
@@ -70,11 +90,9 @@ impl Function {
     pub fn signature(&self) -> String {
         match &self.callable {
             Callable::Script(routine) => {
-                format!(
-                    "{}({})",
-                    routine.name.as_deref().unwrap_or("fn"),
-                    routine.parameters.join(", ")
-                )
+                let parameters: Vec<&str> =
+                    routine.parameters.iter().map(|&name| routine.source.slice(name)).collect();
+                format!("{}({})", self.name().unwrap_or("fn"), parameters.join(", "))
             }
             Callable::Builtin(builtin, _) => builtin.signature().to_owned(),
             Callable::Host(host) => host.signature(),

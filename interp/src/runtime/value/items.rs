@@ -19,6 +19,8 @@ pub enum Items {
 }
 
 impl Items {
+    pub const NONE: Items = Items::Ints(0..0);
+
     pub fn of(value: &Value) -> Option<Items> {
         Some(match value {
             Value::List(list) => Items::List(list.clone(), 0),
@@ -73,16 +75,16 @@ impl Items {
                 item.copy()
             })),
             Items::Ints(range) => Ok(range.next().map(Value::Int)),
+            Items::Steps(next, step, left) if *left > 0 => {
+                *left -= 1;
+                Ok(Some(Value::Int(std::mem::replace(next, next.wrapping_add(*step)))))
+            }
             _ => self.next_of_rarer(budget),
         }
     }
 
     fn next_of_rarer(&mut self, budget: &mut Budget) -> Result<Option<Value>, Fault> {
         match self {
-            Items::Steps(next, step, left) if *left > 0 => {
-                *left -= 1;
-                Ok(Some(Value::Int(std::mem::replace(next, next.wrapping_add(*step)))))
-            }
             Items::BigInts(range, next) if range.contains(next) => {
                 budget.spend(range.cost())?;
                 let after = &*next + &range.step;

@@ -58,6 +58,17 @@ impl List {
         Ok(())
     }
 
+    #[inline(always)]
+    pub fn has_room(&self) -> bool {
+        self.items.len() < self.items.capacity()
+    }
+
+    /// For a list that [has room](Self::has_room), which has been paid for.
+    #[inline(always)]
+    pub fn push_in_room(&mut self, item: Value) {
+        self.items.push(item);
+    }
+
     pub fn extend(&mut self, budget: &mut Budget, items: &[Value]) -> Result<(), Fault> {
         budget.spend(items.len() / 2)?;
         self.reserve(budget, items.len())?;

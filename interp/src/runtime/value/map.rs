@@ -1,49 +1,17 @@
 //! Maps that keep insertion order and remove in constant time: a removed entry leaves a hole, and
-//! holes are closed when they outnumber the entries. A record of a few keys has no hash table.
+//! holes are closed when they outnumber the entries. A record of a few keys has no index.
 
-use std::hash::{BuildHasher, Hash, RandomState};
 use std::rc::Rc;
-use std::sync::LazyLock;
 
 use ellone_diagnostics::Code;
-use foldhash::SharedSeed;
-use foldhash::quality::SeedableRandomState;
-use hashbrown::HashTable;
 
+use super::index::{Index, direct_position, hash, hash_int};
 use super::{Text, Value, brief, dismantle, shared_size, unshare, words};
 use crate::runtime::machine::{Budget, Charge, Fault};
 
 /// Up to this many entries are searched one by one.
 const SMALL: usize = 8;
 const HOLES_PER_STEP: usize = 8;
-
-/// Keyed from the system's randomness. A script sees neither hashes nor their order, so it cannot
-/// learn the key and choose keys that collide.
-#[inline]
-pub fn keyed_hash(value: impl Hash) -> u64 {
-    static SEED: LazyLock<SharedSeed> =
-        LazyLock::new(|| SharedSeed::from_u64(RandomState::new().hash_one(0)));
-    static STATE: LazyLock<SeedableRandomState> =
-        LazyLock::new(|| SeedableRandomState::with_seed(RandomState::new().hash_one(1), &SEED));
-    STATE.hash_one(value)
-}
-
-/// Eight neighbouring ints get neighbouring buckets, so that counting through a large map misses
-/// the cache less. They differ in the top bits too, which the table compares first.
-#[inline]
-fn hash_int(key: i64) -> u64 {
-    keyed_hash(key >> 3).wrapping_add((key as u64 & 7) * (1 | 1 << 57))
-}
-
-#[inline(always)]
-fn hash(key: &Value) -> u64 {
-    match key {
-        Value::Text(text) => text.hash(),
-        Value::Int(small) => hash_int(*small),
-        Value::Big(big) => keyed_hash(&big.value),
-        other => keyed_hash(other.as_bool()),
-    }
-}
 
 #[cold]
 fn bad_key(key: &Value) -> Fault {
@@ -59,8 +27,8 @@ fn bad_key(key: &Value) -> Fault {
 pub struct Map {
     /// A hole has the key `Unset`.
     entries: Vec<(Value, Value)>,
-    /// Positions in `entries`; empty while there are at most [`SMALL`] of them.
-    table: HashTable<u32>,
+    /// There is none while there are at most [`SMALL`] entries.
+    index: Option<Box<Index>>,
     holes: usize,
     /// How many of them lie before the oldest entry.
     leading_holes: usize,
@@ -79,7 +47,7 @@ impl Map {
         let charge = budget.charge(footprint(capacity))?;
         Ok(Map {
             entries: Vec::with_capacity(capacity),
-            table: HashTable::new(),
+            index: None,
             holes: 0,
             leading_holes: 0,
             charge,
@@ -96,7 +64,7 @@ impl Map {
             let charge = budget.charge(footprint(old.entries.len()))?;
             Ok(Map {
                 entries: old.entries.clone(),
-                table: old.table.clone(),
+                index: old.index.clone(),
                 holes: old.holes,
                 leading_holes: old.leading_holes,
                 charge,
@@ -138,23 +106,13 @@ impl Map {
         Ok(self.entries.get(start + holes).map(|(key, _)| (key, start + holes + 1)))
     }
 
-    /// What a record holds under this very string, which is how a script's own `m.name` finds it.
+    /// The value at a position if this very string is its key, as it is in a script's own records.
     #[inline(always)]
-    pub fn field(&self, name: &Rc<Text>) -> Option<&Value> {
-        let entries = Some(&self.entries).filter(|entries| entries.len() <= SMALL)?;
-        entries
-            .iter()
-            .find(|(key, _)| matches!(key, Value::Text(own) if Rc::ptr_eq(own, name)))
-            .map(|(_, value)| value)
-    }
-
-    #[inline(always)]
-    pub fn field_mut(&mut self, name: &Rc<Text>) -> Option<&mut Value> {
-        let entries = Some(&mut self.entries).filter(|entries| entries.len() <= SMALL)?;
-        entries
-            .iter_mut()
-            .find(|(key, _)| matches!(key, Value::Text(own) if Rc::ptr_eq(own, name)))
-            .map(|(_, value)| value)
+    pub fn field_at(&self, position: usize, name: &Rc<Text>) -> Option<&Value> {
+        match self.entries.get(position)? {
+            (Value::Text(own), value) if Rc::ptr_eq(own, name) => Some(value),
+            _ => None,
+        }
     }
 
     /// Where `key` is, if it is of a type that a key can have.
@@ -169,18 +127,33 @@ impl Map {
         }
     }
 
+    #[inline(always)]
+    pub fn position_of_int(&self, key: i64) -> Option<usize> {
+        match self.index.as_deref() {
+            Some(Index::Direct { first, positions }) => direct_position(*first, positions, key),
+            Some(Index::Hashed(_)) | None => self.search_for_int(key),
+        }
+    }
+
     #[inline(never)]
-    fn position_of_int(&self, key: i64) -> Option<usize> {
+    fn search_for_int(&self, key: i64) -> Option<usize> {
         self.search(|| hash_int(key), |own| matches!(own, Value::Int(own) if *own == key))
     }
 
     #[inline(never)]
-    fn position_of_text(&self, key: &Rc<Text>) -> Option<usize> {
+    pub fn position_of_text(&self, key: &Rc<Text>) -> Option<usize> {
+        let is_itself = |own: &Value| matches!(own, Value::Text(own) if Rc::ptr_eq(own, key));
+        if self.index.is_none()
+            && let Some(at) = self.entries.iter().position(|(own, _)| is_itself(own))
+        {
+            return Some(at);
+        }
         let hash = key.hash();
-        let is_same = |own: &Rc<Text>| {
-            Rc::ptr_eq(own, key) || own.hash() == hash && own.as_str() == key.as_str()
-        };
-        self.search(|| hash, |own| matches!(own, Value::Text(own) if is_same(own)))
+        self.search(
+            || hash,
+            #[inline(always)]
+            |own| is_itself(own) || matches!(own, Value::Text(own) if own.hash() == hash && own.as_str() == key.as_str()),
+        )
     }
 
     #[cold]
@@ -212,12 +185,13 @@ impl Map {
 
     #[inline(always)]
     fn search(&self, hash: impl FnOnce() -> u64, is_key: impl Fn(&Value) -> bool) -> Option<usize> {
-        match self.entries.len() {
-            ..=SMALL => self.entries.iter().position(|(own, _)| is_key(own)),
-            _ => self
-                .table
+        match self.index.as_deref() {
+            None => self.entries.iter().position(|(own, _)| is_key(own)),
+            Some(Index::Hashed(table)) => table
                 .find(hash(), |&at| is_key(&self.entries[at as usize].0))
                 .map(|&at| at as usize),
+            // Its keys are not searched for.
+            Some(Index::Direct { .. }) => None,
         }
     }
 
@@ -229,6 +203,16 @@ impl Map {
     #[inline(always)]
     pub fn at(&self, position: usize) -> &Value {
         &self.entries[position].1
+    }
+
+    #[inline(always)]
+    pub fn get_at(&self, position: usize) -> Option<&Value> {
+        self.entries.get(position).map(|(_, value)| value)
+    }
+
+    #[inline(always)]
+    pub fn get_at_mut(&mut self, position: usize) -> Option<&mut Value> {
+        self.entries.get_mut(position).map(|(_, value)| value)
     }
 
     #[inline(always)]
@@ -254,28 +238,24 @@ impl Map {
                 if position < u32::MAX as usize / 2 { (2 * position).max(4) } else { usize::MAX };
             self.charge.resize(budget, footprint(capacity))?;
             self.entries.reserve_exact(capacity - position);
+            if let Some(index) = &mut self.index {
+                index.reconsider(&self.entries);
+            }
         }
         self.entries.push((key, value));
-        match position {
-            ..SMALL => {}
-            // Left to grow by itself, the table would read the entries in random order.
-            _ if position == SMALL || self.table.len() == self.table.capacity() => {
-                self.rebuild_table()
-            }
-            _ => self.index(position),
+        match &mut self.index {
+            Some(index) => index.add_last(&self.entries),
+            None if position == SMALL => self.rebuild_index(),
+            None => {}
         }
         Ok(())
     }
 
     pub fn remove(&mut self, position: usize) -> Value {
-        if self.entries.len() <= SMALL {
-            return self.entries.remove(position).1;
-        }
+        let Some(index) = &mut self.index else { return self.entries.remove(position).1 };
         let (key, value) =
             std::mem::replace(&mut self.entries[position], (Value::Unset, Value::Nil));
-        if let Ok(entry) = self.table.find_entry(hash(&key), |&at| at as usize == position) {
-            entry.remove();
-        }
+        index.remove(&key, position);
         self.holes += 1;
         while let Some((Value::Unset, _)) = self.entries.get(self.leading_holes) {
             self.leading_holes += 1;
@@ -285,26 +265,13 @@ impl Map {
             self.entries.shrink_to(2 * self.entries.len());
             self.charge.shrink_to(footprint(self.entries.capacity()));
             (self.holes, self.leading_holes) = (0, 0);
-            self.rebuild_table();
+            self.rebuild_index();
         }
         value
     }
 
-    fn rebuild_table(&mut self) {
-        let indexed = if self.entries.len() > SMALL { self.entries.len() } else { 0 };
-        self.table = HashTable::with_capacity(indexed + indexed / 2);
-        for position in 0..indexed {
-            if !matches!(self.entries[position].0, Value::Unset) {
-                self.index(position);
-            }
-        }
-    }
-
-    #[inline]
-    fn index(&mut self, position: usize) {
-        self.table.insert_unique(hash(&self.entries[position].0), position as u32, |&at| {
-            hash(&self.entries[at as usize].0)
-        });
+    fn rebuild_index(&mut self) {
+        self.index = (self.entries.len() > SMALL).then(|| Box::new(Index::of(&self.entries)));
     }
 
     pub(super) fn drain(&mut self) -> impl Iterator<Item = Value> + use<> {

@@ -6,6 +6,7 @@
 mod decimal;
 mod fraction;
 mod function;
+mod index;
 mod items;
 mod list;
 mod map;
@@ -23,10 +24,11 @@ use ellone_diagnostics::words::with_article;
 
 pub use decimal::Decimal;
 pub use fraction::{DENOMINATOR_BITS, Fraction, nearest_float};
-pub use function::{Callable, Function, Routine};
+pub use function::{Callable, ColdBody, Function, Routine};
+pub use index::keyed_hash;
 pub use items::Items;
 pub use list::List;
-pub use map::{Map, keyed_hash};
+pub use map::Map;
 pub use object::{Object, Opaque};
 pub use range::Range;
 #[cfg(feature = "serde")]
@@ -223,6 +225,15 @@ impl Value {
     #[inline(always)]
     pub fn set(&mut self, value: Value) {
         std::mem::replace(self, value).discard();
+    }
+
+    /// The same for a value that owns nothing, unless the old one does.
+    #[inline(always)]
+    pub fn set_small(&mut self, value: Value) -> Option<()> {
+        let value = std::mem::ManuallyDrop::new(value);
+        self.is_inline().then(|| {
+            std::mem::forget(std::mem::replace(self, std::mem::ManuallyDrop::into_inner(value)))
+        })
     }
 
     /// Lets go of a heap value, and leaves any other as it is.

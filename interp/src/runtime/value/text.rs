@@ -67,7 +67,7 @@ impl Text {
     #[inline]
     pub fn hash(&self) -> u64 {
         if self.hash.get() == 0 {
-            self.hash.set(super::map::keyed_hash(self.as_str()) | 1 << 32);
+            self.hash.set(super::keyed_hash(self.as_str()) | 1 << 32);
         }
         self.hash.get()
     }
