@@ -197,10 +197,16 @@ fn a_map_of_ints_agrees_with_a_list_of_pairs_however_its_keys_are_spread() {
     for seed in 0..150 {
         let rng = &mut Rng::with_seed(seed);
         let start = rng.choice([0, -40, i64::MAX - 60, i64::MIN + 60]).unwrap();
-        let (stride, strays) = (rng.i64(-5..=5), rng.choice([0, 0, 5]).unwrap());
+        let (stride, strays) =
+            (rng.choice([1, 1, -1, 3, -5]).unwrap(), rng.choice([0, 0, 5]).unwrap());
+        let in_order = rng.choice([0, 30, 200]).unwrap();
         let (mut pairs, mut found, mut steps) = (Vec::<(i64, i64)>::new(), Vec::new(), Vec::new());
         for round in 0..400 {
-            let (step, near) = (rng.u8(..5), rng.i64(round / 4..=round / 2));
+            let (step, near) = if round < in_order {
+                (2, round)
+            } else {
+                (rng.u8(..5), rng.i64(round / 4..=round / 2))
+            };
             let is_stray = rng.u16(..1000) < strays;
             let key = if is_stray { rng.i64(..) } else { start.wrapping_add(near * stride) };
             match (step, pairs.iter().position(|pair| pair.0 == key)) {

@@ -265,18 +265,7 @@ impl Walker<'_> {
         fillings: &[Filling],
         span: Span,
     ) -> Result<Value, Stop> {
-        let text = Text::with_capacity(&mut machine.budget, 0);
-        let mut text = machine.locate(text, span)?;
-        for Filling { value, specification, span } in fillings {
-            let value = self.value(machine, *value)?;
-            let budget = &mut machine.budget;
-            let written = budget.spend_few(1).and_then(|()| match specification {
-                Some(specification) => specification.write(budget, &value, &mut text),
-                None => show(budget, &value, Style::Bare, &mut text),
-            });
-            machine.locate(written, *span)?;
-        }
-        Ok(text.into())
+        text_of(machine, fillings, span, |machine, at| self.value(machine, fillings[at].value))
     }
 
     fn map(
@@ -418,6 +407,27 @@ pub(super) fn list_of<T>(
         machine.locate(pushed, span)?;
     }
     Ok(list.into())
+}
+
+/// An f-string. `evaluate` gives the value of the filling at an index.
+pub(super) fn text_of(
+    machine: &mut Machine,
+    fillings: &[Filling],
+    span: Span,
+    evaluate: impl Fn(&mut Machine, usize) -> Result<Value, Stop>,
+) -> Result<Value, Stop> {
+    let text = Text::with_capacity(&mut machine.budget, 0);
+    let mut text = machine.locate(text, span)?;
+    for (at, Filling { specification, span, .. }) in fillings.iter().enumerate() {
+        let value = evaluate(machine, at)?;
+        let budget = &mut machine.budget;
+        let written = budget.spend_few(1).and_then(|()| match specification {
+            Some(specification) => specification.write(budget, &value, &mut text),
+            None => show(budget, &value, Style::Bare, &mut text),
+        });
+        machine.locate(written, *span)?;
+    }
+    Ok(text.into())
 }
 
 /// A [`Stage`], with something that gives a value in the place of each expression.

@@ -25,8 +25,6 @@ use tree::{
 
 /// A pass over this much of a loop's or function's text costs one more step.
 const BYTES_PER_STEP: usize = 64;
-/// Ordinary code has about one node for this much text.
-const BYTES_PER_NODE: usize = 4;
 
 /// A test runs random programs in each way, and compares what they do.
 #[derive(Clone, Copy, PartialEq, Default)]
@@ -80,6 +78,20 @@ pub fn lower(
 pub fn with_room_at<T>(depth: usize, work: impl FnOnce() -> T) -> T {
     const LEVELS_PER_CHECK: usize = 4;
     if depth % LEVELS_PER_CHECK == 1 { with_room(work) } else { work() }
+}
+
+/// Leaves a list no spare room, since a function's tree is kept. What it gives is empty, with room for the next tree.
+fn fit<T>(nodes: &mut Vec<T>) -> Vec<T> {
+    /// A longer list is not worth a copy.
+    const FEW: usize = 1024;
+    let mut fitted = Vec::new();
+    if nodes.len() > FEW {
+        nodes.shrink_to_fit();
+        return fitted;
+    }
+    fitted.reserve_exact(nodes.len());
+    fitted.append(nodes);
+    std::mem::replace(nodes, fitted)
 }
 
 /// What evaluating an expression can do to variables.
@@ -140,12 +152,13 @@ impl<'a> Lowerer<'a> {
         let span = id.map_or(Span::default(), |id| self.ast.span(id));
         self.frame = Frame::default();
         self.effects.clear();
-        self.tree.expressions.reserve(span.range().len() / BYTES_PER_NODE);
         let value = match id {
             Some(id) => self.result(id),
             None => self.literal(Literal::Nil, span),
         };
-        let tree = std::mem::replace(&mut self.tree, Tree::empty());
+        let mut tree = std::mem::replace(&mut self.tree, Tree::empty());
+        (self.tree.expressions, self.tree.statements) =
+            (fit(&mut tree.expressions), fit(&mut tree.statements));
         Tree { value, frame_size: self.frame.size, span, ..tree }
     }
 

@@ -131,6 +131,7 @@ pub enum Expression {
 }
 
 /// A text or a hole of an f-string.
+#[derive(Clone)]
 pub struct Filling {
     pub value: ExpressionId,
     pub specification: Option<Box<Specification>>,

@@ -164,9 +164,12 @@ fn half(n) = n / 2
 fn scaled(n, by) { let twice = n * 2; if twice > 9 then return by; twice * by }
 fn total(xs, n) { let t = 0; for x in xs { if x > n then break; t += x }; while t > 9 do t = t div 2; t }
 fn down(n) = if n <= 0 then j else down(n - 1) + i
+pairs = [[1, 5e-1], [2, 1e0], [3, 2e0]]
+fn pair(a, b) = [a, b]
+fn first(xs) { let ys = xs[0]; xs = nil; ys[0] = 1; ys }
 fn is_odd(n) = n % 2 == 1",
     round: "S; S; S; S",
-    variables: "i, j, x, y, ints, grid, r, table, word, names",
+    variables: "i, j, x, y, ints, grid, r, table, word, names, pairs",
     holes: &[
         ('I', &[
             "i", "turn", "j", "2", "-3", "7", "odd[0][turn]", "odd[2][turn]", "r.n", "ints[K]", "ints[turn % 4]", "table[turn % 3]",
@@ -193,6 +196,9 @@ fn is_odd(n) = n % 2 == 1",
             "if C { S } else if C { S }", "if turn == 6 then word = \"ébca\"", "if turn == 5 then r = [\"on\": false, \"f\": 1, \"n\": 0, \"p\": r.p]",
             "for k in 0..=turn % 4 { S; if C then continue; j += k }", "for v in ints[0..3] { if C then break; y += v }",
             "for k in range(3, 0, -1) { S }", "{ let k = 0; while k < 3 and C { k += 1; S } }", "if turn > 6 and C then return N",
+            "for i, x in pairs { S; if C then break; y += x }", "for key, j in table { S; i += key + j }", "{ let j, x = pairs[K]; S; y += j }",
+            "{ let j, x = pair(I, N); y += x - j }", "pairs[K] = [I, N]", "if turn == 6 then pairs[1] = [[1], 0..2, \"ab\", [1, 2, 3]][K]",
+            "r.p = [[\"f\": F, \"all\": ints]]", "ints = first([ints, I])", "if C then table.remove(turn % 3)",
         ]),
     ],
 };

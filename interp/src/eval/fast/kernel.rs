@@ -179,9 +179,10 @@ impl Walker<'_> {
     /// Finishes what a kernel has given up on. That is not nested deeply.
     fn resume(&self, machine: &mut Machine, resume: Resume) -> Result<Flow, Stop> {
         match resume {
-            Resume::At(id) => {
+            Resume::At(id) => self.walk_surprise(machine, id),
+            Resume::Between(id) => {
                 self.note_surprise(id);
-                self.statement(machine, id)
+                Ok(Flow::Next)
             }
             Resume::Failed(fault, span) => Err(machine.fail(fault, span)),
             Resume::Row { inner, rest, locals } => {

@@ -10,6 +10,7 @@ use super::kernel::Loop;
 use super::typed::Purity;
 use crate::eval::{Code, Walker};
 use crate::lower::tree::{ExpressionId, Place, StatementId, Tree};
+use crate::runtime::machine::{Flow, Machine, Stop};
 use crate::runtime::ops::access::resolve;
 use crate::runtime::value::{Callable, Function, Value};
 
@@ -67,6 +68,8 @@ pub(super) struct Notes {
     pub purities: Box<[Rc<Purity>]>,
     /// How many nodes that spend steps have been guessed, so that one can tell if a guess has any.
     pub spenders: Cell<usize>,
+    /// How often a type has been met for the first time in its place.
+    news: Cell<usize>,
 }
 
 pub struct Profile {
@@ -99,6 +102,7 @@ impl Walker<'_> {
                 callees: RefCell::default(),
                 purities: self.tree.closures.iter().map(|_| Rc::default()).collect(),
                 spenders: Cell::new(0),
+                news: Cell::new(0),
             }
         })
     }
@@ -108,6 +112,9 @@ impl Walker<'_> {
         let cell = &self.notes().expressions[id.index()];
         let old = Some(cell.get()).filter(|old| old.generation >= generation);
         let old = old.unwrap_or(Seen { generation, ..Seen::default() });
+        if !value.is_within(old.value) || !holder.is_within(old.holder) {
+            self.notes().news.update(|news| news + 1);
+        }
         cell.set(Seen {
             is_reached: true,
             value: old.value | value,
@@ -147,6 +154,23 @@ impl Walker<'_> {
     pub(super) fn note_surprise(&self, id: StatementId) {
         self.notes().statements[id.index()]
             .update(|record| Record { surprises: record.surprises.saturating_add(1), ..record });
+    }
+
+    /// Walks a statement at which a kernel has given up. If that shows a new type, the next guess
+    /// is a better one, and the statement begins with a clean record.
+    pub(super) fn walk_surprise(
+        &self,
+        machine: &mut Machine,
+        id: StatementId,
+    ) -> Result<Flow, Stop> {
+        self.note_surprise(id);
+        let notes = self.notes();
+        let news = notes.news.get();
+        let flow = self.statement(machine, id);
+        if notes.news.get() != news {
+            notes.statements[id.index()].update(|record| Record { surprises: 0, ..record });
+        }
+        flow
     }
 
     pub(super) fn surprises(&self, id: StatementId) -> u8 {

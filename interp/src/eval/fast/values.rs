@@ -12,7 +12,7 @@ use super::typed::{
 };
 use super::warming::Site;
 use super::{Maker, Outlook};
-use crate::eval::expressions::{Step, calculate, list_of, run_stages, value_of_flow};
+use crate::eval::expressions::{Step, calculate, list_of, run_stages, text_of, value_of_flow};
 use crate::eval::{Level, Variable};
 use crate::lower::tree::{
     Asker, Condition, Expression, ExpressionId, Key, Place, Predefined, Stage,
@@ -20,7 +20,7 @@ use crate::lower::tree::{
 use crate::runtime::Outcome;
 use crate::runtime::machine::{Budget, Eval, Machine, Stop};
 use crate::runtime::ops::{Operator, access, arithmetic};
-use crate::runtime::value::{Map, Value};
+use crate::runtime::value::{Map, Range, Value};
 
 /// A parent reads a variable or a constant without calling a closure.
 pub enum Operand {
@@ -161,6 +161,23 @@ impl Maker<'_> {
                 let items = self.operands(items);
                 Box::new(move |machine| {
                     list_of(machine, &items, span, |machine, item| item.fetch(machine))
+                })
+            }
+            Expression::Filled(fillings) => {
+                let values: Box<[Operand]> =
+                    fillings.iter().map(|filling| self.operand(filling.value)).collect();
+                let fillings = fillings.clone();
+                Box::new(move |machine| {
+                    text_of(machine, &fillings, span, |machine, at| values[at].fetch(machine))
+                })
+            }
+            &Expression::Range(bounds) => {
+                let (start, end) = (self.operand(bounds.start), self.operand(bounds.end));
+                Box::new(move |machine| {
+                    let (start, end) = (start.fetch(machine)?, end.fetch(machine)?);
+                    let range =
+                        Range::between(&mut machine.budget, &start, &end, bounds.is_inclusive);
+                    machine.locate(range, bounds.at).map(Value::from)
                 })
             }
             Expression::Map { entries, is_record: true } => self.record(entries, span),

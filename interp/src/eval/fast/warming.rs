@@ -16,6 +16,8 @@ use crate::runtime::value::{ColdBody, Value};
 const WALKS: u32 = 24;
 const EAGER_WALKS: u32 = 2;
 const EFFORT_PER_WALK: u32 = 4;
+/// A recursion is walked this many times as deep.
+const OPEN_PER_WALK: u32 = 3;
 
 /// `None` if nothing is ever made into closures.
 pub(super) fn walks_until_hot(code: &Code) -> Option<u32> {
@@ -105,6 +107,11 @@ pub(super) struct Site<P: Part> {
     generation: Generation,
     depth: usize,
     effort: Cell<u32>,
+    /// How many walks have begun, and how many of those have not ended.
+    begun: Cell<u32>,
+    open: Cell<u32>,
+    /// For the depths of a recursion that is not hot yet.
+    blind: OnceCell<Eval<P::Outcome>>,
     hot: OnceCell<Eval<P::Outcome>>,
 }
 
@@ -118,6 +125,9 @@ impl<P: Part> Site<P> {
             generation,
             depth: maker.depth,
             effort: Cell::new(0),
+            begun: Cell::new(0),
+            open: Cell::new(0),
+            blind: OnceCell::new(),
             hot: OnceCell::new(),
         }
     }
@@ -137,8 +147,7 @@ impl<P: Part> Site<P> {
         }
     }
 
-    /// A walk counts mostly when it is finished, so that a recursion has met its end before it is
-    /// hot. A deep one is hot sooner, since closures need less stack.
+    /// A walk counts when it is finished, so that a recursion has met its end before it is hot.
     #[inline(never)]
     fn warm(
         &self,
@@ -151,16 +160,28 @@ impl<P: Part> Site<P> {
         else {
             return self.part.walk(&walker, machine);
         };
+        let make = |generation| {
+            self.part.make(&Maker { depth: self.depth, ..Maker::new(walker, generation) })
+        };
         if self.effort.get() >= enough * EFFORT_PER_WALK {
-            return hot.get_or_init(|| {
-                self.part.make(&Maker { depth: self.depth, ..Maker::new(walker, self.generation) })
-            })(machine);
+            return hot.get_or_init(|| make(self.generation))(machine);
         }
-        let notes = Some(self.generation)
-            .filter(|generation| generation.guesses() && self.effort.get() > 0);
-        self.effort.update(|effort| effort + 1);
+        // Closures need less stack than the walker. Once the end has been met, it may go on a little.
+        let has_ended = self.effort.get() > 0;
+        if self.open.get() >= (enough * OPEN_PER_WALK) << u32::from(has_ended) {
+            let outcome = self.blind.get_or_init(|| make(Generation::BLIND))(machine);
+            self.effort.update(|effort| effort.max(1));
+            return outcome;
+        }
+        let (begun, open) = (self.begun.get(), self.open.get());
+        let notes = Some(self.generation).filter(|generation| generation.guesses() && begun > 0);
+        self.begun.set(begun + 1);
+        self.open.set(open + 1);
         let outcome = self.part.walk(&Walker { notes, ..walker }, machine);
-        self.effort.update(|effort| effort + EFFORT_PER_WALK - 1);
+        self.open.set(open);
+        // The end of a recursion tells little of its other steps.
+        let is_end = open > 0 && self.begun.get() == begun + 1;
+        self.effort.update(|effort| effort + if is_end { 1 } else { EFFORT_PER_WALK });
         outcome
     }
 }
@@ -168,8 +189,8 @@ impl<P: Part> Site<P> {
 /// Dropping closures recurses as running them does.
 impl<P: Part> Drop for Site<P> {
     fn drop(&mut self) {
-        if let Some(hot) = self.hot.take() {
-            ellone_checker::with_room(|| drop(hot));
+        for code in [self.hot.take(), self.blind.take()].into_iter().flatten() {
+            ellone_checker::with_room(|| drop(code));
         }
     }
 }

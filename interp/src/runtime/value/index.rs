@@ -47,6 +47,10 @@ pub fn hash(key: &Value) -> u64 {
 #[derive(Clone)]
 pub enum Index {
     Hashed(HashTable<u32>),
+    /// For ints that count up from `first` in the order of the entries, and so need no table.
+    Counted {
+        first: i64,
+    },
     /// For keys that are all ints, and lie close together: the position of each int from `first` on.
     Direct {
         first: i64,
@@ -69,7 +73,15 @@ fn close_span(least: i64, greatest: i64, entries: &Entries) -> Option<usize> {
 
 impl Index {
     pub fn of(entries: &Entries) -> Index {
-        Index::direct(entries).unwrap_or_else(|| Index::hashed(entries))
+        Index::counted(entries)
+            .or_else(|| Index::direct(entries))
+            .unwrap_or_else(|| Index::hashed(entries))
+    }
+
+    fn counted(entries: &Entries) -> Option<Index> {
+        let &(Value::Int(first), _) = entries.first()? else { return None };
+        let is_in_step = |(at, key): (u32, &Value)| matches!(*key, Value::Int(key) if offset(first, key) == Some(at as usize));
+        keys(entries).all(is_in_step).then_some(Index::Counted { first })
     }
 
     fn direct(entries: &Entries) -> Option<Index> {
@@ -109,6 +121,9 @@ impl Index {
     pub fn add_last(&mut self, entries: &Entries) {
         let at = entries.len() - 1;
         match (&mut *self, &entries[at].0) {
+            (&mut Index::Counted { first }, &Value::Int(key)) if offset(first, key) == Some(at) => {
+            }
+            (Index::Counted { .. }, _) => *self = Index::of(entries),
             // Left to grow by itself, the table would read the entries in random order.
             (Index::Hashed(table), _) if table.len() == table.capacity() => {
                 *self = Index::of(entries)
@@ -157,7 +172,7 @@ impl Index {
             (Index::Direct { first, positions }, &Value::Int(key)) => {
                 positions[(key - *first) as usize] = ABSENT
             }
-            (Index::Direct { .. }, _) => {}
+            (Index::Direct { .. } | Index::Counted { .. }, _) => {}
         }
     }
 }
@@ -165,6 +180,12 @@ impl Index {
 #[inline(always)]
 fn offset(first: i64, key: i64) -> Option<usize> {
     usize::try_from(key.checked_sub(first)?).ok()
+}
+
+#[inline(always)]
+pub fn counted_position(first: i64, entries: &Entries, key: i64) -> Option<usize> {
+    let at = key.wrapping_sub(first) as usize;
+    matches!(entries.get(at)?.0, Value::Int(own) if own == key).then_some(at)
 }
 
 #[inline(always)]

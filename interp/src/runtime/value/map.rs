@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use ellone_diagnostics::Code;
 
-use super::index::{Index, direct_position, hash, hash_int};
+use super::index::{Index, counted_position, direct_position, hash, hash_int};
 use super::{Text, Value, brief, dismantle, shared_size, unshare, words};
 use crate::runtime::machine::{Budget, Charge, Fault};
 
@@ -94,7 +94,7 @@ impl Map {
     }
 
     /// The first key at or after `position`, and the position after it.
-    pub(super) fn key_from(
+    pub fn key_from(
         &self,
         budget: &mut Budget,
         position: usize,
@@ -130,6 +130,7 @@ impl Map {
     #[inline(always)]
     pub fn position_of_int(&self, key: i64) -> Option<usize> {
         match self.index.as_deref() {
+            Some(&Index::Counted { first }) => counted_position(first, &self.entries, key),
             Some(Index::Direct { first, positions }) => direct_position(*first, positions, key),
             Some(Index::Hashed(_)) | None => self.search_for_int(key),
         }
@@ -191,7 +192,7 @@ impl Map {
                 .find(hash(), |&at| is_key(&self.entries[at as usize].0))
                 .map(|&at| at as usize),
             // Its keys are not searched for.
-            Some(Index::Direct { .. }) => None,
+            Some(Index::Direct { .. } | Index::Counted { .. }) => None,
         }
     }
 

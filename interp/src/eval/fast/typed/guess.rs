@@ -26,6 +26,8 @@ const DEEPEST: usize = 14;
 pub const MOST_KEYS: usize = 3;
 /// Of the arms of a choice, the arguments of a call and the links of a comparison.
 const MOST_PARTS: usize = 4;
+/// Of a new list or record.
+const MOST_ITEMS: usize = 12;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -68,6 +70,8 @@ pub enum Source {
     /// A map, a key, and what a missing key gives.
     Entry(Box<(Path, Source, Option<Source>)>),
     Call(Box<PureCall>),
+    List(Vec<Source>),
+    Record(Vec<(Value, Source)>),
     /// Nothing is known of it, so it gives up.
     Unreached,
 }
@@ -314,6 +318,18 @@ impl Maker<'_> {
                     place.keys.split_last().filter(|(key, _)| self.is_key_of_map(**key))?;
                 self.entry(self.place(place.root, way, depth)?, key.value, None, depth)
             }
+            Expression::List(items) if items.len() <= MOST_ITEMS => items
+                .iter()
+                .map(|&item| self.part_to_keep(item, depth + 1))
+                .collect::<Option<_>>()
+                .map(Source::List),
+            Expression::Map { entries, is_record: true } if entries.len() <= MOST_ITEMS => {
+                let entry = |&(key, value): &(Key, ExpressionId)| {
+                    let Source::Constant(key) = inner(key.value)? else { return None };
+                    Some((key, self.part_to_keep(value, depth + 1)?))
+                };
+                entries.iter().map(entry).collect::<Option<_>>().map(Source::Record)
+            }
             Expression::Choice { arms, otherwise } if arms.len() <= MOST_PARTS => {
                 arms.iter().rev().try_fold(inner(*otherwise)?, |other, &(condition, value)| {
                     Some(Source::Choice(Box::new((
@@ -343,6 +359,27 @@ impl Maker<'_> {
                 _ => None,
             },
             _ => None,
+        }
+    }
+
+    /// A node cannot take a variable's value at its last use, which would then be left shared.
+    pub(super) fn part_to_keep(&self, id: ExpressionId, depth: usize) -> Option<Source> {
+        self.source(id, depth).filter(|_| !self.takes_variable(id))
+    }
+
+    /// For an expression that has a guess, and so is shallow.
+    fn takes_variable(&self, id: ExpressionId) -> bool {
+        match &self.walker.tree[id] {
+            &Expression::Variable { is_last_use, .. } => {
+                is_last_use && kind_of(self.seen(id).value).is_none()
+            }
+            &Expression::Snapshot(variable) => self.takes_variable(variable),
+            Expression::Choice { arms, otherwise } if self.seen(id).is_reached => arms
+                .iter()
+                .map(|(_, value)| value)
+                .chain([otherwise])
+                .any(|&id| self.takes_variable(id)),
+            _ => false,
         }
     }
 

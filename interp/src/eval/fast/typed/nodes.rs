@@ -53,6 +53,8 @@ impl Context<'_> {
 pub enum Resume {
     /// All of this one.
     At(StatementId),
+    /// Nothing of a round of this loop, which has given up before the next.
+    Between(StatementId),
     Failed(Fault, Span),
     /// The statements after `inner`, and letting go of some locals.
     Row {

@@ -6,7 +6,7 @@ use super::guess::{Form, Kind, Path, Root, Source, Term};
 use super::keys::{Keys, Start, Way, with_keys, with_way};
 use super::nodes::{Boxed, Context, Frame, Ints, Node, Number, Readable, Storable, node};
 use super::numbers::{User, fused};
-use crate::runtime::value::Value;
+use crate::runtime::value::{List, Map, Value};
 
 /// A value whose shape is told apart as it runs.
 #[repr(u8)]
@@ -129,6 +129,28 @@ impl Source {
             Source::Choice(parts) => {
                 let (check, yes, no) = *parts;
                 choice(checked(check), AnySource::of(yes), AnySource::of(no))
+            }
+            Source::List(items) => {
+                let items: Box<[AnySource]> = items.into_iter().map(AnySource::of).collect();
+                node(move |frame, context| {
+                    let mut list = List::with_capacity(context.budget, items.len()).ok()?;
+                    for item in &items {
+                        list.push_in_room(item.get(frame, context)?);
+                    }
+                    Some(list.into())
+                })
+            }
+            Source::Record(entries) => {
+                let entries: Box<[_]> =
+                    entries.into_iter().map(|(key, value)| (key, AnySource::of(value))).collect();
+                node(move |frame, context| {
+                    let mut map = Map::with_capacity(context.budget, entries.len()).ok()?;
+                    for (key, value) in &entries {
+                        let value = value.get(frame, context)?;
+                        map.push_new(context.budget, key.clone(), value).ok()?;
+                    }
+                    Some(map.into())
+                })
             }
             Source::Unreached => node(|_, _| None),
             Source::Call(_) | Source::Entry(_) => read_from(self, Ints::Refused),

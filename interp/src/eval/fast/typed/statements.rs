@@ -10,6 +10,7 @@ use super::guess::{Kind, Root, Source};
 use super::keys::AnyInt;
 use super::nodes::{Boxed, Context, Frame, Node, Resume, node};
 use super::sources::AnySource;
+use super::stores::parts_of;
 use crate::eval::fast::kernel::PATIENCE;
 use crate::eval::fast::{DEEPEST, Maker};
 use crate::eval::statements::end_of_loop;
@@ -210,7 +211,9 @@ impl<C: Node<bool>> Node<Flow> for While<C> {
 
 struct For {
     id: StatementId,
+    /// That of its first name, and how many it has.
     slot: u8,
+    names: u8,
     round: Round,
 }
 
@@ -263,15 +266,70 @@ impl For {
         }
     }
 
-    fn interrupt(&self, context: &mut Context, items: Items) -> Option<Flow> {
-        interrupt(context, self.id, items, usize::from(self.slot)..usize::from(self.slot) + 1)
+    fn slots(&self) -> Range<usize> {
+        usize::from(self.slot)..usize::from(self.slot) + usize::from(self.names)
     }
+
+    #[inline(never)]
+    fn walk_apart(
+        &self,
+        frame: &mut Frame,
+        context: &mut Context,
+        items: &mut Items,
+    ) -> Option<Flow> {
+        let end = loop {
+            let mark = context.budget.mark();
+            match take_next_apart(items, &mut frame[self.slots()], context.budget) {
+                Some(true) => {}
+                Some(false) => break Flow::Next,
+                None => {
+                    context.budget.go_back(mark);
+                    context.resume = Some(Box::new(Resume::Between(self.id)));
+                    return None;
+                }
+            }
+            if let Some(end) = self.round.run::<false>(frame, context) {
+                break end?;
+            }
+        };
+        frame[self.slots()].iter_mut().for_each(Value::release);
+        Some(end)
+    }
+
+    fn interrupt(&self, context: &mut Context, items: Items) -> Option<Flow> {
+        interrupt(context, self.id, items, self.slots())
+    }
+}
+
+/// Gives several names the parts of the next item, and tells whether there was one.
+#[inline(always)]
+fn take_next_apart(items: &mut Items, names: &mut [Value], budget: &mut Budget) -> Option<bool> {
+    budget.spend_few(1).ok()?;
+    match (items, names) {
+        (Items::List(list, position), names) => {
+            let Some(item) = list.get(*position) else { return Some(false) };
+            let parts = parts_of(item, names.len(), budget)?;
+            names.iter_mut().zip(parts).for_each(|(name, part)| name.set(part.copy()));
+            *position += 1;
+        }
+        (Items::Keys(map, position), [first, second]) => {
+            let Some((key, after)) = map.key_from(budget, *position).ok()? else {
+                return Some(false);
+            };
+            first.set(key.copy());
+            second.set(map.at(after - 1).copy());
+            *position = after;
+        }
+        _ => return None,
+    }
+    Some(true)
 }
 
 impl TypedLoop for For {
     #[inline(never)]
     fn rounds(&self, frame: &mut Frame, context: &mut Context, items: &mut Items) -> Option<Flow> {
         match items {
+            _ if self.names > 1 => self.walk_apart(frame, context, items),
             Items::Ints(ints) => self.count(frame, context, ints),
             Items::Steps(next, step, left) => self.walk(frame, context, |budget| {
                 budget.spend_few(1)?;
@@ -329,7 +387,9 @@ impl Maker<'_> {
             Statement::Store { place, value } => simple(&|| self.typed_store(place, *value)),
             Statement::Update { place, change } => simple(&|| self.typed_update(place, &[*change])),
             Statement::Rebuild { place, changes } => simple(&|| self.typed_update(place, changes)),
-            Statement::Unpack { slots, list } => simple(&|| self.typed_pair(slots, *list)),
+            Statement::Unpack { slots, list } => simple(&|| {
+                self.typed_pair(slots, *list).or_else(|| self.typed_unpacking(slots, *list))
+            }),
             Statement::Branch { arms, otherwise } => self.typed_branch(arms, otherwise.as_ref()),
             Statement::Block(body) => Some(Box::new(self.typed_row(body)?)),
             Statement::While { condition, round } => {
@@ -416,11 +476,16 @@ impl Maker<'_> {
     fn typed_for(&self, id: StatementId, slots: &Range<usize>, round: &tree::Round) -> Option<For> {
         let Root::Near(slot) = self
             .root(Slot::Local(slots.start as u32))
-            .filter(|_| slots.len() == 1 && !round.runs_once)?
+            .filter(|_| self.local(slots.end) <= WINDOW && !round.runs_once)?
         else {
             return None;
         };
-        Some(For { id, slot, round: self.typed_round(round)? })
+        Some(For {
+            id,
+            slot,
+            names: u8::try_from(slots.len()).ok()?,
+            round: self.typed_round(round)?,
+        })
     }
 
     fn with_sequence(&self, own: For, sequence: ExpressionId) -> Option<Boxed<Flow>> {
@@ -432,7 +497,7 @@ impl Maker<'_> {
             own.rounds(frame, context, &mut items).or_else(|| own.interrupt(context, items))
         };
         Some(match &self.walker.tree[sequence] {
-            Expression::Range(bounds) => {
+            Expression::Range(bounds) if own.names == 1 => {
                 let (start, end, more) =
                     (int(bounds.start)?, int(bounds.end)?, i64::from(bounds.is_inclusive));
                 node(move |frame, context| {

@@ -195,6 +195,13 @@ impl Node<(Value, Value)> for Pair {
     }
 }
 
+/// The items of a list for so many names, paid for.
+#[inline(always)]
+pub fn parts_of<'v>(whole: &'v Value, names: usize, budget: &mut Budget) -> Option<&'v [Value]> {
+    let Value::List(list) = whole else { return None };
+    (list.len() == names && budget.spend_few(names).is_ok()).then_some(list)
+}
+
 fn put(path: Path, source: Source) -> Boxed<Flow> {
     match (source, path.root) {
         (Source::Number(term), Root::Near(slot)) if path.steps.is_empty() => match term.kind {
@@ -301,6 +308,23 @@ impl Maker<'_> {
             AnySource::of(self.guess_source(call.arguments[0])?),
             Push,
         ))
+    }
+
+    pub(super) fn typed_unpacking(
+        &self,
+        slots: &[Slot],
+        list: ExpressionId,
+    ) -> Option<Boxed<Flow>> {
+        let near = |&slot| if let Root::Near(slot) = self.root(slot)? { Some(slot) } else { None };
+        let slots: Box<[u8]> = slots.iter().map(near).collect::<Option<_>>()?;
+        let list = AnySource::of(self.part_to_keep(list, 0)?);
+        Some(node(move |frame, context| {
+            let list = list.get(frame, context)?;
+            for (&slot, part) in slots.iter().zip(parts_of(&list, slots.len(), context.budget)?) {
+                frame[usize::from(slot)].set(part.copy());
+            }
+            Some(Flow::Next)
+        }))
     }
 
     /// `let a, b = [x, y]`, whose list is never made.
