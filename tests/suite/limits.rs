@@ -325,3 +325,15 @@ fn source_size() {
     gives(&engine, "1 + 2", "3");
     stops(&engine, "1 + 22", Code::SourceTooLarge);
 }
+
+#[test]
+fn a_hot_recursion_still_needs_memory_for_its_depth() {
+    let script = |depth| {
+        format!(
+            "fn r(n) = if n == 0 then 0 else 1 + r(n - 1)\nfor _ in 0..100 do r(10)\nr({depth})"
+        )
+    };
+    let engine = engine(|limits| limits.max_memory = 8 << 10);
+    gives(&engine, &script(20), "20");
+    stops(&engine, &script(9000), Code::MemoryLimit);
+}

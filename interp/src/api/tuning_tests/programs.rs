@@ -165,6 +165,8 @@ fn scaled(n, by) { let twice = n * 2; if twice > 9 then return by; twice * by }
 fn total(xs, n) { let t = 0; for x in xs { if x > n then break; t += x }; while t > 9 do t = t div 2; t }
 fn down(n) = if n <= 0 then j else down(n - 1) + i
 pairs = [[1, 5e-1], [2, 1e0], [3, 2e0]]
+fn sorted_out(xs) = reversed(xs) + [len(xs)]
+fn grown(xs, x) = xs + [x]
 fn pair(a, b) = [a, b]
 fn first(xs) { let ys = xs[0]; xs = nil; ys[0] = 1; ys }
 fn is_odd(n) = n % 2 == 1",
@@ -175,7 +177,7 @@ fn is_odd(n) = n % 2 == 1",
             "i", "turn", "j", "2", "-3", "7", "odd[0][turn]", "odd[2][turn]", "r.n", "ints[K]", "ints[turn % 4]", "table[turn % 3]",
             "len(ints)", "len(grid[0])", "(I + I)", "(I - I)", "(I * I)", "(i * j + I)", "(I div 4)", "(I div 3)", "(I % 8)", "(I % 5)",
             "(I % (I))", "(I div (I))", "(I) ^ 2", "2 ^ (turn * 9)", "-(I)", "abs(I)", "min(I, I)", "max(I, 1, I)", "floor(F)", "ceil(F)",
-            "round(F)", "int(N)", "(if C then I else I)", "get(table, I, 0)", "scaled(I, I)", "total(ints, I)", "down(turn)", "(I / 2 * 2)", "get(r, names[K], 1)", "4611686018427387904",
+            "round(F)", "int(N)", "(if C then I else I)", "get(table, I, 0)", "scaled(I, I)", "total(ints, I)", "down(turn)", "(I / 2 * 2)", "get(r, names[K], 1)", "4611686018427387904", "len(word + str(I))", "ord(word[K])", "max(ints)", "sum(sorted_out(ints))",
         ]),
         ('F', &[
             "x", "y", "5e-1", "1e300", "odd[1][turn]", "r.f", "r.p[0].f", "grid[K][K]", "(F + N)", "(N - F)", "(F * N)", "(x * y - F)",
@@ -186,7 +188,7 @@ fn is_odd(n) = n % 2 == 1",
         ('K', &["0", "turn % 2", "-1", "1", "turn % 2 - 1", "turn div 4", "turn - 3"]),
         ('C', &[
             "i < j", "turn > 4", "I < I", "I == I", "F <= F", "N > N", "N != N", "2 >= N", "I < N <= N", "r.on", "not C", "(C and C)", "(C or C)", "is_odd(I)", "word in r", "I % 2 == 0", "j % 3 == 1", "I in table", "I not in table", "odd[2][turn] == nil", "word[K] == \"a\"", "word[turn % 4] != word[K]",
-            "names[K] == \"ab\"", "names[K] == word",
+            "names[K] == \"ab\"", "names[K] == word", "names[K] < word", "I in ints", "ints != [I]",
         ]),
         ('S', &[
             "i = I", "x = F", "j += I", "j = I % 100", "y -= N", "y *= N", "x /= N", "i = N", "x = N", "i = i + I + I", "y = y + N + half(N)",
@@ -197,7 +199,7 @@ fn is_odd(n) = n % 2 == 1",
             "for k in 0..=turn % 4 { S; if C then continue; j += k }", "for v in ints[0..3] { if C then break; y += v }",
             "for k in range(3, 0, -1) { S }", "{ let k = 0; while k < 3 and C { k += 1; S } }", "if turn > 6 and C then return N",
             "for i, x in pairs { S; if C then break; y += x }", "for key, j in table { S; i += key + j }", "{ let j, x = pairs[K]; S; y += j }",
-            "{ let j, x = pair(I, N); y += x - j }", "pairs[K] = [I, N]", "if turn == 6 then pairs[1] = [[1], 0..2, \"ab\", [1, 2, 3]][K]",
+            "{ let j, x = pair(I, N); y += x - j }", "pairs[K] = [I, N]", "word += chr(97 + turn)", "ints += [I]", "{ ints.push(I); j = ints.pop() }", "ints.insert(K, I)", "{ let big = 1; big *= I; big += N; y = big }", "ints = grown(ints, sum(ints))", "if turn == 6 then pairs[1] = [[1], 0..2, \"ab\", [1, 2, 3]][K]",
             "r.p = [[\"f\": F, \"all\": ints]]", "ints = first([ints, I])", "if C then table.remove(turn % 3)",
         ]),
     ],

@@ -222,6 +222,13 @@ impl Maker<'_> {
         let (source, spends) = self.spending(|| self.guess_source(id))?;
         Some(match source {
             Source::Constant(_) | Source::Copy(_) | Source::Truth(_) if !spends => return None,
+            // A closure does as well.
+            Source::General(_) => return None,
+            Source::Number(Term { form: Form::Other(source), .. })
+                if matches!(*source, Source::General(_)) =>
+            {
+                return None;
+            }
             Source::Number(term) if matches!(term.form, Form::Read(_)) && !spends => return None,
             Source::Number(term) if !spends => Given(self.fallback(id)).of(term),
             other => {

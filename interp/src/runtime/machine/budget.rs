@@ -18,13 +18,19 @@ const BATCH: u64 = 4096;
 /// Copying or scanning this many bytes counts as one step.
 const BYTES_PER_STEP: usize = 16;
 
+/// Several times the bytes of the largest frame that a call can do without.
+const AMPLE_FOR_FRAME: usize = 2048;
+
 pub struct Budget {
     /// What is left of this batch.
     fuel: isize,
     /// What is left after it.
     steps: u64,
+    /// The steps so far of work that stays done.
+    lasting: u64,
     /// How many calls are running.
     pub depth: usize,
+    depth_without_frames: usize,
     pub(super) native_stack: NativeStack,
     meter: Rc<Meter>,
     pub limits: Limits,
@@ -54,6 +60,7 @@ pub struct Budget {
 pub struct Mark {
     fuel: isize,
     steps: u64,
+    lasting: u64,
 }
 
 impl Budget {
@@ -63,7 +70,9 @@ impl Budget {
         let mut budget = Budget {
             fuel: 0,
             steps: 0,
+            lasting: 0,
             depth: 0,
+            depth_without_frames: 0,
             native_stack: NativeStack::new(),
             meter,
             limits,
@@ -101,12 +110,13 @@ impl Budget {
         (self.fuel, self.steps) = (steps.min(BATCH) as isize, steps.saturating_sub(BATCH));
         (self.started, self.printed) = (None, 0);
         self.meter.set_limit(self.limits.max_memory);
+        self.depth_without_frames =
+            self.limits.max_depth.min(self.limits.max_memory / AMPLE_FOR_FRAME);
         for (canceller, count) in &mut self.cancellers {
             *count = canceller.count();
         }
     }
 
-    #[cfg(test)]
     pub fn steps_left(&self) -> u64 {
         self.steps.saturating_add_signed(self.fuel as i64)
     }
@@ -115,21 +125,31 @@ impl Budget {
         self.cancellers[1].0.clone()
     }
 
-    /// Whether one more call would need neither an error nor more native stack.
+    /// Whether one more call can do without a frame, and so without a charge: it needs neither an
+    /// error nor more native stack, and the frames so far would be well within the memory limit.
     #[inline(always)]
     pub fn allows_call(&self) -> bool {
-        self.depth < self.limits.max_depth && self.native_stack.has_room()
+        self.depth < self.depth_without_frames && self.native_stack.has_room()
     }
 
     #[inline(always)]
     pub fn mark(&self) -> Mark {
-        Mark { fuel: self.fuel, steps: self.steps }
+        Mark { fuel: self.fuel, steps: self.steps, lasting: self.lasting }
     }
 
     /// Takes back the steps of work that gave no result, and so is to be done again.
     #[cold]
     pub fn go_back(&mut self, mark: Mark) {
-        (self.fuel, self.steps) = (mark.fuel, mark.steps);
+        let lasting = self.lasting.wrapping_sub(mark.lasting);
+        (self.fuel, self.steps) = (mark.fuel - lasting as isize, mark.steps);
+    }
+
+    /// Does work that is not done again after [`go_back`](Self::go_back), and so stays paid for.
+    pub fn lastingly<T>(&mut self, work: impl FnOnce(&mut Budget) -> T) -> T {
+        let before = self.steps_left();
+        let result = work(self);
+        self.lasting = self.lasting.wrapping_add(before.saturating_sub(self.steps_left()));
+        result
     }
 
     /// For a number of steps that the size of the source bounds.

@@ -37,6 +37,11 @@ pub fn apply(
         Comparison::Greater => Ordering::is_gt,
         Comparison::GreaterEqual => Ordering::is_ge,
     };
+    if let (Value::Text(a), Value::Text(b)) = (left, right) {
+        budget.spend(cost(left, right))?;
+        let (a, b) = (a.as_str().as_bytes(), b.as_str().as_bytes());
+        return Ok(test(a.first().cmp(&b.first()).then_with(|| a.cmp(b))));
+    }
     of_small.map_or_else(|| order(budget, op.sign(), left, right), Ok).map(test)
 }
 

@@ -1,14 +1,17 @@
 //! What a part without effects is, if the types stay as they have been.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use ellone_checker::Kinds;
 use ellone_parser::syntax::ast::Comparison;
 
 use super::checks::{Checked, boxed_check, checked};
+use super::general::General;
 use super::nodes::{Boxed, Node, node};
 use super::pure::{FIRST_PURE_SLOT, PureCall};
 use crate::eval::Level;
+use crate::eval::fast::kernel::PATIENCE;
 use crate::eval::fast::profile::Seen;
 use crate::eval::fast::{Maker, Outlook};
 use crate::lower::tree::{
@@ -70,6 +73,7 @@ pub enum Source {
     /// A map, a key, and what a missing key gives.
     Entry(Box<(Path, Source, Option<Source>)>),
     Call(Box<PureCall>),
+    General(Box<General>),
     List(Vec<Source>),
     Record(Vec<(Value, Source)>),
     /// Nothing is known of it, so it gives up.
@@ -138,7 +142,7 @@ pub fn kind_of(seen: Kinds) -> Option<Kind> {
 }
 
 /// What two numbers meet as.
-fn common_kind([left, right]: &[Term; 2]) -> Option<Kind> {
+fn common_kind(left: &Term, right: &Term) -> Option<Kind> {
     let is_exact =
         |term: &Term| !matches!(term.form, Form::Int(int) if int.unsigned_abs() > EXACT_IN_FLOAT);
     match (left.kind, right.kind) {
@@ -153,17 +157,20 @@ fn other(kind: Kind, source: Source) -> Term {
     Term { kind, form: Form::Other(Box::new(source)) }
 }
 
-fn binary(op: Operator, left: Term, right: Term) -> Option<Term> {
-    let pair = [left, right];
-    let kind = match (common_kind(&pair)?, op) {
+fn kind_of_result(op: Operator, left: &Term, right: &Term) -> Option<Kind> {
+    match (common_kind(left, right)?, op) {
         (Kind::Int | Kind::Either, Operator::Divide | Operator::ExactDivide)
-        | (Kind::Either, Operator::Add | Operator::Subtract | Operator::Multiply) => Kind::Either,
-        (Kind::Either, _) | (Kind::Float, Operator::FloorDivide | Operator::Remainder) => {
-            return None;
+        | (Kind::Either, Operator::Add | Operator::Subtract | Operator::Multiply) => {
+            Some(Kind::Either)
         }
-        (kind, _) => kind,
-    };
-    Some(Term { kind, form: Form::Binary(op, Box::new(pair)) })
+        (Kind::Either, _) | (Kind::Float, Operator::FloorDivide | Operator::Remainder) => None,
+        (kind, _) => Some(kind),
+    }
+}
+
+fn binary(op: Operator, left: Term, right: Term) -> Option<Term> {
+    let kind = kind_of_result(op, &left, &right)?;
+    Some(Term { kind, form: Form::Binary(op, Box::new([left, right])) })
 }
 
 impl Maker<'_> {
@@ -216,6 +223,7 @@ impl Maker<'_> {
     }
 
     /// A node that gives its steps back if it gives up. In a pure function, the caller's does that.
+    /// What it has done by then may have been costly, so in time it stops trying.
     pub(in crate::eval::fast) fn metered<T: 'static>(
         &self,
         inner: Boxed<T>,
@@ -224,10 +232,13 @@ impl Maker<'_> {
         if !spends || self.is_pure {
             return inner;
         }
+        let tries = Cell::new(2 * PATIENCE);
         node(move |frame, context| {
+            let fewer = tries.get().checked_sub(1)?;
             let mark = context.budget.mark();
             let result = inner.get(frame, context);
             if result.is_none() {
+                tries.set(fewer);
                 context.budget.go_back(mark);
             }
             result
@@ -318,6 +329,12 @@ impl Maker<'_> {
                     place.keys.split_last().filter(|(key, _)| self.is_key_of_map(**key))?;
                 self.entry(self.place(place.root, way, depth)?, key.value, None, depth)
             }
+            &Expression::Arithmetic { op, left, right, .. } => {
+                let (left, right) =
+                    (self.part_to_keep(left, depth + 1)?, self.part_to_keep(right, depth + 1)?);
+                self.general(General::Operation(op, left, right))
+            }
+            Expression::Call(call) if self.is_general_call(call) => self.general_call(call, depth),
             Expression::List(items) if items.len() <= MOST_ITEMS => items
                 .iter()
                 .map(|&item| self.part_to_keep(item, depth + 1))
@@ -436,10 +453,28 @@ impl Maker<'_> {
                 )?,
                 operand => Term { kind: operand.kind, form: Form::Negated(Box::new(operand)) },
             },
-            &Expression::Arithmetic { op, left, right, .. } => {
-                binary(op, inner(left)?, inner(right)?)?
+            &Expression::Arithmetic { op, left, right, .. }
+                if !self.is_other(left) && !self.is_other(right) =>
+            {
+                let (left, right) = (inner(left)?, inner(right)?);
+                match kind_of_result(op, &left, &right) {
+                    Some(_) => binary(op, left, right)?,
+                    None => other(
+                        seen,
+                        self.general(General::Operation(
+                            op,
+                            Source::Number(left),
+                            Source::Number(right),
+                        ))?,
+                    ),
+                }
             }
-            Expression::Call(call) if let Some(term) = self.call_term(call, depth) => term,
+            Expression::Call(call)
+                if !self.is_general_call(call)
+                    && let Some(term) = self.call_term(call, depth) =>
+            {
+                term
+            }
             _ => match self.any_value(id, depth)? {
                 Source::Copy(path) => Term { kind: seen, form: Form::Read(path) },
                 Source::Choice(parts) => match *parts {
@@ -542,14 +577,12 @@ impl Maker<'_> {
     fn comparison(
         &self,
         left: ExpressionId,
-        Link { op, is_negated, right, .. }: Link,
+        link @ Link { op, is_negated, right, .. }: Link,
         depth: usize,
     ) -> Option<Check> {
         let (check, is_negated) = match op {
-            Comparison::In => {
-                let key = self
-                    .key_of_map(left, depth)
-                    .filter(|_| self.seen(right).value == Kinds::MAP)?;
+            Comparison::In if self.seen(right).value == Kinds::MAP => {
+                let key = self.key_of_map(left, depth)?;
                 (Check::Has(self.whole_part(right, depth)?, Box::new(key)), is_negated)
             }
             Comparison::Equal | Comparison::NotEqual
@@ -557,9 +590,15 @@ impl Maker<'_> {
             {
                 (check, op == Comparison::NotEqual)
             }
+            _ if op == Comparison::In || self.is_other(left) || self.is_other(right) => {
+                (Check::Other(Box::new(self.general_comparison(left, link, depth)?)), false)
+            }
             _ => {
                 let pair = [self.term(left, depth)?, self.term(right, depth)?];
-                (common_kind(&pair).map(|_| Check::Compare(op, Box::new(pair)))?, false)
+                (
+                    common_kind(&pair[0], &pair[1]).map(|_| Check::Compare(op, Box::new(pair)))?,
+                    false,
+                )
             }
         };
         Some(if is_negated { Check::Not(Box::new(check)) } else { check })

@@ -7,6 +7,7 @@
 
 mod checks;
 mod either;
+mod general;
 mod guess;
 mod keys;
 mod nodes;

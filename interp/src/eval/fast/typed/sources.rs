@@ -152,6 +152,7 @@ impl Source {
                     Some(map.into())
                 })
             }
+            Source::General(general) => general.boxed(),
             Source::Unreached => node(|_, _| None),
             Source::Call(_) | Source::Entry(_) => read_from(self, Ints::Refused),
         }

@@ -383,9 +383,15 @@ impl Maker<'_> {
                 }))
             }),
             _ if !self.walker.has_run(id) => Some(node(|_, _| None)),
-            &Statement::Evaluate(value) => simple(&|| self.typed_effect(value)),
-            Statement::Store { place, value } => simple(&|| self.typed_store(place, *value)),
-            Statement::Update { place, change } => simple(&|| self.typed_update(place, &[*change])),
+            &Statement::Evaluate(value) => {
+                simple(&|| self.typed_effect(value).or_else(|| self.general_change(value, None)))
+            }
+            Statement::Store { place, value } => simple(&|| {
+                self.general_change(*value, Some(place)).or_else(|| self.typed_store(place, *value))
+            }),
+            Statement::Update { place, change } => simple(&|| {
+                self.typed_update(place, &[*change]).or_else(|| self.general_update(place, *change))
+            }),
             Statement::Rebuild { place, changes } => simple(&|| self.typed_update(place, changes)),
             Statement::Unpack { slots, list } => simple(&|| {
                 self.typed_pair(slots, *list).or_else(|| self.typed_unpacking(slots, *list))

@@ -125,7 +125,11 @@ impl Action<(Value, Value)> for Entry {
         budget: &mut Budget,
     ) -> Option<()> {
         let Value::Map(map) = map else { return None };
-        let map = Map::unshared(map, budget).ok()?;
+        if Rc::get_mut(map).is_none() {
+            std::hint::cold_path();
+            budget.lastingly(|budget| Map::unshared(map, budget).ok())?;
+        }
+        let map = Rc::get_mut(map)?;
         match (map.position(budget, &key).ok()?, &self.0) {
             (Some(at), Some(apply)) => {
                 apply.apply(map.at_mut(at), Either::take(value, &Ints::Refused)?, budget)?
@@ -171,7 +175,7 @@ fn change_shared<K: Keys, T>(
     action: &impl Action<T>,
     value: T,
 ) -> Option<Flow> {
-    let part = unshared(budget, whole, &keys.few(known))?;
+    let part = budget.lastingly(|budget| unshared(budget, whole, &keys.few(known)))?;
     action.apply(part, value, budget).map(|()| Flow::Next)
 }
 
@@ -236,6 +240,9 @@ impl Maker<'_> {
                 !matches!(self.guess_source(*value), Some(Source::Number(_)))
             }
             Statement::Unpack { .. } => true,
+            Statement::Update { place, change } if place.keys.is_empty() => {
+                self.typed_update(place, &[*change]).is_none()
+            }
             Statement::Branch { arms, otherwise } => {
                 arms.iter().map(|(_, body)| body).chain(otherwise).any(any_in)
             }
