@@ -56,9 +56,12 @@ pub fn run() {
             [
                 work(|| ellone::Engine::new().eval::<i64>(&own).unwrap().to_string()),
                 work(|| mlua::Lua::new().load(&lua).eval::<i64>().unwrap().to_string()),
-                in_rhai.as_ref().and_then(|text| work(|| rhai.eval::<i64>(text).unwrap().to_string())),
+                in_rhai
+                    .as_ref()
+                    .and_then(|text| work(|| rhai.eval::<i64>(text).unwrap().to_string())),
                 process("luajit", &["-joff", "-e", &luajit]),
-                text("py").and_then(|text| process(&python, &["-S", "-c", &(text + "print(main())")])),
+                text("py")
+                    .and_then(|text| process(&python, &["-S", "-c", &(text + "print(main())")])),
             ],
         );
         ratios(name, &times);
