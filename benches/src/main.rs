@@ -4,6 +4,7 @@
 mod checking;
 mod formula;
 mod front_end;
+mod grammars;
 mod measure;
 mod processes;
 mod programs;
@@ -23,15 +24,18 @@ const SECTIONS: [(&str, fn()); 12] = [
     ("scaling", scaling::run),
     ("steps", steps::run),
     ("checking", checking::run),
-    ("grammar", scaling::grammar),
+    ("grammar", grammars::run),
     ("recovery", recovery::run),
 ];
 
 /// A flag, and what does one piece of work of a size.
 type Child = (&'static str, fn(usize, usize));
 
-const CHILDREN: [Child; 2] =
-    [(measure::SCALING_CHILD, scaling::grow), (measure::CHECKING_CHILD, checking::fix)];
+const CHILDREN: [Child; 3] = [
+    (measure::SCALING_CHILD, scaling::grow),
+    (measure::CHECKING_CHILD, checking::fix),
+    (measure::GRAMMAR_CHILD, grammars::check),
+];
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).collect();

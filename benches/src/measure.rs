@@ -99,6 +99,7 @@ pub fn python() -> String {
 
 /// The arguments that make this program a child that does one piece of work and reports on itself.
 pub const SCALING_CHILD: &str = "--scaling-child";
+pub const GRAMMAR_CHILD: &str = "--grammar-child";
 pub const CHECKING_CHILD: &str = "--checking-child";
 
 /// The peak resident bytes of a process that does one piece of work. Linux only.

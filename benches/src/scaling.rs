@@ -88,27 +88,3 @@ pub fn run() {
 pub fn grow(index: usize, size: usize) {
     GROWTHS[index].2(size);
 }
-
-pub fn grammar() {
-    const RULES: usize = 2_000;
-    let rule = |n: usize| format!("R{n} -> R{} t{} | u{n} R{} v | ε\n", n + 1, n % 300, n / 2);
-    let source = ellone::Source::from(
-        (0..RULES).map(rule).collect::<String>() + format!("R{RULES} -> end\n").as_str(),
-    );
-    let check = || {
-        let grammar = ellone_grammar::Grammar::read(&source).unwrap();
-        let analysis = ellone_grammar::Analysis::of(&grammar);
-        analysis
-            .problems()
-            .take(100)
-            .map(|problem| analysis.explain(&grammar, problem))
-            .collect::<Vec<_>>()
-            .len()
-    };
-    let [seconds] = race(5, [work(check)]);
-    println!(
-        "A grammar of {RULES} rules is read and checked, with {} conflicts explained, in {}.",
-        check(),
-        time(seconds)
-    );
-}

@@ -1,8 +1,11 @@
 //! What a grammar file says beside its rules, on lines that begin with `%`.
 
+use std::collections::BTreeMap;
+
 use ellone_diagnostics::Span;
 
-use crate::{NonTerminal, Symbol, Terminal};
+use crate::read::Characters;
+use crate::{NonTerminal, ProductionId, Symbol, Terminal};
 
 /// All declarations of a grammar.
 #[derive(Clone, Debug, Default)]
@@ -21,8 +24,16 @@ pub struct Declarations {
     pub line_breaks: Option<LineBreaks>,
     /// `%left`, `%right` and `%nonassoc`, loosest first.
     pub precedence: Vec<Precedence>,
+    /// `%prec`: the level that a production has in the place of its last terminal's, if any.
+    pub production_levels: BTreeMap<ProductionId, Option<usize>>,
+    /// `%pattern` and `%skip`, in the order of the file.
+    pub token_patterns: Vec<TokenPattern>,
     /// `%error`, `%suggest`, `%either` and `%explain`.
     pub error_productions: Vec<ErrorProduction>,
+    /// The terminals that stand for some characters. No two share one.
+    pub characters: Vec<(Terminal, Characters)>,
+    /// The terminals that stand for their name in any case of its letters, in order.
+    pub caseless: Vec<Terminal>,
 }
 
 impl Declarations {
@@ -79,6 +90,8 @@ pub enum Associativity {
     Right,
     /// `a < b < c` is an error.
     None,
+    /// Bison's `%precedence`, which leaves `a + b + c` a conflict.
+    Unstated,
 }
 
 /// One level of operators.
@@ -88,6 +101,17 @@ pub struct Precedence {
     pub associativity: Associativity,
     /// The operators; `None` is juxtaposition, written `JUXTAPOSE`.
     pub operators: Vec<Option<Terminal>>,
+}
+
+/// The texts of a token, or of what stands between tokens.
+#[derive(Clone, Debug)]
+pub struct TokenPattern {
+    /// `None` for `%skip`.
+    pub terminal: Option<Terminal>,
+    /// A regular expression, as it is written: with its slashes and any flags after them.
+    pub written: String,
+    /// Where.
+    pub span: Span,
 }
 
 /// A known mistake: what it looks like, what to say, and how to mend it. It is no part of the

@@ -1,19 +1,24 @@
 //! The findings of an analysis, in words.
 
-use ellone_diagnostics::words::quote;
+use ellone_diagnostics::words::{list, quote};
 use ellone_diagnostics::{Code, Diagnostic};
 
-use crate::{Analysis, Conflict, ConflictKind, Grammar, Loop, NonTerminal, Problem, Terminal};
+use crate::{
+    Analysis, Conflict, ConflictKind, Grammar, Loop, NonTerminal, Problem, ProductionId, Terminal,
+};
 
 /// A report marks at most this many productions.
 const MARK_LIMIT: usize = 6;
+/// It names at most this many terminals, and the cells of at most this many.
+const TERMINAL_LIMIT: usize = 8;
+const CELL_LIMIT: usize = 3;
 
 impl Analysis {
     /// Describes one of this analysis's problems.
     pub fn explain(&self, grammar: &Grammar, problem: Problem) -> Diagnostic {
         let source = grammar.source();
         match problem {
-            Problem::Conflict(conflict) => self.explain_conflict(grammar, conflict),
+            Problem::Conflict(conflict) => self.explain_conflicts(grammar, &[conflict]),
             Problem::Cycle(cycle) => {
                 explain_loop(grammar, cycle, Code::Cycle, "can derive just itself").with_note(
                     "a cycle makes a grammar ambiguous; `ellone grammar transform` removes it",
@@ -105,22 +110,35 @@ impl Analysis {
         }
     }
 
-    fn explain_conflict(&self, grammar: &Grammar, conflict: &Conflict) -> Diagnostic {
+    /// Describes conflicts that differ only in their terminals. There is at least one.
+    pub fn explain_conflicts(&self, grammar: &Grammar, alike: &[&Conflict]) -> Diagnostic {
+        let (conflict, head) = (alike[0], alike[0].nonterminal);
         let lookahead = token(grammar, conflict.terminal);
         let role = |id| {
             if self.sets.begins_with(&grammar[id].body, conflict.terminal) {
-                format!("{} can begin with {lookahead}", quote(&grammar.show_production(id)))
+                format!("{} can begin with {lookahead}", alternative(grammar, id))
             } else {
-                format!("{} can be empty before {lookahead}", quote(&grammar.show_production(id)))
+                format!("{} can be empty before {lookahead}", alternative(grammar, id))
             }
         };
-        let message = format!(
-            "{} conflict in {} on {lookahead}, at M[{}, {}]",
+        let mut tokens: Vec<String> =
+            alike.iter().take(TERMINAL_LIMIT).map(|it| token(grammar, it.terminal)).collect();
+        if alike.len() > TERMINAL_LIMIT {
+            tokens.push(format!("{} more", alike.len() - TERMINAL_LIMIT));
+        }
+        let mut message = format!(
+            "{} conflict in {} on {}",
             conflict.kind.as_str(),
-            rule(grammar, conflict.nonterminal),
-            grammar.name(conflict.nonterminal),
-            grammar.name(conflict.terminal),
+            rule(grammar, head),
+            list(&tokens, "and")
         );
+        if !grammar.is_helper(head) && alike.len() <= CELL_LIMIT {
+            let cell = |it: &&Conflict| {
+                format!("M[{}, {}]", grammar.name(head), grammar.name(it.terminal))
+            };
+            message +=
+                &format!(", at {}", list(&alike.iter().map(cell).collect::<Vec<_>>(), "and"));
+        }
         let first = conflict.productions[0];
         let mut report =
             Diagnostic::error(Code::Conflict, grammar.source(), grammar[first].span, message)
@@ -138,15 +156,40 @@ impl Analysis {
 
 fn explain_loop(grammar: &Grammar, found: &Loop, code: Code, what: &str) -> Diagnostic {
     let path = found.path(grammar);
-    let names: Vec<&str> = path.iter().map(|&head| grammar.name(head)).collect();
+    let entered = path
+        .iter()
+        .enumerate()
+        .filter(|&(at, &head)| at == 0 || at + 1 == path.len() || !grammar.is_helper(head));
+    let names: Vec<&str> = entered.map(|(_, &head)| grammar.name(grammar.owner(head))).collect();
     let message = format!("{} {what}: {}", rule(grammar, path[0]), names.join(" → "));
-    let mut marks = found
-        .productions()
-        .take(MARK_LIMIT)
-        .map(|id| (grammar[id].span, grammar.show_production(id)));
+    let mut marks = found.productions().take(MARK_LIMIT).map(|id| {
+        (
+            grammar[id].span,
+            if is_as_written(grammar, id) {
+                grammar.show_production(id)
+            } else {
+                format!("in {}", rule(grammar, grammar[id].head))
+            },
+        )
+    });
     let (span, label) = marks.next().unwrap_or_default();
     let report = Diagnostic::error(code, grammar.source(), span, message).with_label(label);
     marks.fold(report, |report, (span, label)| report.with_related(span, label))
+}
+
+/// Whether no helper has a part in a production.
+fn is_as_written(grammar: &Grammar, id: ProductionId) -> bool {
+    let used = grammar[id].body.iter().filter_map(|symbol| symbol.nonterminal());
+    !used.chain([grammar[id].head]).any(|rule| grammar.is_helper(rule))
+}
+
+/// A production in the words of its file.
+fn alternative(grammar: &Grammar, id: ProductionId) -> String {
+    if is_as_written(grammar, id) {
+        return quote(&grammar.show_production(id));
+    }
+    let words: Vec<&str> = grammar.source().slice(grammar[id].span).split_whitespace().collect();
+    if words.is_empty() { "this".to_owned() } else { quote(&words.join(" ")) }
 }
 
 fn rule(grammar: &Grammar, nonterminal: NonTerminal) -> String {

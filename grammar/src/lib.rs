@@ -24,7 +24,7 @@ mod table;
 pub use analysis::{Analysis, Problem};
 pub use declarations::{
     Associativity, Class, Declarations, Element, ErrorProduction, LineBreaks, PatternPart,
-    Precedence, Remedy, Resolution, Rewrite,
+    Precedence, Remedy, Resolution, Rewrite, TokenPattern,
 };
 pub use model::{Grammar, NonTerminal, Production, ProductionId, Symbol, Terminal};
 pub use sets::{Sets, TerminalSet};

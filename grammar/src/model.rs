@@ -168,6 +168,22 @@ impl Grammar {
         self.productions.push(production);
     }
 
+    /// Drops the other productions, which changes the numbers of those kept.
+    pub fn retain_productions(&mut self, is_kept: impl Fn(&Production) -> bool) {
+        let levels = std::mem::take(&mut self.declarations.production_levels);
+        for rule in &mut self.rules {
+            rule.productions.clear();
+        }
+        for (index, production) in std::mem::take(&mut self.productions).into_iter().enumerate() {
+            if is_kept(&production) {
+                let level = levels.get(&ProductionId::new(index));
+                let id = ProductionId::new(self.productions.len());
+                self.declarations.production_levels.extend(level.map(|&level| (id, level)));
+                self.add_production(production);
+            }
+        }
+    }
+
     /// Whether the grammar has outgrown a size limit, after which its numbers mean nothing.
     pub fn is_too_large(&self) -> bool {
         self.productions.len() > Self::MAX_PRODUCTIONS
@@ -233,6 +249,11 @@ impl Grammar {
     /// The written rule that a helper was made for; any other non-terminal is its own owner.
     pub fn owner(&self, nonterminal: NonTerminal) -> NonTerminal {
         self.rules[nonterminal.index()].owner
+    }
+
+    /// Whether a non-terminal was made for a group, and so has no rule in the file.
+    pub fn is_helper(&self, nonterminal: NonTerminal) -> bool {
+        self.owner(nonterminal) != nonterminal
     }
 
     /// Where a non-terminal is first defined.

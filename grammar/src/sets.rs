@@ -15,6 +15,25 @@ impl TerminalSet {
         TerminalSet(FixedBitSet::with_capacity(grammar.terminal_count()))
     }
 
+    /// Every terminal, and the end of the input.
+    pub fn all(grammar: &Grammar) -> Self {
+        let mut all = TerminalSet::new(grammar);
+        all.0.insert_range(..);
+        all
+    }
+
+    /// How many terminals it holds.
+    pub fn count(&self) -> usize {
+        self.0.count_ones(..)
+    }
+
+    /// The terminals that `other` holds too.
+    pub fn common(&self, other: &TerminalSet) -> TerminalSet {
+        let mut common = self.clone();
+        common.0.intersect_with(&other.0);
+        common
+    }
+
     /// Whether it holds `terminal`.
     #[inline]
     pub fn contains(&self, terminal: Terminal) -> bool {
@@ -24,6 +43,11 @@ impl TerminalSet {
     /// Adds a terminal.
     pub fn insert(&mut self, terminal: Terminal) {
         self.0.insert(terminal.index());
+    }
+
+    /// Takes a terminal out.
+    pub fn remove(&mut self, terminal: Terminal) {
+        self.0.remove(terminal.index());
     }
 
     /// Adds all of `other`, and tells whether that was news.

@@ -1,6 +1,8 @@
 //! The LL(1) table.
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use foldhash::HashSet;
 
 use crate::{Grammar, NonTerminal, ProductionId, Sets, Terminal, TerminalSet};
 
@@ -14,6 +16,13 @@ pub enum Cell {
     /// Replace the non-terminal with this production's body.
     Expand(ProductionId),
 }
+
+/// A cell in two bytes, since a table may have 40 million.
+type Packed = u16;
+
+const BLANK: Packed = 0;
+const SYNCH: Packed = 1;
+const FIRST_EXPANSION: Packed = 2;
 
 /// Why productions compete for a cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,8 +50,8 @@ pub struct Conflict {
     pub nonterminal: NonTerminal,
     /// The column.
     pub terminal: Terminal,
-    /// The claimants, in the grammar's order.
-    pub productions: Vec<ProductionId>,
+    /// The claimants, in the grammar's order. Neighbours in a row share the list.
+    pub productions: Arc<[ProductionId]>,
     /// Why they compete.
     pub kind: ConflictKind,
     /// Whether a `%resolve` line settles it.
@@ -54,7 +63,7 @@ pub struct Conflict {
 #[derive(Clone, Debug)]
 pub struct Table {
     width: usize,
-    cells: Vec<Cell>,
+    cells: Vec<Packed>,
     conflicts: Vec<Conflict>,
 }
 
@@ -62,42 +71,39 @@ impl Table {
     /// `A -> α` goes under each terminal of FIRST(α), and of FOLLOW(A) if α is nullable.
     pub fn of(grammar: &Grammar, sets: &Sets) -> Table {
         let width = grammar.terminal_count();
-        let mut cells = vec![Cell::Blank; width * grammar.nonterminals().len()];
-        let mut conflicts = Vec::new();
+        let mut cells = vec![BLANK; width * grammar.nonterminals().len()];
+        let mut conflicts: Vec<Conflict> = Vec::new();
+        let declared: HashSet<_> = grammar
+            .declarations
+            .resolutions
+            .iter()
+            .map(|it| (it.nonterminal, it.terminal))
+            .collect();
+        let mut claims = Claims::new(grammar);
         for (head, row) in grammar.nonterminals().zip(cells.chunks_mut(width)) {
             for terminal in sets.follow(head).iter() {
-                row[terminal.index()] = Cell::Synch;
+                row[terminal.index()] = SYNCH;
             }
-            let mut rivals: BTreeMap<Terminal, Vec<ProductionId>> = BTreeMap::new();
-            for &id in grammar.alternatives(head) {
-                let mut predicted = TerminalSet::new(grammar);
-                sets.add_first(&grammar[id].body, &mut predicted);
-                if sets.all_nullable(&grammar[id].body) {
-                    predicted.absorb(sets.follow(head));
+            for (terminal, claim) in claims.of_row(grammar, sets, head) {
+                let winner = claim.first_beginner.unwrap_or(claim.productions[0]);
+                row[terminal.index()] = FIRST_EXPANSION + winner.index() as Packed;
+                if claim.productions.len() == 1 {
+                    continue;
                 }
-                for terminal in predicted.iter() {
-                    match row[terminal.index()] {
-                        Cell::Expand(first) => {
-                            rivals.entry(terminal).or_insert_with(|| vec![first]).push(id)
-                        }
-                        _ => row[terminal.index()] = Cell::Expand(id),
-                    }
-                }
-            }
-            for (terminal, productions) in rivals {
-                let mut beginners =
-                    productions.iter().filter(|&&id| sets.begins_with(&grammar[id].body, terminal));
-                let winner = beginners.next().copied();
-                let kind = match (winner, beginners.next()) {
-                    (Some(_), None) => ConflictKind::FirstFollow,
-                    _ => ConflictKind::FirstFirst,
+                let kind = if claim.beginners == 1 {
+                    ConflictKind::FirstFollow
+                } else {
+                    ConflictKind::FirstFirst
                 };
-                row[terminal.index()] = Cell::Expand(winner.unwrap_or(productions[0]));
-                let mut declared = grammar.declarations.resolutions.iter();
                 let is_resolved = kind == ConflictKind::FirstFollow
-                    && productions.len() == 2
-                    && declared
-                        .any(|it| it.nonterminal == grammar.owner(head) && it.terminal == terminal);
+                    && claim.productions.len() == 2
+                    && declared.contains(&(grammar.owner(head), terminal));
+                let productions = match conflicts.last() {
+                    Some(last) if *last.productions == *claim.productions => {
+                        last.productions.clone()
+                    }
+                    _ => claim.productions.as_slice().into(),
+                };
                 conflicts.push(Conflict {
                     nonterminal: head,
                     terminal,
@@ -116,7 +122,11 @@ impl Table {
         if terminal.index() >= self.width {
             return Cell::Blank;
         }
-        self.cells[nonterminal.index() * self.width + terminal.index()]
+        match self.cells[nonterminal.index() * self.width + terminal.index()] {
+            BLANK => Cell::Blank,
+            SYNCH => Cell::Synch,
+            packed => Cell::Expand(ProductionId::new(usize::from(packed - FIRST_EXPANSION))),
+        }
     }
 
     /// All conflicts, resolved ones too, row by row.
@@ -130,5 +140,68 @@ impl Table {
             .conflicts
             .binary_search_by_key(&(nonterminal, terminal), |it| (it.nonterminal, it.terminal));
         found.ok().map(|index| &self.conflicts[index])
+    }
+}
+
+/// The productions that claim one cell.
+#[derive(Clone, Default)]
+struct Claim {
+    productions: Vec<ProductionId>,
+    /// How many of them begin with the terminal, rather than vanish before it.
+    beginners: usize,
+    first_beginner: Option<ProductionId>,
+}
+
+/// Room for the claims on one row at a time.
+struct Claims {
+    by_terminal: Vec<Claim>,
+    claimed: Vec<Terminal>,
+}
+
+impl Claims {
+    fn new(grammar: &Grammar) -> Claims {
+        Claims {
+            by_terminal: vec![Claim::default(); grammar.terminal_count()],
+            claimed: Vec::new(),
+        }
+    }
+
+    fn add(&mut self, terminal: Terminal, id: ProductionId) -> &mut Claim {
+        let claim = &mut self.by_terminal[terminal.index()];
+        if claim.productions.is_empty() {
+            (claim.beginners, claim.first_beginner) = (0, None);
+            self.claimed.push(terminal);
+        }
+        claim.productions.push(id);
+        claim
+    }
+
+    fn of_row(
+        &mut self,
+        grammar: &Grammar,
+        sets: &Sets,
+        head: NonTerminal,
+    ) -> impl Iterator<Item = (Terminal, &Claim)> {
+        for terminal in self.claimed.drain(..) {
+            self.by_terminal[terminal.index()].productions.clear();
+        }
+        for &id in grammar.alternatives(head) {
+            let mut first = TerminalSet::new(grammar);
+            sets.add_first(&grammar[id].body, &mut first);
+            for terminal in first.iter() {
+                let claim = self.add(terminal, id);
+                claim.beginners += 1;
+                claim.first_beginner.get_or_insert(id);
+            }
+            if sets.all_nullable(&grammar[id].body) {
+                for terminal in
+                    sets.follow(head).iter().filter(|&terminal| !first.contains(terminal))
+                {
+                    self.add(terminal, id);
+                }
+            }
+        }
+        self.claimed.sort();
+        self.claimed.iter().map(|&terminal| (terminal, &self.by_terminal[terminal.index()]))
     }
 }

@@ -19,6 +19,9 @@
 //! variables from one text to the next. A script reaches nothing outside itself but `print` and
 //! what the host registers.
 
+#[cfg(feature = "grammar")]
+pub mod grammar;
+
 // Each of these uses only those below it.
 pub mod syntax;
 

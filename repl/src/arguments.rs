@@ -138,7 +138,7 @@ pub struct Options {
     max_integer_bits: Option<usize>,
     /// Brackets and blocks within each other [default: 256]
     #[arg(long, global = true, value_name = "N", help_heading = "Limits")]
-    max_nesting: Option<usize>,
+    pub max_nesting: Option<usize>,
     /// The size of a script's text
     #[arg(long, global = true, value_name = "SIZE", value_parser = size, default_value = "64M", help_heading = "Limits")]
     pub max_source_size: usize,

@@ -32,7 +32,7 @@ fn main() -> ExitCode {
     let Cli { command, run, options } = Cli::read();
     let output = Output::new(&options);
     let outcome = match command.unwrap_or(Command::Run(run)) {
-        Command::Grammar(grammar) => grammar.run(options.format, &output),
+        Command::Grammar(grammar) => grammar.run(options.format, &options, &output),
         _ if options.format.and_then(Format::form).is_some() => {
             Err(output.trouble("that format is only for `ellone grammar`"))
         }

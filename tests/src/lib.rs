@@ -7,5 +7,6 @@ pub mod slips;
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 #[doc = include_str!("../../docs/embedding.md")]
+#[doc = include_str!("../../docs/parsers.md")]
 #[doc = include_str!("../../docs/types.md")]
 struct Manual;

@@ -5,14 +5,17 @@ use ellone_grammar::read::{Notation, Options, Spelling, read};
 
 /// The productions, with terminals in quotes where a rule could be meant, and what was reported.
 fn reading(text: &str, options: Options) -> (String, Vec<String>) {
-    let source = Source::from(text);
+    reading_of(&Source::from(text), options)
+}
+
+pub fn reading_of(source: &Source, options: Options) -> (String, Vec<String>) {
     let messages = |found: &[ellone::Diagnostic]| {
         found
             .iter()
             .map(|it| format!("{}: {} {}", it.position().line, it.message, it.notes.concat()))
             .collect()
     };
-    match read(&source, options).and_then(|file| Ok((file.grammar()?, file.warnings))) {
+    match read(source, options).and_then(|file| Ok((file.grammar()?, file.warnings))) {
         Ok((grammar, warnings)) => (
             grammar
                 .productions()
@@ -154,4 +157,38 @@ fn error_productions_work_in_any_grammar() {
     let grammar = "S -> a + S | b\n%error \"write `+`, not `$1`\" [\"plus\" -> \"+\"]";
     crate::support::ellone(&["grammar", "parse", "-", "a plus b"], grammar)
         .fails(1, "write `+`, not `plus`");
+}
+
+#[test]
+fn labels_and_bullets_are_skipped() {
+    for text in [
+        "R1) S -> a S\nR2) S -> b",
+        "- S -> a S\n- S -> b",
+        "• S → a S\n• S → b",
+        "(a) S -> a S\n(b) S -> b",
+    ] {
+        reads(text, "S -> a S; S -> b");
+    }
+}
+
+#[test]
+fn notes_are_read_as_meant_and_the_reading_is_told() {
+    let cases = [
+        ("S -> a S b | ab", "S -> a S b; S -> a b", "a symbol for each letter"),
+        ("A -> ad | a | ab | b", "A -> a d; A -> a; A -> a b; A -> b", "a symbol for each letter"),
+        ("<F> ::= <Name> | ( <F> )", "F -> Name; F -> ( F )", "read as a terminal"),
+        ("S -> <N>\n<N> -> dog, cat", "S -> N; N -> dog , cat", "terminal in a sequence"),
+    ];
+    for (text, rules, warning) in cases {
+        let read = reading(text, Options::default());
+        assert!(read.0 == rules && read.1.len() == 1 && read.1[0].contains(warning), "{read:?}");
+        let json = crate::support::workbench_json(text, "sets", &[]);
+        assert!(json["reading"]["warnings"][0].as_str().unwrap().contains(warning));
+        assert!(
+            crate::support::workbench(text, "table", &["--format", "csv"]).err.contains(warning)
+        );
+    }
+    reads("S -> TL;\nT -> int | float\nL -> id", "S -> T L ;; T -> int; T -> float; L -> id");
+    let type_0 = "S -> ACaB\nCa -> aa C\nCB -> E\nAE -> ε";
+    assert_eq!(crate::support::workbench_json(type_0, "classify", &[])["chomsky"], 0);
 }

@@ -17,7 +17,7 @@ fn code_in(folder: &Path) -> String {
 #[test]
 fn no_folder_uses_one_above_it() {
     let source = root().join("interp/src");
-    assert_eq!(source.read_dir().unwrap().count(), LAYERS.len() + ["lib.rs"].len());
+    assert_eq!(source.read_dir().unwrap().count(), LAYERS.len() + ["lib.rs", "grammar.rs"].len());
     for (level, layer) in LAYERS.into_iter().enumerate() {
         for path in code_in(&source.join(layer)).split("crate::").skip(1) {
             let is_allowed = LAYERS[..=level].iter().any(|lower| path.starts_with(lower));

@@ -190,8 +190,10 @@ fn every_example_shows_what_it_gives() {
     for path in files("docs", "md").into_iter().chain([root().join("README.md")]) {
         let (page, folder) = (fs::read_to_string(&path).unwrap(), workplace());
         keep_current(&path, &refreshed(&page, folder.path()));
-        if let Ok(picture) = fs::read_to_string(folder.path().join("trees.svg")) {
-            keep_current(&root().join("docs/trees.svg"), &picture);
+        for name in ["trees.svg", "automaton.svg"] {
+            if let Ok(picture) = fs::read_to_string(folder.path().join(name)) {
+                keep_current(&root().join("docs").join(name), &picture);
+            }
         }
         for target in page
             .split("](")

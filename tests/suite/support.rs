@@ -87,3 +87,15 @@ pub fn finish(command: &mut Command, input: &[u8]) -> Ran {
 pub fn ellone(arguments: &[&str], input: impl AsRef<[u8]>) -> Ran {
     finish(command(root()).args(arguments), input.as_ref())
 }
+
+/// Runs `ellone grammar VERB - …` on a grammar.
+pub fn workbench(grammar: &str, verb: &str, arguments: &[&str]) -> Ran {
+    ellone(&[&["grammar", verb, "-"], arguments].concat(), grammar)
+}
+
+/// The same, for its JSON.
+#[track_caller]
+pub fn workbench_json(grammar: &str, verb: &str, arguments: &[&str]) -> serde_json::Value {
+    let ran = workbench(grammar, verb, &[arguments, &["--format", "json"]].concat());
+    serde_json::from_str(&ran.out).unwrap_or_else(|_| panic!("{ran:#?}"))
+}

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Ran, ellone};
+use crate::support::{Ran, ellone, workbench, workbench_json};
 
 const EXPRESSIONS: &str =
     "E -> T E'; E' -> + T E' | ε; T -> F T'; T' -> * F T' | ε; F -> ( E ) | id";
@@ -13,13 +13,12 @@ const POWERS_OF_TWO: &str =
     "S -> A C a B; C a -> a a C; C B -> D B | E; a D -> D a; A D -> A C; a E -> E a; A E -> ε";
 
 fn run(grammar: &str, verb: &str, arguments: &[&str]) -> Ran {
-    ellone(&[&["grammar", verb, "-"], arguments].concat(), grammar.replace("; ", "\n"))
+    workbench(&grammar.replace("; ", "\n"), verb, arguments)
 }
 
 #[track_caller]
 fn ask(grammar: &str, verb: &str, arguments: &[&str]) -> Value {
-    let ran = run(grammar, verb, &[arguments, &["--format", "json"]].concat());
-    serde_json::from_str(&ran.out).unwrap_or_else(|_| panic!("{ran:#?}"))
+    workbench_json(&grammar.replace("; ", "\n"), verb, arguments)
 }
 
 fn words(list: &Value) -> String {

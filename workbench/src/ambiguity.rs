@@ -8,9 +8,9 @@ use ellone_grammar::{Analysis, Grammar, NonTerminal, Terminal};
 use fastrand::Rng;
 
 use crate::Tree;
+use crate::lr::{Automaton, Kind};
 use crate::methods::TreeCount;
 use crate::methods::earley::Forest;
-use crate::methods::lr::Automaton;
 use crate::sentences::{self, ByLength, Sentence};
 
 /// The steps of parsing that the search by length may take, and the random search after it.
@@ -45,7 +45,8 @@ pub fn search(grammar: &Grammar, analysis: &Analysis, max_length: usize) -> Find
         return Finding::Unambiguous("LL(1)");
     }
     let is_lr1 = || {
-        Automaton::lalr(grammar, &analysis.sets).and_then(|lalr| lalr.lr1().holds()) == Some(true)
+        Automaton::of(Kind::Lalr1, grammar, &analysis.sets).and_then(|lalr| lalr.lr1().holds())
+            == Some(true)
     };
     if analysis.cycles.is_empty() && is_lr1() {
         return Finding::Unambiguous("LR(1)");

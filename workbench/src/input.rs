@@ -2,10 +2,12 @@
 
 use std::ops::ControlFlow;
 
+use ellone_diagnostics::words::{list, shorten};
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use ellone_grammar::{Grammar, Terminal};
 use ellone_parser::ll1::{Action, Fate, Language, OnError, Token};
 use ellone_parser::syntax;
+use ellone_parser::text::Lexer;
 
 use crate::Refusal;
 use crate::subject::refusal;
@@ -13,26 +15,78 @@ use crate::subject::refusal;
 /// The longest input, in tokens.
 pub const MAX_TOKENS: usize = 2_000;
 
+/// What reports call an input that is no file.
+pub const NAME: &str = "<input>";
+
 /// A text to parse.
 pub struct Input {
     pub(crate) source: Source,
     pub(crate) tokens: Vec<Token>,
     pub(crate) is_own: bool,
+    /// How it was read, if that is not plain.
+    pub(crate) reading: Option<String>,
 }
 
 impl Input {
     /// Splits `text` into the grammar's terminals, with or without spaces between them.
     pub fn new(grammar: &Grammar, text: &str) -> Result<Input, Refusal> {
-        Input::limited(text, split(grammar, text), false)
+        let mut input = Input::limited(Source::new(NAME, text), split(grammar, text), false)?;
+        input.read_names(grammar);
+        Ok(input)
+    }
+
+    /// Splits a text by the grammar's own patterns.
+    pub(crate) fn by_patterns(lexer: &Lexer, source: Source) -> Result<Input, Refusal> {
+        let tokens = lexer.tokens(&source).map_err(|error| vec![*error])?;
+        Input::limited(source, tokens, false)
+    }
+
+    pub(crate) fn has_unknown(&self, grammar: &Grammar) -> bool {
+        self.tokens.iter().any(|token| token.terminal.index() >= grammar.terminal_count())
+    }
+
+    /// Textbooks write `a + 1` for `id + num`. An input that has `id` itself is not meant so.
+    fn read_names(&mut self, grammar: &Grammar) {
+        let find = |names: &[&str]| {
+            grammar.terminals().find(|&terminal| {
+                names.iter().any(|name| name.eq_ignore_ascii_case(grammar.name(terminal)))
+            })
+        };
+        let name = find(&["id", "ident", "identifier", "name"]);
+        let number = find(&["num", "number"])
+            .or_else(|| find(&["int", "integer", "const"]).filter(|_| name.is_none()))
+            .or(name);
+        if self.tokens.iter().any(|token| [name, number].contains(&Some(token.terminal))) {
+            return;
+        }
+        let mut readings: Vec<String> = Vec::new();
+        for token in self
+            .tokens
+            .iter_mut()
+            .filter(|token| token.terminal.index() >= grammar.terminal_count())
+        {
+            let word = self.source.slice(token.span);
+            let meant = if word.chars().all(|sign| sign.is_ascii_digit()) {
+                number
+            } else {
+                name.filter(|_| word.starts_with(char::is_alphabetic))
+            };
+            let Some(terminal) = meant else { continue };
+            token.terminal = terminal;
+            readings.push(format!("{word} as {}", grammar.name(terminal)));
+        }
+        let mut seen = foldhash::HashSet::default();
+        readings.retain(|reading| seen.insert(reading.clone()));
+        self.reading = (!readings.is_empty())
+            .then(|| format!("The input is read with {}.", shorten(&list(&readings, "and"), 200)));
     }
 
     /// A script, for Ellone's own grammar.
     pub fn script(text: &str) -> Result<Input, Refusal> {
-        Input::limited(text, syntax::tokens(text), true)
+        Input::limited(Source::new(NAME, text), syntax::tokens(text), true)
     }
 
-    fn limited(text: &str, tokens: Vec<Token>, is_own: bool) -> Result<Input, Refusal> {
-        let source = Source::new("<input>", text);
+    fn limited(source: Source, tokens: Vec<Token>, is_own: bool) -> Result<Input, Refusal> {
         if tokens.len() > MAX_TOKENS {
             return Err(refusal(
                 Code::GrammarTooLarge,
@@ -40,7 +94,7 @@ impl Input {
                 format!("this input has {} tokens, and the limit is {MAX_TOKENS}", tokens.len()),
             ));
         }
-        Ok(Input { source, tokens, is_own })
+        Ok(Input { source, tokens, is_own, reading: None })
     }
 
     /// The tokens with each separating line break as one more, for methods that have no stack to
@@ -108,7 +162,8 @@ fn split(grammar: &Grammar, text: &str) -> Vec<Token> {
     let starting = |at: usize| {
         (at + 1..=body.len().min(at + longest))
             .rev()
-            .filter_map(move |end| Some((grammar.terminal(body.get(at..end)?)?, end)))
+            .filter_map(move |end| Some((spelt(grammar, body.get(at..end)?)?, end)))
+            .chain(class_at(grammar, body, at))
     };
     let is_break = |at: usize| {
         body.get(at..).is_some_and(|rest| rest.chars().next().is_none_or(char::is_whitespace))
@@ -119,7 +174,8 @@ fn split(grammar: &Grammar, text: &str) -> Vec<Token> {
     }
     let (mut tokens, mut at) = (Vec::new(), 0);
     while let Some(first) = body[at..].chars().next() {
-        if first.is_whitespace() {
+        // A grammar of characters that has a space among them takes its input as it is.
+        if first.is_whitespace() && class_at(grammar, body, at).is_none() {
             at += first.len_utf8();
             continue;
         }
@@ -139,6 +195,24 @@ fn split(grammar: &Grammar, text: &str) -> Vec<Token> {
         at = end;
     }
     tokens
+}
+
+fn spelt(grammar: &Grammar, text: &str) -> Option<Terminal> {
+    let caseless = &grammar.declarations.caseless;
+    let in_small_letters = || {
+        grammar
+            .terminal(&text.to_ascii_lowercase())
+            .filter(|terminal| caseless.binary_search(terminal).is_ok())
+    };
+    grammar.terminal(text).or_else(|| if caseless.is_empty() { None } else { in_small_letters() })
+}
+
+/// The terminal whose class of characters has the one at `at`, and where that ends.
+fn class_at(grammar: &Grammar, text: &str, at: usize) -> Option<(Terminal, usize)> {
+    let character = text.get(at..)?.chars().next()?;
+    let (terminal, _) =
+        grammar.declarations.characters.iter().find(|(_, class)| class.contains(character))?;
+    Some((*terminal, at + character.len_utf8()))
 }
 
 /// The language of a grammar whose tokens are spelt as its terminals.

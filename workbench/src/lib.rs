@@ -9,7 +9,9 @@
 
 pub mod ambiguity;
 mod input;
+pub mod lr;
 pub mod methods;
+pub mod recognizer;
 mod render;
 pub mod sentences;
 mod subject;
@@ -33,8 +35,8 @@ pub type Refusal = Vec<Diagnostic>;
 pub struct Report {
     /// For people, or in the form that was asked for.
     pub text: String,
-    /// The same for programs.
-    pub json: serde_json::Value,
+    /// The same for programs, as JSON. Where it is large, it is made only for [`verbs::Form::Json`].
+    pub json: String,
     /// What was found at places in the grammar or the input.
     pub diagnostics: Vec<Diagnostic>,
     /// False if the grammar is not LL(1) where that was the question, or the input is rejected.
@@ -42,12 +44,19 @@ pub struct Report {
 }
 
 impl Report {
-    fn new(text: String, json: serde_json::Value) -> Report {
-        Report { text, json, diagnostics: Vec::new(), is_success: true }
+    fn new(text: String, json: impl ToString) -> Report {
+        Report { text, json: json.to_string(), diagnostics: Vec::new(), is_success: true }
     }
 
     /// The JSON on one line, with nothing in it that a terminal would obey.
     pub fn json_line(&self) -> String {
-        ellone_diagnostics::words::printable_json(&self.json.to_string())
+        ellone_diagnostics::words::printable_json(&self.json)
+    }
+
+    /// Adds a field to the JSON, which is an object with some.
+    fn add_field(&mut self, name: &str, value: impl std::fmt::Display) {
+        if self.json.pop().is_some() {
+            self.json += &format!(",\"{name}\":{value}}}");
+        }
     }
 }

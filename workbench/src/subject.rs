@@ -3,10 +3,12 @@
 use ellone_diagnostics::words::{count, printable, shorten};
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use ellone_grammar::read::{self, GrammarFile, Notation, Options, Spelling};
-use ellone_grammar::{Analysis, Grammar, Problem, Symbol, Terminal};
+use ellone_grammar::{Analysis, Grammar, Problem, Shortest, Symbol, Terminal, reachable};
 use serde_json::{Value, json};
 
-use crate::Refusal;
+use crate::methods::Settings;
+use crate::methods::unrestricted::Unrestricted;
+use crate::{Refusal, Report};
 
 /// A list of symbols in a summary is cut at this many characters.
 const LIST_LIMIT: usize = 600;
@@ -16,6 +18,8 @@ pub struct Subject<'a> {
     pub(crate) file: GrammarFile<'a>,
     /// Whether it is Ellone's own, whose inputs go through Ellone's lexer.
     pub(crate) is_own: bool,
+    /// How many problems a report explains.
+    pub max_errors: usize,
 }
 
 impl<'a> Subject<'a> {
@@ -23,7 +27,11 @@ impl<'a> Subject<'a> {
     pub fn read(source: &'a Source, options: Options) -> Result<Self, Refusal> {
         let mut file = read::read(source, options)?;
         file.warnings.extend(source.encoding_warning());
-        Ok(Subject { file, is_own: source.text() == ellone_parser::syntax::GRAMMAR })
+        Ok(Subject {
+            file,
+            is_own: source.text() == ellone_parser::syntax::GRAMMAR,
+            max_errors: 100,
+        })
     }
 
     /// Ellone's own grammar file.
@@ -41,12 +49,47 @@ impl<'a> Subject<'a> {
         self.file.grammar()
     }
 
-    pub(crate) fn is_context_free(&self) -> bool {
-        self.file.rules.iter().all(|rule| rule.left.len() == 1)
+    /// Makes `rule` the start symbol, or gives false if no rule has that name.
+    pub fn start_with(&mut self, rule: &str) -> bool {
+        self.file.start_with(rule)
     }
 
-    fn notation(&self) -> &'static str {
-        if self.file.notation == Notation::Ebnf { "EBNF" } else { "BNF" }
+    /// A file for yacc gets Bison's automaton, which leaves useless rules out.
+    pub(crate) fn grammar_for_lr(&self) -> Result<Grammar, Refusal> {
+        let mut grammar = self.grammar()?;
+        if self.file.notation == Notation::Yacc {
+            let shortest = Shortest::of(&grammar);
+            grammar.retain_productions(|production| shortest.length(&production.body).is_some());
+            let reached = reachable(&grammar);
+            grammar.retain_productions(|production| reached[production.head.index()]);
+        }
+        Ok(grammar)
+    }
+
+    pub(crate) fn settings(&self) -> Settings {
+        Settings {
+            max_errors: self.max_errors,
+            has_end_state: self.file.notation == Notation::Yacc,
+        }
+    }
+
+    /// Where another reading was possible, JSON that lacks the one taken gets it too.
+    pub fn add_reading(&self, report: &mut Report) {
+        if self.file.warnings.is_empty() && self.file.spelling == Spelling::Words {
+            return;
+        }
+        let grammar = if self.is_context_free() {
+            self.grammar()
+        } else {
+            Unrestricted::of(&self.file).map(|it| it.symbols)
+        };
+        if let Ok(grammar) = grammar {
+            report.add_field("reading", self.reading_json(&grammar));
+        }
+    }
+
+    pub(crate) fn is_context_free(&self) -> bool {
+        self.file.rules.iter().all(|rule| rule.left.len() == 1)
     }
 
     /// How the file was read, in three lines.
@@ -56,7 +99,7 @@ impl<'a> Subject<'a> {
         let list = |names: &[&str]| printable(&shorten(&names.join(" "), LIST_LIMIT));
         format!(
             "Read as {}{}, with the start symbol {}.\n{}: {}{}\n{}: {}\n",
-            self.notation(),
+            self.file.notation.name(),
             if self.file.spelling == Spelling::Letters { ", a symbol for each letter" } else { "" },
             printable(grammar.name(grammar.start)),
             count(written.len(), "non-terminal"),
@@ -73,7 +116,17 @@ impl<'a> Subject<'a> {
 
     pub(crate) fn reading_json(&self, grammar: &Grammar) -> Value {
         let (nonterminals, terminals) = symbols(grammar);
-        json!({"notation": self.notation().to_lowercase(), "start": grammar.name(grammar.start), "nonterminals": nonterminals, "terminals": terminals})
+        let notation = self.file.notation.name().split(' ').next().map(str::to_lowercase);
+        let warnings: Vec<&str> =
+            self.file.warnings.iter().map(|warning| &*warning.message).collect();
+        json!({
+            "notation": notation,
+            "symbols": if self.file.spelling == Spelling::Letters { "letters" } else { "words" },
+            "start": grammar.name(grammar.start),
+            "nonterminals": nonterminals,
+            "terminals": terminals,
+            "warnings": warnings,
+        })
     }
 }
 

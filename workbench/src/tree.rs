@@ -73,6 +73,16 @@ impl Tree {
         visits.filter_map(|node| Some((node, self.nodes[node].production?)))
     }
 
+    /// Each node after its children, which is the order of shifts and reductions.
+    pub(crate) fn bottom_up(&self) -> impl Iterator<Item = &Node> {
+        let (mut backwards, mut pending) = (Vec::new(), vec![0]);
+        while let Some(node) = pending.pop() {
+            backwards.push(&self.nodes[node]);
+            pending.extend(self.nodes[node].children.clone());
+        }
+        backwards.into_iter().rev()
+    }
+
     /// The productions of the leftmost derivation. Two trees are the same if these are.
     pub fn productions(&self) -> Vec<ProductionId> {
         self.expansions(Order::Leftmost).map(|(_, id)| id).collect()

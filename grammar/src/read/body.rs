@@ -9,7 +9,7 @@ use super::split::RawRule;
 use super::{Alternative, Item, Marking, Notation, Repetition, Report, Word, WrittenRule};
 
 /// Groups are read and lowered by recursion, which this keeps shallow.
-const MAX_GROUP_DEPTH: usize = 64;
+pub(super) const MAX_GROUP_DEPTH: usize = 64;
 
 const OR_BNF: &str =
     "`--notation bnf` makes it a terminal; `--notation ebnf` confirms this reading";
@@ -164,7 +164,7 @@ impl<'p> Reader<'p, '_, '_> {
 
     fn alternative(&mut self, depth: usize) -> Alternative {
         let is_ebnf = self.notation == Notation::Ebnf;
-        let (mut items, mut action, mut start) = (Vec::new(), None, None);
+        let (mut items, mut action, mut precedence, mut start) = (Vec::new(), None, None, None);
         while let Some(piece) =
             self.next_if(|piece| !(piece.is("|") || is_ebnf && is_closer(piece)))
         {
@@ -179,6 +179,7 @@ impl<'p> Reader<'p, '_, '_> {
                     action = self.next_if(|next| next.is_symbol()).map(|name| name.text.to_string())
                 }
                 None if is_epsilon(piece) => {}
+                None if piece.kind == Kind::Precedence => precedence = Some(word(piece)),
                 None if piece.is("%")
                     && self
                         .next_if(|next| piece.touches(next) && next.text == "empty")
@@ -186,7 +187,7 @@ impl<'p> Reader<'p, '_, '_> {
                 None => items.push(Item::Word(word(piece))),
             }
         }
-        Alternative { items, action, span: start.unwrap_or(self.last).to(self.last) }
+        Alternative { items, action, precedence, span: start.unwrap_or(self.last).to(self.last) }
     }
 
     fn repeat_last(&mut self, items: &mut Vec<Item>, repetition: Repetition, sign: &Piece) {
@@ -201,7 +202,7 @@ impl<'p> Reader<'p, '_, '_> {
             Some(Item::Word(word)) => {
                 let span = word.span.to(sign.span);
                 items.push(Item::Group(
-                    vec![Alternative { items: vec![Item::Word(word)], action: None, span }],
+                    vec![Alternative::of(vec![Item::Word(word)], span)],
                     repetition,
                     span,
                 ));
@@ -281,6 +282,24 @@ pub(super) fn drop_end_markers(rules: &mut [WrittenRule], report: &mut Report) {
     }
 }
 
+/// Notes write `N -> dog, cat` for alternatives.
+pub(super) fn warn_of_comma_lists(rules: &[RawRule], report: &mut Report) {
+    let heads: HashSet<&str> = rules.iter().map(|rule| &*rule.left[0].text).collect();
+    let is_terminal = |pieces: &[Piece]| matches!(pieces, [word] if word.kind == Kind::Word && !heads.contains(&*word.text));
+    let is_list = |rule: &&RawRule| {
+        rule.right.len() > 2
+            && rule.right[0].touches(&rule.right[1])
+            && rule.right.split(|piece| piece.is(",")).all(is_terminal)
+    };
+    if let Some(rule) = rules.iter().find(is_list) {
+        report.reading(
+            rule.right[1].span,
+            "this `,` is read as a terminal in a sequence",
+            "alternatives are set apart by `|`; quotes around it confirm this reading",
+        );
+    }
+}
+
 /// Reports symbols that look like non-terminals but have no rule.
 pub(super) fn check_undefined(
     rules: &[WrittenRule],
@@ -292,7 +311,7 @@ pub(super) fn check_undefined(
     known.extend(
         directives
             .iter()
-            .filter(|pieces| pieces[0].text == "token")
+            .filter(|pieces| matches!(&*pieces[0].text, "token" | "pattern"))
             .flatten()
             .map(|piece| &*piece.text),
     );
@@ -302,11 +321,7 @@ pub(super) fn check_undefined(
                 || name.trim_end_matches('\'').chars().count() == 1)
     };
     let heads_are_capitalised = rules.iter().all(|rule| is_capitalised(&rule.left[0].name));
-    let mut words = Vec::new();
-    rules
-        .iter()
-        .flat_map(|rule| &rule.alternatives)
-        .for_each(|alternative| alternative.for_each_word(&mut |word| words.push(word)));
+    let words = super::words(rules);
     let quotes_keywords = words
         .iter()
         .any(|word| word.marking == Marking::Quoted && word.name.starts_with(char::is_alphabetic));
@@ -317,10 +332,10 @@ pub(super) fn check_undefined(
             quotes_keywords && word.name.starts_with(char::is_lowercase)
         };
         match word.marking {
-            Marking::Angled if known.insert(&word.name) => {
-                report.error(word.span, format!("no rule defines {}", quote(&word.name)))
-            }
-            Marking::Bare if looks_like_head && known.insert(&word.name) => {
+            Marking::Bare | Marking::Angled
+                if (looks_like_head || word.marking == Marking::Angled)
+                    && known.insert(&word.name) =>
+            {
                 let message =
                     format!("no rule defines {}, so it is read as a terminal", quote(&word.name));
                 report.reading(

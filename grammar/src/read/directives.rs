@@ -2,13 +2,14 @@
 
 use ellone_diagnostics::Span;
 use ellone_diagnostics::words::quote;
+use foldhash::HashSet;
 
 use super::patterns::{error_production, remedy};
 use super::scan::{Kind, Piece};
-use super::{Notation, Options, Report, Spelling};
+use super::{Levels, Notation, Options, Report, Spelling, Word};
 use crate::{
-    Associativity, Class, Grammar, LineBreaks, NonTerminal, Precedence, Resolution, Symbol,
-    Terminal,
+    Associativity, Class, Grammar, LineBreaks, NonTerminal, Precedence, ProductionId, Resolution,
+    Symbol, Terminal, TokenPattern,
 };
 
 pub(super) type Outcome<T = ()> = Result<T, (Span, String)>;
@@ -37,7 +38,15 @@ pub(super) fn options(directives: &[Vec<Piece>], report: &mut Report) -> Options
     options
 }
 
-pub(super) fn declare(directives: &[Vec<Piece>], grammar: &mut Grammar, report: &mut Report) {
+/// `marks` are what follows each `%prec`.
+pub(super) fn declare(
+    directives: &[Vec<Piece>],
+    grammar: &mut Grammar,
+    marks: &[(ProductionId, &Word)],
+    levels: &mut Levels,
+    report: &mut Report,
+) {
+    let marked: HashSet<&str> = marks.iter().map(|(_, mark)| &*mark.name).collect();
     let (tokens, others): (Vec<_>, Vec<_>) =
         directives.iter().partition(|pieces| pieces[0].text == "token");
     for pieces in tokens.into_iter().chain(others) {
@@ -48,6 +57,9 @@ pub(super) fn declare(directives: &[Vec<Piece>], grammar: &mut Grammar, report: 
             {
                 error_production(grammar, remedy, message, patterns)
                     .map(|production| grammar.declarations.error_productions.push(production))
+            }
+            arguments @ [_, ..] if let Some(associativity) = associativity(&pieces[0].text) => {
+                level(grammar, associativity, &joined(arguments), &marked, levels)
             }
             arguments => directive(grammar, &pieces[0], &joined(arguments)),
         };
@@ -61,7 +73,7 @@ pub(super) fn declare(directives: &[Vec<Piece>], grammar: &mut Grammar, report: 
 fn joined<'a>(pieces: &[Piece<'a>]) -> Vec<Piece<'a>> {
     let mut arguments = pieces.to_vec();
     arguments.dedup_by(|next, last| {
-        last.touches(next) && last.kind != Kind::Quoted && {
+        last.touches(next) && last.kind != Kind::Quoted && next.kind != Kind::Pattern && {
             last.append(next);
             true
         }
@@ -109,24 +121,68 @@ fn directive(grammar: &mut Grammar, name: &Piece, arguments: &[Piece]) -> Outcom
                 statement: rule(grammar, head)?,
             });
         }
-        (word @ ("left" | "right" | "nonassoc"), [_, ..]) => {
-            let associativity = match word {
-                "left" => Associativity::Left,
-                "right" => Associativity::Right,
-                _ => Associativity::None,
-            };
-            let operator = |piece: &Piece| {
-                if piece.text == "JUXTAPOSE" {
-                    Ok(None)
-                } else {
-                    terminal(grammar, piece).map(Some)
-                }
-            };
-            let operators = arguments.iter().map(operator).collect::<Outcome<_>>()?;
-            grammar.declarations.precedence.push(Precedence { associativity, operators });
+        ("pattern", [token, patterns @ ..]) if are_patterns(patterns) => {
+            if token.kind != Kind::Quoted
+                && grammar.terminal(&token.text).is_none()
+                && grammar.nonterminal(&token.text).is_some()
+            {
+                return Err((
+                    token.span,
+                    format!(
+                        "{} has a rule, and only a terminal can have a pattern",
+                        quote(&token.text)
+                    ),
+                ));
+            }
+            let terminal = terminal(grammar, token)?;
+            add_patterns(grammar, Some(terminal), patterns);
         }
+        ("skip", patterns) if are_patterns(patterns) => add_patterns(grammar, None, patterns),
         (word, _) => return Err((span, usage(word))),
     }
+    Ok(())
+}
+
+fn are_patterns(pieces: &[Piece]) -> bool {
+    !pieces.is_empty() && pieces.iter().all(|piece| piece.kind == Kind::Pattern)
+}
+
+fn add_patterns(grammar: &mut Grammar, terminal: Option<Terminal>, patterns: &[Piece]) {
+    let pattern = |piece: &Piece| TokenPattern {
+        terminal,
+        written: piece.text.to_string(),
+        span: piece.span,
+    };
+    grammar.declarations.token_patterns.extend(patterns.iter().map(pattern));
+}
+
+fn associativity(directive: &str) -> Option<Associativity> {
+    match directive {
+        "left" => Some(Associativity::Left),
+        "right" => Some(Associativity::Right),
+        "nonassoc" => Some(Associativity::None),
+        _ => None,
+    }
+}
+
+/// A name that is `marked` by `%prec` need be no terminal.
+fn level(
+    grammar: &mut Grammar,
+    associativity: Associativity,
+    names: &[Piece],
+    marked: &HashSet<&str>,
+    levels: &mut Levels,
+) -> Outcome {
+    let mut operators = Vec::new();
+    for name in names {
+        levels.entry(name.text.to_string()).or_insert(grammar.declarations.precedence.len());
+        match terminal(grammar, name) {
+            _ if name.text == "JUXTAPOSE" => operators.push(None),
+            Err(_) if marked.contains(&*name.text) => {}
+            found => operators.push(Some(found?)),
+        }
+    }
+    grammar.declarations.precedence.push(Precedence { associativity, operators });
     Ok(())
 }
 
@@ -137,6 +193,8 @@ fn usage(directive: &str) -> String {
         "describe" => "\"words\" SYMBOL…",
         "class" => "\"words\" TOKEN…",
         "name" => "TOKEN",
+        "pattern" => "TOKEN /PATTERN/",
+        "skip" => "/PATTERN/…",
         "line_break" => "TOKEN RULE",
         "left" | "right" | "nonassoc" => "TOKEN…",
         _ if remedy(directive).is_some() => "\"message\" PATTERN",

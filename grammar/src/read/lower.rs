@@ -4,9 +4,15 @@ use ellone_diagnostics::{Code, Diagnostic, Span};
 use foldhash::HashSet;
 
 use super::{Alternative, GrammarFile, Item, Marking, Repetition, Word, too_large};
-use crate::{Grammar, NonTerminal, Production, Symbol};
+use crate::{Grammar, NonTerminal, Production, ProductionId, Symbol};
 
-pub(super) fn lower(file: &GrammarFile) -> Result<Grammar, Vec<Diagnostic>> {
+pub(super) struct Lowered<'a> {
+    pub grammar: Grammar,
+    /// What follows each `%prec`.
+    pub marks: Vec<(ProductionId, &'a Word)>,
+}
+
+pub(super) fn lower<'a>(file: &'a GrammarFile) -> Result<Lowered<'a>, Vec<Diagnostic>> {
     let several = file.rules.iter().filter(|rule| rule.left.len() > 1).map(|rule| {
         let span = rule.left[0].span.to(rule.left[rule.left.len() - 1].span);
         Diagnostic::error(
@@ -41,6 +47,7 @@ pub(super) fn lower(file: &GrammarFile) -> Result<Grammar, Vec<Diagnostic>> {
             });
         }
     }
+    let mut marks = Vec::new();
     for rule in &file.rules {
         let head = lowering.grammar.add_nonterminal(&rule.left[0].name, rule.left[0].span);
         lowering.helpers = 0;
@@ -53,16 +60,17 @@ pub(super) fn lower(file: &GrammarFile) -> Result<Grammar, Vec<Diagnostic>> {
             }
             alternatives => lowering.define(head, alternatives, None, None),
         }
-        lowering.pending.sort_by_key(|production| production.head);
-        lowering
-            .pending
-            .drain(..)
-            .for_each(|production| lowering.grammar.add_production(production));
+        lowering.pending.sort_by_key(|(production, _)| production.head);
+        for (production, mark) in lowering.pending.drain(..) {
+            let id = ProductionId::new(lowering.grammar.productions().len());
+            marks.extend(mark.map(|mark| (id, mark)));
+            lowering.grammar.add_production(production);
+        }
         if lowering.grammar.is_too_large() {
             return Err(vec![too_large(file.source)]);
         }
     }
-    Ok(lowering.grammar)
+    Ok(Lowered { grammar: lowering.grammar, marks })
 }
 
 struct Lowering<'a> {
@@ -71,15 +79,15 @@ struct Lowering<'a> {
     taken: HashSet<&'a str>,
     helpers: usize,
     /// Held back so that a rule's productions come before those of its helpers.
-    pending: Vec<Production>,
+    pending: Vec<(Production, Option<&'a Word>)>,
 }
 
-impl Lowering<'_> {
+impl<'a> Lowering<'a> {
     /// Gives `head` the alternatives, each followed by `tail`, and an empty one if it has a place.
     fn define(
         &mut self,
         head: NonTerminal,
-        alternatives: &[Alternative],
+        alternatives: &'a [Alternative],
         tail: Option<NonTerminal>,
         empty: Option<Span>,
     ) {
@@ -91,22 +99,20 @@ impl Lowering<'_> {
                 .flatten()
                 .collect();
             body.extend(tail.map(Symbol::from));
-            self.pending.push(Production {
+            let production = Production {
                 head,
                 body,
                 span: alternative.span,
                 action: alternative.action.clone(),
-            });
+            };
+            self.pending.push((production, alternative.precedence.as_ref()));
         }
-        self.pending.extend(empty.map(|span| Production {
-            head,
-            body: Vec::new(),
-            span,
-            action: None,
-        }));
+        if let Some(span) = empty {
+            self.pending.push((Production { head, body: Vec::new(), span, action: None }, None));
+        }
     }
 
-    fn symbols(&mut self, user: NonTerminal, item: &Item) -> [Option<Symbol>; 2] {
+    fn symbols(&mut self, user: NonTerminal, item: &'a Item) -> [Option<Symbol>; 2] {
         let (alternatives, repetition, span) = match item {
             Item::Word(word) => return [Some(self.symbol(word)), None],
             Item::Group(..) if self.grammar.is_too_large() => return [None, None],
@@ -130,7 +136,7 @@ impl Lowering<'_> {
         // One round is a rule of its own, so that its action runs before the next round.
         let more = self.helper(user, span);
         for body in [vec![helper.into(), more.into()], Vec::new()] {
-            self.pending.push(Production { head: more, body, span, action: None });
+            self.pending.push((Production { head: more, body, span, action: None }, None));
         }
         [(repetition == Repetition::AtLeastOnce).then_some(helper.into()), Some(more.into())]
     }

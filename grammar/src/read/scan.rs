@@ -19,6 +19,10 @@ pub(super) enum Kind {
     Quoted,
     Angled,
     Arrow,
+    /// `%prec` and the name after it, which is the text.
+    Precedence,
+    /// A regular expression between slashes.
+    Pattern,
     /// Any other character, or once regrouped a run of them.
     Sign,
 }
@@ -62,8 +66,15 @@ pub(super) fn scan<'a>(report: &mut Report<'a>) -> Vec<Piece<'a>> {
         .into_iter()
         .flat_map(|opener| text.match_indices(opener))
         .any(|(at, _)| begins_line(at) && angled(&text[at..]).is_some());
-    let mut scanner =
-        Scanner { text, at: 0, starts_line: true, has_angles, line_end: 0, unclosed: Vec::new() };
+    let mut scanner = Scanner {
+        text,
+        at: 0,
+        starts_line: true,
+        has_angles,
+        takes_patterns: false,
+        line_end: 0,
+        unclosed: Vec::new(),
+    };
     let mut pieces: Vec<Piece> = Vec::with_capacity(text.len() / 4);
     while let Some(c) = text[scanner.at..].chars().next() {
         if c == ' ' {
@@ -76,6 +87,10 @@ pub(super) fn scan<'a>(report: &mut Report<'a>) -> Vec<Piece<'a>> {
             scanner.starts_line |= text[scanner.at..][..length].contains(['\n', '\r']);
             scanner.at += length;
         } else {
+            if scanner.starts_line && c != '/' {
+                let line = scanner.rest_of_line();
+                scanner.takes_patterns = line.starts_with("%pattern") || line.starts_with("%skip");
+            }
             let (kind, name, length) = scanner.piece(c, report);
             let span = Span::new(scanner.at, scanner.at + length);
             pieces.push(Piece {
@@ -96,6 +111,8 @@ struct Scanner<'a> {
     starts_line: bool,
     /// Only where some head is in angle brackets is `<a>` one symbol.
     has_angles: bool,
+    /// Whether it is in a `%pattern` or `%skip`.
+    takes_patterns: bool,
     line_end: usize,
     /// Comment closers known not to occur again.
     unclosed: Vec<&'static str>,
@@ -177,6 +194,19 @@ impl<'a> Scanner<'a> {
                 .unwrap_or(line.len());
             return (Kind::Word, with_plain_primes(&line[..length]), length);
         }
+        if first == '/' && self.takes_patterns {
+            let length = pattern_length(line).unwrap_or_else(|| {
+                report.error(
+                    Span::new(self.at, self.at + 1),
+                    "this pattern is never closed by `/` on its line",
+                );
+                line.len()
+            });
+            return (Kind::Pattern, line[..length].into(), length);
+        }
+        if let Some((name, length)) = precedence(line) {
+            return (Kind::Precedence, name, length);
+        }
         if matches!(first, '|' | '/' | '[' | ']' | '(' | ')' | '{' | '}' | '%' | '@' | '.')
             && !line.starts_with("||")
         {
@@ -208,6 +238,43 @@ impl<'a> Scanner<'a> {
             (Kind::Quoted, line.into(), line.len())
         })
     }
+}
+
+/// Of `/…/` and its flags. A slash is escaped, or stands in a class.
+fn pattern_length(line: &str) -> Option<usize> {
+    let (mut is_escaped, mut is_in_class) = (false, false);
+    for (at, byte) in line.bytes().enumerate().skip(1) {
+        match byte {
+            _ if is_escaped => is_escaped = false,
+            b'\\' => is_escaped = true,
+            b'[' => is_in_class = true,
+            b']' => is_in_class = false,
+            b'/' if !is_in_class => {
+                return Some(
+                    at + 1 + line[at + 1..].bytes().take_while(u8::is_ascii_alphabetic).count(),
+                );
+            }
+            _ => {}
+        }
+    }
+    None
+}
+
+/// The name in `%prec NAME` at the start of `line`, and the length of both.
+fn precedence(line: &str) -> Option<(Cow<'_, str>, usize)> {
+    let rest = line.strip_prefix("%prec")?.strip_prefix([' ', '\t'])?.trim_start();
+    let (name, length) = match rest.chars().next()? {
+        opener @ ('"' | '\'') => {
+            quoted(rest, opener, &[opener]).map(|(_, name, length)| (name, length))?
+        }
+        first => {
+            let ends =
+                |c: char| if is_word_part(first) { !is_word_part(c) } else { c.is_whitespace() };
+            let length = rest.find(ends).unwrap_or(rest.len());
+            (rest[..length].into(), length)
+        }
+    };
+    Some((name, line.len() - rest.len() + length))
 }
 
 fn has_prose(remark: &str) -> bool {

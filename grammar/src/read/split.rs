@@ -35,9 +35,12 @@ pub(super) fn split<'a>(pieces: Vec<Piece<'a>>, report: &mut Report) -> Parts<'a
     let mut open = Continued::Nothing;
     let mut lone_head: &[Piece] = &[];
     let mut lines = pieces.chunk_by(|_, next| !next.starts_line).peekable();
+    // The start rule has one symbol on its left, so anything before that is a label.
+    let first_rule = lines.clone().find(|line| line.iter().any(|piece| piece.kind == Kind::Arrow));
+    let has_labels = first_rule.is_some_and(|line| without_label(line).len() < line.len());
     while let Some(whole) = lines.next() {
         let indent = report.source.indent_width(whole[0].span.start());
-        let line = without_number(whole);
+        let line = without_number(if has_labels { without_label(whole) } else { whole });
         let is_inside = matches!(open, Continued::WrittenRule { indent: outer } | Continued::Directive { indent: outer } if indent > outer);
         let arrow =
             if line[0].is("|") { None } else { find_arrow(line, !has_arrows || !is_inside) };
@@ -112,6 +115,27 @@ fn is_one_symbol(pieces: &[Piece]) -> bool {
         && pieces
             .windows(2)
             .all(|pair| pair[0].touches(&pair[1]) && (pair[0].is("-") || pair[1].is("-")))
+}
+
+/// Drops a bullet, `R1)`, `P1:`, `a.` or `(a)` from before a rule.
+fn without_label<'l, 'a>(line: &'l [Piece<'a>]) -> &'l [Piece<'a>] {
+    let is_any = |piece: &Piece, signs: &str| signs.split(' ').any(|sign| piece.is(sign));
+    let rest = match line {
+        [bullet, rest @ ..] if is_any(bullet, "- * + • ◦ ▪ ● · – — ‣") => rest,
+        [open, _, close, rest @ ..] if is_any(open, "( [") && is_any(close, ") ]") => rest,
+        [label, mark, rest @ ..]
+            if label.kind == Kind::Word && label.touches(mark) && is_any(mark, ") . :") =>
+        {
+            rest
+        }
+        [_, number, mark, rest @ ..]
+            if number.text.starts_with(|c: char| c.is_ascii_digit()) && is_any(mark, ") . :") =>
+        {
+            rest
+        }
+        _ => return line,
+    };
+    if rest.iter().skip(1).any(|piece| piece.kind == Kind::Arrow) { rest } else { line }
 }
 
 /// Drops `1.`, `1)`, `1:`, `(1)`, `[1]` or `1` from before a rule.

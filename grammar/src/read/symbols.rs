@@ -9,9 +9,11 @@ use super::split::RawRule;
 use super::{Notation, Report, Spelling};
 
 /// Words that textbooks leave whole even where every other letter is a symbol.
-const WHOLE_WORDS: [&str; 16] = [
+const WHOLE_WORDS: [&str; 38] = [
     "epsilon", "lambda", "eps", "id", "num", "int", "if", "then", "else", "while", "true", "false",
-    "and", "not", "digit", "other",
+    "and", "not", "digit", "other", "float", "real", "char", "bool", "boolean", "double", "long",
+    "void", "string", "integer", "number", "letter", "ident", "begin", "end", "for", "return",
+    "print", "read", "write", "var", "const",
 ];
 /// Likewise for signs.
 const WHOLE_SIGNS: [&str; 9] = [":=", "==", "<=", ">=", "!=", "<>", "&&", "**", ".."];
@@ -88,8 +90,36 @@ fn detect_spelling(rules: &[RawRule], heads: &HashSet<String>, report: &mut Repo
             pair.iter().all(is_symbol) && !pair[0].touches(&pair[1]) && !pair[1].starts_line
         })
     });
-    let evidence =
-        words().find(|piece| hides_head(piece) && !(is_spaced && heads.contains(&*piece.text)));
+    let lone: HashSet<&str> =
+        words().map(|piece| &*piece.text).filter(|text| text.chars().count() == 1).collect();
+    let is_unknown = |piece: &&Piece| !heads.contains(&*piece.text);
+    // As `ab` is beside `a` and `b`, unless there are real words too.
+    let is_spelt_out = |piece: &Piece| {
+        let parts = letters(piece, &single);
+        parts.len() > 1
+            && parts.iter().all(|part| {
+                lone.contains(&*part.text) && part.text.starts_with(char::is_alphabetic)
+            })
+    };
+    let has_words = || {
+        words()
+            .filter(is_unknown)
+            .any(|piece| letters(piece, &single).len() > 3 && !is_spelt_out(piece))
+    };
+    // As `ACaB` holds the left side `Ca`.
+    let holds_left_side = |piece: &Piece| {
+        let is_mixed =
+            |text: &str| text.contains(char::is_uppercase) && text.contains(char::is_lowercase);
+        let pairs = (0..piece.text.len()).filter_map(|at| piece.text.get(at..at + 2));
+        piece.text.matches(char::is_uppercase).count() > 1
+            && pairs.into_iter().any(|pair| is_mixed(pair) && heads.contains(pair))
+    };
+    let evidence = words()
+        .find(|piece| hides_head(piece) && !(is_spaced && heads.contains(&*piece.text)))
+        .or_else(|| words().filter(is_unknown).find(|piece| holds_left_side(piece)))
+        .or_else(|| {
+            words().filter(is_unknown).find(|piece| is_spelt_out(piece)).filter(|_| !has_words())
+        });
     match evidence.filter(|_| !has_named_head) {
         Some(piece) => {
             let is_long_run = |piece: &&Piece| {
@@ -193,9 +223,10 @@ fn join_hyphens(pieces: &mut Vec<Piece>, is_name: impl Fn(&str) -> bool) {
 }
 
 fn join_signs(pieces: &mut Vec<Piece>, notation: Notation, spelling: Spelling) {
-    let loners: &[&str] = match notation {
-        Notation::Bnf => &["(", ")", "[", "]", "{", "}", ",", ";", "|", "$"],
-        Notation::Ebnf => &["(", ")", "[", "]", "{", "}", ",", ";", "|", "$", "*", "+", "?", "@"],
+    let loners: &[&str] = if notation == Notation::Ebnf {
+        &["(", ")", "[", "]", "{", "}", ",", ";", "|", "$", "*", "+", "?", "@"]
+    } else {
+        &["(", ")", "[", "]", "{", "}", ",", ";", "|", "$"]
     };
     let can_join = |piece: &Piece| piece.kind == Kind::Sign && !loners.contains(&&*piece.text);
     pieces.dedup_by(|next, last| {

@@ -84,7 +84,7 @@ pub(crate) trait Insight {
 }
 
 /// For a host's own language, which is known only through [`Language`].
-pub(super) struct Outsider<'a> {
+pub(crate) struct Outsider<'a> {
     pub language: &'a dyn Language,
     pub source: &'a Source,
 }

@@ -18,7 +18,7 @@ use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 pub use ellone_grammar::Terminal;
 use ellone_grammar::{Analysis, Grammar, Problem};
 
-pub(crate) use insight::{Editing, Hug, Insight};
+pub(crate) use insight::{Editing, Hug, Insight, Outsider};
 pub use recovery::{Certainty, Recovered, Repair, Repairs};
 pub(crate) use recovery::{Clue, Effort, Order, is_misspelling, too_many_errors};
 pub use steps::{Action, Fate, OnError, Step};
@@ -135,6 +135,16 @@ impl Parser {
         }
         let actions = vec![None; grammar.productions().len()];
         Ok(Parser { grammar, analysis, actions, vanishing: OnceLock::new() })
+    }
+
+    /// The same, with the number of each written rule as the action of all its alternatives.
+    #[cfg(feature = "text")]
+    pub(crate) fn reporting_rules(mut self) -> Parser {
+        for (id, production) in self.grammar.productions() {
+            let is_written = !self.grammar.is_helper(production.head);
+            self.actions[id.index()] = is_written.then_some(production.head.index() as u16);
+        }
+        self
     }
 
     /// The grammar.

@@ -219,7 +219,7 @@ impl Prompt<'_> {
 
     fn grammar(&self, words: Vec<String>) {
         match AtPrompt::try_parse_from(words) {
-            Ok(command) => _ = command.grammar.run(command.format, self.output),
+            Ok(command) => _ = command.grammar.run(command.format, self.options, self.output),
             Err(error) => self.output.aside(&error.to_string()),
         }
     }

@@ -247,7 +247,7 @@ impl Forest {
 }
 
 /// `A -> a • B`.
-pub(super) fn show_item(grammar: &Grammar, head: &str, body: &[Symbol], dot: usize) -> String {
+pub(crate) fn show_item(grammar: &Grammar, head: &str, body: &[Symbol], dot: usize) -> String {
     let mut names: Vec<&str> = body.iter().map(|&symbol| grammar.name(symbol)).collect();
     names.insert(dot, "•");
     format!("{head} -> {}", names.join(" "))

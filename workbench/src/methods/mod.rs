@@ -5,7 +5,7 @@ mod automaton;
 mod descent;
 pub(crate) mod earley;
 mod global;
-pub(crate) mod lr;
+pub(crate) mod pushdown;
 mod shift_reduce;
 mod table;
 pub(crate) mod unrestricted;
@@ -35,6 +35,8 @@ pub enum Method {
     Predictive,
     /// Bottom-up, on LR tables.
     ShiftReduce,
+    /// The same on one kind of table, with its states shown.
+    Lr(crate::lr::Kind),
     /// A finite automaton if the grammar is regular, else a pushdown automaton.
     Automaton,
     /// Earley's algorithm.
@@ -75,15 +77,34 @@ pub struct Run {
     pub diagnostics: Vec<Diagnostic>,
 }
 
+/// What a report needs to know beside the grammar.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
+    /// How many conflicts are explained.
+    pub max_errors: usize,
+    /// Whether an LR automaton has a state after the end of the input, as Bison's has.
+    pub has_end_state: bool,
+}
+
 impl Method {
     /// Parses `input`.
     pub fn parse(self, grammar: &Grammar, input: &Input) -> Result<Run, Refusal> {
-        let view = View { grammar, input, tokens: input.with_line_breaks() };
+        self.parse_with(grammar, input, Settings { max_errors: usize::MAX, has_end_state: false })
+    }
+
+    pub(crate) fn parse_with(
+        self,
+        grammar: &Grammar,
+        input: &Input,
+        settings: Settings,
+    ) -> Result<Run, Refusal> {
+        let view = View { grammar, input, tokens: input.with_line_breaks(), settings };
         match self {
             Method::Table(recovery) => table::parse(&view, recovery),
             Method::Backtrack => descent::backtrack(&view),
             Method::Predictive => descent::predictive(&view),
-            Method::ShiftReduce => shift_reduce::parse(&view),
+            Method::ShiftReduce => shift_reduce::parse(&view, None),
+            Method::Lr(kind) => shift_reduce::parse(&view, Some(kind)),
             Method::Automaton => automaton::parse(&view),
             Method::General => earley::parse(&view),
         }
@@ -147,6 +168,7 @@ struct View<'a> {
     grammar: &'a Grammar,
     input: &'a Input,
     tokens: Vec<Token>,
+    settings: Settings,
 }
 
 impl View<'_> {

@@ -6,9 +6,10 @@ use std::collections::BinaryHeap;
 use ellone_diagnostics::{Code, Diagnostic};
 use ellone_grammar::read::{GrammarFile, Item, Marking, Word};
 use ellone_grammar::{Grammar, Symbol};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::{Run, Verdict};
+use crate::sentences::Sentence;
 use crate::{Input, Refusal};
 
 /// The search keeps at most this many symbols of sentential forms, and compares at most this many.
@@ -32,7 +33,7 @@ impl Unrestricted {
         let refuse = |span, message: &str| {
             vec![Diagnostic::error(Code::GrammarSyntax, file.source, span, message)]
         };
-        let heads: foldhash::HashSet<&str> = file
+        let heads: HashSet<&str> = file
             .rules
             .iter()
             .filter(|rule| rule.left.len() == 1)
@@ -81,6 +82,9 @@ impl Unrestricted {
                 "this grammar has too many symbols or rules",
             ));
         }
+        if let Some(start) = file.chosen_start().and_then(|name| symbols.nonterminal(name)) {
+            symbols.start = start;
+        }
         Ok(Unrestricted { symbols, rules })
     }
 
@@ -96,6 +100,44 @@ impl Unrestricted {
 
     pub fn show(&self, rule: &Rewriting) -> String {
         format!("{} -> {}", self.symbols.show(&rule.left), self.symbols.show(&rule.right))
+    }
+
+    /// Each form that one rule makes of `form`.
+    fn rewritings(&self, form: &[Symbol]) -> impl Iterator<Item = (&Rewriting, Vec<Symbol>)> {
+        let places = self.rules.iter().flat_map(|rule| (0..form.len()).map(move |at| (rule, at)));
+        places.filter(|(rule, at)| form[*at..].starts_with(&rule.left)).map(|(rule, at)| {
+            (rule, [&form[..at], &rule.right, &form[at + rule.left.len()..]].concat())
+        })
+    }
+
+    /// Up to `count` sentences, shortest first, and whether there are no others. Short forms are
+    /// rewritten first, so where no rule shortens a form, no sentence is passed over.
+    pub fn sentences(&self, count: usize) -> (Vec<Sentence>, bool) {
+        let start = vec![Symbol::from(self.symbols.start)];
+        let mut seen = HashSet::from_iter([start.clone()]);
+        let mut pending = BinaryHeap::from([Reverse((1, start))]);
+        let (mut found, mut stored, mut work) = (Vec::<Sentence>::new(), 0, 0);
+        while found.len() < count
+            && stored <= MAX_STORED
+            && work <= MAX_WORK
+            && let Some(Reverse((_, form))) = pending.pop()
+        {
+            found.extend(form.iter().map(|symbol| symbol.terminal()).collect::<Option<Sentence>>());
+            work += form.len() * self.rules.len();
+            for (_, next) in self.rewritings(&form) {
+                work += next.len();
+                if !seen.contains(&next) {
+                    stored += next.len();
+                    seen.insert(next.clone());
+                    pending.push(Reverse((next.len(), next)));
+                }
+                if stored > MAX_STORED || work > MAX_WORK {
+                    break;
+                }
+            }
+        }
+        found.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+        (found, pending.is_empty() && stored <= MAX_STORED && work <= MAX_WORK)
     }
 
     /// Short forms first. Where no rule shortens a form, none longer than the input matters, so a
@@ -117,13 +159,7 @@ impl Unrestricted {
             if stored > MAX_STORED || work > MAX_WORK {
                 return run.stop_at_bound(format!("{} sentential forms", sources.len()));
             }
-            for (rule, at) in self
-                .rules
-                .iter()
-                .flat_map(|rule| (0..form.len()).map(move |at| (rule, at)))
-                .filter(|(rule, at)| form[*at..].starts_with(&rule.left))
-            {
-                let next = [&form[..at], &rule.right, &form[at + rule.left.len()..]].concat();
+            for (rule, next) in self.rewritings(&form) {
                 if next.len() <= longest && !sources.contains_key(&next) {
                     stored += next.len();
                     pending.push(Reverse((next.len(), sources.len(), next.clone())));

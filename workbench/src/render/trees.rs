@@ -6,10 +6,9 @@ use ellone_grammar::Grammar;
 use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;
 
-use super::escaped;
+use super::{CHARACTER_WIDTH, dot_escaped, escaped};
 use crate::Tree;
 
-const CHARACTER_WIDTH: f64 = 8.6;
 const GAP: f64 = 14.0;
 const LEVEL_HEIGHT: f64 = 46.0;
 
@@ -66,7 +65,7 @@ pub fn dot(trees: &[Tree], grammar: &Grammar) -> String {
     );
     for (number, tree) in trees.iter().enumerate() {
         for (index, node) in drawn(tree, grammar).iter().enumerate() {
-            let label = node.label.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+            let label = dot_escaped(&node.label);
             graph += &format!(
                 "  t{number}n{index} [label=\"{label}\"{}];\n",
                 if node.is_leaf { ", shape=box" } else { "" }

@@ -33,8 +33,10 @@ struct Level {
 pub(super) fn rewrite(rules: &mut Rules) -> Result<(), Refusal> {
     let declared = &rules.original.declarations.precedence;
     let is_declared_for = |rules: &Rules, head| {
-        let is_named =
-            |body: &Body| declared.iter().any(|level| level.operators.contains(&sign_of(body)));
+        let is_named = |body: &Body| {
+            marked_level(rules, head, body).is_some()
+                || declared.iter().any(|level| level.operators.contains(&sign_of(body)))
+        };
         rules.bodies(head).iter().any(|body| is_operator(head, body) && is_named(body))
     };
     let heads: Vec<NonTerminal> =
@@ -56,6 +58,16 @@ fn sign_of(body: &Body) -> Option<Terminal> {
     body.iter().find_map(|symbol| symbol.terminal())
 }
 
+/// The level that `%prec`, or yacc's rule of the last terminal, gives an alternative.
+fn marked_level(rules: &Rules, head: NonTerminal, body: &Body) -> Option<usize> {
+    let (grammar, levels) = (rules.original, &rules.original.declarations.production_levels);
+    if levels.is_empty() {
+        return None;
+    }
+    let id = grammar.alternatives(head).iter().find(|&&id| grammar[id].body == *body)?;
+    *levels.get(id)?
+}
+
 fn operator(rules: &Rules, head: NonTerminal, body: &Body) -> Result<Operator, Refusal> {
     let (has_left, has_right) = (body[0] == head.into(), body[body.len() - 1] == head.into());
     let declared = &rules.original.declarations.precedence;
@@ -68,7 +80,9 @@ fn operator(rules: &Rules, head: NonTerminal, body: &Body) -> Result<Operator, R
             && other[other.len() - 1] == head.into()
     });
     // A sign that is binary too has its second declaration for this; with none, it binds tightest.
-    let level = if has_left && has_right {
+    let level = if let Some(marked) = marked_level(rules, head, body) {
+        Some(marked)
+    } else if has_left && has_right {
         levels.next()
     } else {
         Some(
@@ -86,6 +100,13 @@ fn operator(rules: &Rules, head: NonTerminal, body: &Body) -> Result<Operator, R
         )
     })?;
     let middle = body[usize::from(has_left)..body.len() - usize::from(has_right)].to_vec();
+    if has_left && has_right && declared[level].associativity == Associativity::Unstated {
+        let message = format!(
+            "an operator of {} has only `%precedence`, which does not say how it groups",
+            quote(rules.name(head))
+        );
+        return Err(refusal(Code::StaleDeclaration, rules.original.source(), message));
+    }
     Ok(Operator {
         has_left,
         has_right,

@@ -1,7 +1,7 @@
 //! A grammar as text that reads back as the same grammar.
 
 use ellone_diagnostics::Source;
-use ellone_diagnostics::words::printable;
+use ellone_diagnostics::words::{is_unprintable, printable};
 use ellone_grammar::read::{self, Options};
 use ellone_grammar::{Grammar, Symbol};
 
@@ -37,8 +37,13 @@ fn text(grammar: &Grammar, is_explicit: bool) -> String {
     let is_word =
         |name: &str| name.trim_end_matches('\'').chars().all(|c| c.is_alphanumeric() || c == '_');
     let name = |symbol: Symbol| match (symbol, printable(grammar.name(symbol))) {
-        (Symbol::Terminal(_), name) if is_explicit => {
-            format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""))
+        (Symbol::Terminal(_), _) if is_explicit => {
+            let escaped = grammar
+                .name(symbol)
+                .replace('\\', "\\\\")
+                .replace('"', "\\\"")
+                .replace('\n', "\\n");
+            format!("\"{}\"", printable(&escaped))
         }
         (Symbol::NonTerminal(_), name)
             if name.contains(' ')
@@ -73,5 +78,19 @@ fn text(grammar: &Grammar, is_explicit: bool) -> String {
     let resolutions = grammar.declarations.resolutions.iter().map(|it| {
         format!("%resolve {} {}\n", name(it.nonterminal.into()), name(it.terminal.into()))
     });
-    rules.chain(resolutions).collect()
+    let patterns = grammar.declarations.token_patterns.iter().map(|pattern| {
+        let escaped = |sign: char| {
+            if is_unprintable(sign) {
+                format!("\\x{{{:X}}}", u32::from(sign))
+            } else {
+                sign.to_string()
+            }
+        };
+        let written: String = pattern.written.chars().map(escaped).collect();
+        match pattern.terminal {
+            Some(terminal) => format!("%pattern {} {written}\n", name(terminal.into())),
+            None => format!("%skip {written}\n"),
+        }
+    });
+    rules.chain(resolutions).chain(patterns).collect()
 }

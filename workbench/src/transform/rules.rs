@@ -2,7 +2,8 @@
 
 use ellone_diagnostics::{Code, Span};
 use ellone_grammar::{
-    Analysis, Grammar, NonTerminal, Production, Resolution, Shortest, Symbol, Terminal, reachable,
+    Analysis, Grammar, NonTerminal, Production, Resolution, Shortest, Symbol, Terminal,
+    TokenPattern, reachable,
 };
 use foldhash::HashSet;
 
@@ -219,6 +220,15 @@ impl<'g> Rules<'g> {
         };
         grammar.declarations.resolutions =
             self.original.declarations.resolutions.iter().filter_map(carry).collect();
+        let pattern = |old: &TokenPattern| {
+            let terminal = match old.terminal {
+                Some(terminal) => Some(grammar.terminal(self.name(terminal))?),
+                None => None,
+            };
+            Some(TokenPattern { terminal, ..old.clone() })
+        };
+        grammar.declarations.token_patterns =
+            self.original.declarations.token_patterns.iter().filter_map(pattern).collect();
         let stale = Analysis::of(&grammar).stale;
         grammar.declarations.resolutions.retain(|it| {
             stale

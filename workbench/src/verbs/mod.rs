@@ -2,19 +2,25 @@
 
 mod check;
 mod classify;
+mod descent;
+mod lr_table;
 mod page;
 mod parse;
+mod parse_text;
 mod sentences;
 mod sets;
 mod table;
 mod transform;
 
 pub use check::check;
-pub use classify::{Classes, classify};
+pub use classify::classify;
+pub use descent::descent;
+pub use lr_table::lr_table;
 pub use page::page;
-pub use parse::{Show, parse};
+pub use parse::{Show, Text, parse, pushdown};
+pub use parse_text::{TextLimits, parse_text};
 pub use sentences::{ambiguity, generate};
-pub use sets::{sets, why};
+pub use sets::{first, sets, why};
 pub use table::table;
 pub use transform::transform;
 
@@ -23,13 +29,15 @@ pub use transform::transform;
 pub enum Form {
     /// For a terminal with this many columns.
     Text(usize),
+    /// JSON.
+    Json,
     /// A Markdown table.
     Markdown,
     /// Comma-separated values.
     Csv,
-    /// Trees, for Graphviz.
+    /// Trees or an automaton, for Graphviz.
     Dot,
-    /// Trees, as a picture.
+    /// The same as a picture.
     Svg,
 }
 

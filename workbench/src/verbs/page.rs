@@ -1,18 +1,29 @@
 //! One self-contained HTML page about a grammar. It has no script and loads nothing.
 
+use ellone_diagnostics::words::shorten;
 use ellone_diagnostics::{Code, Color, Diagnostic, Format};
-use ellone_grammar::{Analysis, Cell, Conflict, Grammar, Problem, Symbol, Terminal};
+use ellone_grammar::read::Alternative;
+use ellone_grammar::{Analysis, Cell, Conflict, Grammar, NonTerminal, Symbol, Terminal};
+use foldhash::HashMap;
 use serde_json::json;
 
-use crate::ambiguity::{self, Finding};
+use super::Text;
+use super::check::{Finding, Findings};
+use super::classify::Classes;
+use super::sentences::RANDOM_CHOICES;
 use crate::methods::earley::Forest;
 use crate::methods::{Method, Recovery};
 use crate::render::{diagrams, escaped, trees};
-use crate::subject::{refusal, written_rules};
-use crate::{Refusal, Report, Subject};
+use crate::sentences::{self, ByLength};
+use crate::subject::refusal;
+use crate::{Grid, Refusal, Report, Subject, ambiguity};
 
 const MAX_PRODUCTIONS: usize = 3_000;
-const PROBLEMS_SHOWN: usize = 30;
+/// So many conflicts get a sentence and its trees.
+const EXAMPLES: usize = 30;
+const SAMPLES: usize = 12;
+/// A table with more terminals is listed rule by rule.
+const WIDEST_TABLE: usize = 14;
 const AMBIGUITY_LENGTH: usize = 12;
 
 const STYLE: &str = include_str!("page.css");
@@ -28,21 +39,23 @@ pub fn page(subject: &Subject, input: Option<&str>) -> Result<Report, Refusal> {
         ));
     }
     let analysis = Analysis::of(&grammar);
+    let findings = Findings::of(subject, &grammar, &analysis);
+    let classes = Classes::of(&grammar, &analysis);
     let mut sections = vec![
         ("Rules", rules(subject, &grammar)),
+        (
+            "Classes",
+            classes.grid().html(|_, _| "") + &paragraphs(&classes.remark.unwrap_or_default()),
+        ),
+        ("Sentences", samples(&grammar, &analysis)),
         ("Sets", super::sets::grid(&grammar, &analysis.sets).html(|_, _| "")),
         ("Table", table(&grammar, &analysis)?),
-        ("Conflicts", problems(&grammar, &analysis)),
+        ("Conflicts", problems(subject, &grammar, &analysis, &findings)),
     ];
     if let Some(text) = input {
         sections.push(("Parse", parse(subject, &grammar, &analysis, text)?));
     }
-    let (title, check) = (
-        escaped(grammar.source().name()),
-        super::check::verdict(subject, &grammar, &analysis, PROBLEMS_SHOWN),
-    );
-    let summary: String =
-        check.text.lines().map(|line| format!("<p>{}</p>\n", escaped(line))).collect();
+    let (title, summary) = (escaped(grammar.source().name()), paragraphs(&findings.verdict()));
     let links: String =
         sections.iter().map(|(name, _)| format!("<a href=\"#{name}\">{name}</a>")).collect();
     let body: String = sections
@@ -61,6 +74,30 @@ pub fn page(subject: &Subject, input: Option<&str>) -> Result<Report, Refusal> {
     Ok(Report::new(html, json))
 }
 
+fn paragraphs(text: &str) -> String {
+    text.lines().map(|line| format!("<p>{}</p>\n", escaped(line))).collect()
+}
+
+fn samples(grammar: &Grammar, analysis: &Analysis) -> String {
+    let mut found: Vec<_> = ByLength::new(grammar, analysis).flatten().take(SAMPLES / 2).collect();
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..10 * SAMPLES {
+        let sentence = sentences::random(grammar, analysis, &mut rng, RANDOM_CHOICES);
+        found
+            .extend(sentence.filter(|sentence| found.len() < SAMPLES && !found.contains(sentence)));
+    }
+    if found.is_empty() {
+        return paragraphs("None was found.");
+    }
+    let item = |sentence: &Vec<Terminal>| {
+        format!("<li><code>{}</code></li>\n", escaped(&shorten(&grammar.show(sentence), 400)))
+    };
+    format!(
+        "<p>The shortest, and then some at random.</p>\n<ul>\n{}</ul>\n",
+        found.iter().map(item).collect::<String>()
+    )
+}
+
 fn report(diagnostic: &Diagnostic) -> String {
     let lines: Vec<String> =
         diagnostic.render(Format::Plain, Color::Never).trim_end().lines().map(escaped).collect();
@@ -71,28 +108,48 @@ fn picture(found: &[crate::Tree], grammar: &Grammar) -> String {
     format!("<div class=\"scroll\">{}</div>\n", trees::svg(found, grammar))
 }
 
+/// Each rule as text and as a diagram, with links to the rules that it uses.
 fn rules(subject: &Subject, grammar: &Grammar) -> String {
-    let figure = |name: &str| {
-        let alternatives: Vec<_> = subject
-            .file
-            .rules
-            .iter()
-            .filter(|rule| rule.left[0].name == name)
-            .flat_map(|rule| &rule.alternatives)
-            .collect();
+    let mut alternatives: HashMap<&str, Vec<&Alternative>> = HashMap::default();
+    for rule in &subject.file.rules {
+        alternatives.entry(&rule.left[0].name).or_default().extend(&rule.alternatives);
+    }
+    let figure = |rule: NonTerminal| {
+        let (name, own) = (escaped(grammar.name(rule)), &alternatives[grammar.name(rule)]);
         format!(
-            "<figure><figcaption>{}</figcaption>{}</figure>\n",
-            escaped(name),
-            diagrams::svg(&alternatives, grammar)
+            "<figure id=\"{}\"><figcaption>{name}</figcaption><pre>{name} → {}</pre>{}</figure>\n",
+            diagrams::anchor(rule),
+            diagrams::text(own, grammar),
+            diagrams::svg(own, grammar)
         )
     };
-    format!(
-        "<div class=\"rules\">{}</div>\n",
-        written_rules(grammar).into_iter().map(figure).collect::<String>()
-    )
+    let written = grammar.nonterminals().filter(|&rule| !grammar.is_helper(rule));
+    format!("<div class=\"rules\">{}</div>\n", written.map(figure).collect::<String>())
+}
+
+/// A row for each entry of the table, with the terminals that it stands under.
+fn listed_table(grammar: &Grammar, analysis: &Analysis) -> Result<String, Refusal> {
+    let wide = super::table::grid(grammar, &analysis.table, false)?;
+    let mut grid = Grid::new(["rule", "entry", "on"]);
+    for row in &wide.rows {
+        let entries = super::table::entries(&wide, row).into_iter();
+        grid.rows.extend(
+            entries.map(|(entry, tokens)| vec![row[0].clone(), entry.to_owned(), tokens.join(" ")]),
+        );
+    }
+    let class = |row: usize, _| {
+        ["conflict", "resolved", "synch"]
+            .into_iter()
+            .find(|&kind| grid.rows[row][1].split(':').next() == Some(kind))
+            .unwrap_or("")
+    };
+    Ok(paragraphs("The table is wide, so it is listed rule by rule.") + &grid.html(class))
 }
 
 fn table(grammar: &Grammar, analysis: &Analysis) -> Result<String, Refusal> {
+    if grammar.terminal_count() > WIDEST_TABLE {
+        return listed_table(grammar, analysis);
+    }
     let (rules, terminals): (Vec<_>, Vec<_>) =
         (grammar.nonterminals().collect(), grammar.terminals().collect());
     let class = |row: usize, column: usize| match column
@@ -107,17 +164,31 @@ fn table(grammar: &Grammar, analysis: &Analysis) -> Result<String, Refusal> {
         Some((rule, terminal)) if analysis.table.cell(rule, terminal) == Cell::Synch => "synch",
         _ => "",
     };
-    Ok(super::table::grid(grammar, &analysis.table, false)?.html(class))
+    let cells = super::table::grid(grammar, &analysis.table, false)?.html(class);
+    Ok(format!("<div class=\"cells\">{cells}</div>\n"))
 }
 
-fn problems(grammar: &Grammar, analysis: &Analysis) -> String {
-    let others = analysis.problems().filter(|problem| !matches!(problem, Problem::Conflict(_)));
-    let mut html: String = others
-        .take(PROBLEMS_SHOWN)
-        .map(|problem| report(&analysis.explain(grammar, problem)))
-        .collect();
-    for conflict in analysis.table.conflicts().iter().take(PROBLEMS_SHOWN) {
-        let mut diagnostic = analysis.explain(grammar, Problem::Conflict(conflict));
+fn problems(
+    subject: &Subject,
+    grammar: &Grammar,
+    analysis: &Analysis,
+    findings: &Findings,
+) -> String {
+    let mut html = findings.by_rule().map_or(String::new(), |grid| grid.html(|_, _| ""));
+    html += &paragraphs(&findings.unexplained());
+    let resolved = analysis.table.conflicts().iter().filter(|conflict| conflict.is_resolved);
+    let all = findings
+        .all()
+        .take(subject.max_errors)
+        .chain(resolved.map(|conflict| Finding::Conflicts(vec![conflict])));
+    let mut examples = 0..EXAMPLES;
+    for finding in all {
+        let mut diagnostic = findings.explain(&finding);
+        let Finding::Conflicts(alike) = finding else {
+            html += &report(&diagnostic);
+            continue;
+        };
+        let conflict = alike[0];
         if conflict.is_resolved {
             diagnostic.severity = ellone_diagnostics::Severity::Warning;
             diagnostic.notes.pop();
@@ -127,6 +198,9 @@ fn problems(grammar: &Grammar, analysis: &Analysis) -> String {
             );
         }
         html += &report(&diagnostic);
+        if examples.next().is_none() {
+            continue;
+        }
         let found = example(grammar, analysis, conflict)
             .map(|(sentence, forest)| (sentence, forest.trees(grammar, 2)));
         html.extend(found.map(|(sentence, found)| {
@@ -150,7 +224,7 @@ fn problems(grammar: &Grammar, analysis: &Analysis) -> String {
         "<h3>Ambiguity</h3>\n<p>{}</p>\n",
         escaped(&super::sentences::summary(grammar, &finding, AMBIGUITY_LENGTH))
     );
-    if let Finding::Ambiguous { trees, .. } = finding {
+    if let ambiguity::Finding::Ambiguous { trees, .. } = finding {
         html += &picture(&trees, grammar);
     }
     html
@@ -181,7 +255,7 @@ fn parse(
     } else {
         (Method::General, "Earley's algorithm, since the grammar is not LL(1)")
     };
-    let run = method.parse(grammar, &subject.input(grammar, text)?)?;
+    let run = method.parse(grammar, &subject.input(grammar, Text::Given(text))?)?;
     Ok(format!(
         "<p><code>{}</code>, by {name}. {} {}</p>\n{}{}{}",
         escaped(text),

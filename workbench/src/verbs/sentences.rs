@@ -5,13 +5,14 @@ use serde_json::{Value, json};
 
 use super::{Form, numbered_trees, trees_in};
 use crate::ambiguity::{self, Finding};
+use crate::methods::unrestricted::Unrestricted;
 use crate::render::trees;
 use crate::sentences::{self, ByLength, Sentence};
 use crate::subject::{names, require_a_sentence};
 use crate::{Refusal, Report, Subject};
 
 /// How many choices of a random sentence are random, and how many sentences may be asked for.
-const RANDOM_CHOICES: usize = 40;
+pub(super) const RANDOM_CHOICES: usize = 40;
 const MAX_SENTENCES: usize = 100_000;
 
 /// What a search has found, in a sentence or two.
@@ -74,10 +75,14 @@ pub fn ambiguity(subject: &Subject, max_length: usize, form: Form) -> Result<Rep
 
 /// The `count` shortest sentences, or with a seed as many random ones; one to a line.
 pub fn generate(subject: &Subject, count: usize, seed: Option<u64>) -> Result<Report, Refusal> {
+    let wanted = count.min(MAX_SENTENCES);
+    if !subject.is_context_free() {
+        return Ok(by_rewriting(&Unrestricted::of(&subject.file)?, count, seed));
+    }
     let grammar = subject.grammar()?;
     let analysis = Analysis::of(&grammar);
     require_a_sentence(&grammar, &analysis)?;
-    let (mut by_length, wanted) = (ByLength::new(&grammar, &analysis), count.min(MAX_SENTENCES));
+    let mut by_length = ByLength::new(&grammar, &analysis);
     let found: Vec<Sentence> = match seed.map(fastrand::Rng::with_seed) {
         Some(mut rng) => (0..wanted)
             .map_while(|_| sentences::random(&grammar, &analysis, &mut rng, RANDOM_CHOICES))
@@ -85,16 +90,42 @@ pub fn generate(subject: &Subject, count: usize, seed: Option<u64>) -> Result<Re
         None => by_length.by_ref().flatten().take(wanted).collect(),
     };
     let has_stopped = found.len() < count && (seed.is_some() || !by_length.is_exhausted());
-    let warning = Diagnostic::warning(
-        Code::GrammarTooLarge,
-        grammar.source(),
-        Span::at(0),
-        format!("the search stopped at its bound, after {} sentences", found.len()),
-    );
+    Ok(listed(&grammar, found, has_stopped))
+}
+
+/// Random sentences of such a grammar are picked from the first that a search finds.
+fn by_rewriting(grammar: &Unrestricted, count: usize, seed: Option<u64>) -> Report {
+    const POOL: usize = 100;
+    let wanted = count.min(MAX_SENTENCES);
+    let (mut found, is_exhausted) =
+        grammar.sentences(if seed.is_some() { wanted.max(POOL) } else { wanted });
+    if let Some(mut rng) = seed.map(fastrand::Rng::with_seed).filter(|_| !found.is_empty()) {
+        found =
+            (0..wanted).map(|_| found[rng.u32(..found.len() as u32) as usize].clone()).collect();
+    }
+    let has_stopped = found.len() < count && !is_exhausted;
+    let mut report = listed(&grammar.symbols, found, has_stopped);
+    if grammar.contracting_rule().is_some() && !is_exhausted && seed.is_none() {
+        let message = "in a type 0 grammar a short sentence may need long forms, so shorter ones than these may be missing";
+        report.diagnostics.push(Diagnostic::warning(
+            Code::GrammarTooLarge,
+            grammar.symbols.source(),
+            Span::at(0),
+            message,
+        ));
+    }
+    report
+}
+
+fn listed(grammar: &Grammar, found: Vec<Sentence>, has_stopped: bool) -> Report {
+    let message = format!("the search stopped at its bound, after {} sentences", found.len());
+    let warning =
+        Diagnostic::warning(Code::GrammarTooLarge, grammar.source(), Span::at(0), message);
     let text = found.iter().map(|sentence| printable(&grammar.show(sentence)) + "\n").collect();
-    let json = json!({"sentences": found.into_iter().map(|sentence| names(&grammar, sentence)).collect::<Vec<_>>(), "stopped_at_bound": has_stopped});
-    Ok(Report {
+    let sentences: Vec<_> = found.into_iter().map(|sentence| names(grammar, sentence)).collect();
+    let json = json!({"sentences": sentences, "stopped_at_bound": has_stopped});
+    Report {
         diagnostics: has_stopped.then_some(warning).into_iter().collect(),
         ..Report::new(text, json)
-    })
+    }
 }

@@ -65,6 +65,57 @@ pub fn sets(subject: &Subject, form: Form) -> Result<Report, Refusal> {
     ))
 }
 
+/// FIRST of a string of symbols, with or without spaces between them.
+pub fn first(subject: &Subject, string: &str) -> Result<Report, Refusal> {
+    let grammar = subject.grammar()?;
+    let (sets, mut symbols) = (Sets::of(&grammar), Vec::new());
+    for word in string.split_whitespace() {
+        symbols.extend(symbols_of(&grammar, word).ok_or_else(|| {
+            refusal(
+                Code::StaleDeclaration,
+                grammar.source(),
+                format!("this grammar has no symbol {}", quote(word)),
+            )
+        })?);
+    }
+    let mut first = TerminalSet::new(&grammar);
+    sets.add_first(&symbols, &mut first);
+    let (first, is_nullable) = (names(&grammar, first.iter()), sets.all_nullable(&symbols));
+    let shown: Vec<&str> = first.iter().copied().chain(is_nullable.then_some("ε")).collect();
+    let text = printable(&format!("FIRST({}) = {{ {} }}", grammar.show(&symbols), shown.join(" ")));
+    Ok(Report::new(
+        text + "\n",
+        json!({"symbols": names(&grammar, symbols), "first": first, "nullable": is_nullable}),
+    ))
+}
+
+/// One symbol, which may be in quotes or angle brackets, or else the longest ones in a row.
+fn symbols_of(grammar: &Grammar, mut word: &str) -> Option<Vec<Symbol>> {
+    const LONGEST_IN_A_ROW: usize = 64;
+    let named = |name: &str| {
+        grammar
+            .nonterminal(name)
+            .map(Symbol::from)
+            .or_else(|| grammar.terminal(name).map(Symbol::from))
+    };
+    let inside = |opener: &[char], closer: &[char]| word.strip_prefix(opener)?.strip_suffix(closer);
+    let whole = named(word)
+        .or_else(|| grammar.terminal(inside(&['"', '\''], &['"', '\''])?).map(Symbol::from))
+        .or_else(|| named(inside(&['<'], &['>'])?))
+        .or((word == "$").then_some(Terminal::END.into()));
+    if whole.is_some() || ["ε", "ϵ", "λ"].contains(&word) {
+        return Some(whole.into_iter().collect());
+    }
+    let mut symbols = Vec::new();
+    while !word.is_empty() {
+        let mut ends = (1..=word.len().min(LONGEST_IN_A_ROW)).rev();
+        let (symbol, end) = ends.find_map(|end| Some((named(word.get(..end)?)?, end)))?;
+        symbols.push(symbol);
+        word = &word[end..];
+    }
+    Some(symbols)
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Set {
     First(NonTerminal),

@@ -9,12 +9,12 @@ use crate::subject::{names, refusal};
 use crate::{Grid, Refusal, Report, Subject};
 
 /// The most cells that are written out.
-const MAX_CELLS: usize = 1_000_000;
+pub(super) const MAX_CELLS: usize = 1_000_000;
 
 /// The productions that claim a cell.
 fn claimants(table: &Table, rule: NonTerminal, terminal: Terminal) -> Vec<ProductionId> {
     match (table.conflict_at(rule, terminal), table.cell(rule, terminal)) {
-        (Some(conflict), _) => conflict.productions.clone(),
+        (Some(conflict), _) => conflict.productions.to_vec(),
         (None, Cell::Expand(id)) => vec![id],
         _ => Vec::new(),
     }
@@ -165,32 +165,36 @@ pub fn table(subject: &Subject, is_numbered: bool, form: Form) -> Result<Report,
     Ok(Report::new(text, json))
 }
 
-/// A table too wide for the terminal: each row as a list of its entries, each with its tokens.
-fn by_rows(grid: &Grid, width: usize) -> String {
-    let entry = |row: &Vec<String>| {
-        let mut groups: Vec<(&str, Vec<String>)> = Vec::new();
-        let mut places = foldhash::HashMap::default();
-        for (cell, token) in
-            row.iter().zip(&grid.heading).skip(1).filter(|(cell, _)| !cell.is_empty())
-        {
-            let handler = cell.split_once(' ').filter(|(kind, number)| {
-                matches!(*kind, "synch" | "error") && number.parse::<usize>().is_ok()
-            });
-            let (kind, token) = handler.map_or((cell.as_str(), token.clone()), |(kind, number)| {
-                (kind, format!("{token}\u{A0}({number})"))
-            });
-            let place = *places.entry(kind).or_insert(groups.len());
-            if place == groups.len() {
-                groups.push((kind, Vec::new()));
-            }
-            groups[place].1.push(token);
+/// The different entries of a row, each with its tokens.
+pub(super) fn entries<'r>(grid: &Grid, row: &'r [String]) -> Vec<(&'r str, Vec<String>)> {
+    let mut groups: Vec<(&str, Vec<String>)> = Vec::new();
+    let mut places = foldhash::HashMap::default();
+    for (cell, token) in row.iter().zip(&grid.heading).skip(1).filter(|(cell, _)| !cell.is_empty())
+    {
+        let handler = cell.split_once(' ').filter(|(kind, number)| {
+            matches!(*kind, "synch" | "error") && number.parse::<usize>().is_ok()
+        });
+        let (kind, token) = handler.map_or((cell.as_str(), token.clone()), |(kind, number)| {
+            (kind, format!("{token}\u{A0}({number})"))
+        });
+        let place = *places.entry(kind).or_insert(groups.len());
+        if place == groups.len() {
+            groups.push((kind, Vec::new()));
         }
-        let lines = groups.iter().map(|(cell, tokens)| {
+        groups[place].1.push(token);
+    }
+    groups
+}
+
+/// A table too wide for the terminal, as the entries of each row.
+fn by_rows(grid: &Grid, width: usize) -> String {
+    let row = |row: &Vec<String>| {
+        let lines = entries(grid, row).into_iter().map(|(cell, tokens)| {
             wrapped("  ", cell, width) + &wrapped("      on ", &tokens.join(" "), width)
         });
         format!("{}\n{}", printable(&row[0]), lines.collect::<String>())
     };
-    grid.rows.iter().map(entry).collect()
+    grid.rows.iter().map(row).collect()
 }
 
 /// `text` after `label`, broken at spaces and indented to match.

@@ -211,7 +211,9 @@ impl Recovery<'_> {
     /// one that stops some lines on has more likely met another slip than made a wrong repair.
     pub(super) fn progress(&self, reach: Reach, failure: Failure) -> usize {
         if reach.is_full() || self.parser.grammar.declarations.line_breaks.is_none() {
-            return if self.is_abstract() { CLEAR } else { reach.0 };
+            // An edit that gets no further than the error itself has only moved it.
+            let moves_on = reach.is_full() || reach.0 > failure.index + 1;
+            return if self.is_abstract() && moves_on { CLEAR } else { reach.0 };
         }
         let lines = self.tape[reach.0].line.saturating_sub(self.tape[failure.index].line) as usize;
         if lines >= CLEAR_LINES { CLEAR } else { lines }

@@ -409,7 +409,16 @@ impl Recovery<'_> {
             .into_iter()
             .flat_map(|class| &class.members)
             .filter(|&&rival| rival != terminal);
+        // Where a grammar has no classes, `true` is a guess if a number could stand there too.
+        let is_one_of_many = |rule| {
+            let first = self.parser.analysis.sets.first(rule);
+            declarations.classes.is_empty()
+                && first.contains(terminal)
+                && declarations.open.iter().any(|&open| first.contains(open))
+        };
+        let needed = self.stacks[self.stacks.first_required(state)].goal.symbol;
         declarations.open.contains(&terminal)
+            || needed.nonterminal().is_some_and(is_one_of_many)
             || rivals
                 .any(|&rival| self.stacks.takes(state, Token::new(rival, Span::default(), true)))
     }

@@ -31,8 +31,7 @@ use std::ops::Range;
 use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use ellone_grammar::Terminal;
 
-use super::insight::Outsider;
-use super::{Insight, Language, Parser, Token};
+use super::{Insight, Language, Outsider, Parser, Token};
 use choice::CLEAR;
 pub(crate) use edits::is_misspelling;
 use habits::Habits;

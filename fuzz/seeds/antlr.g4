@@ -1,0 +1,4 @@
+grammar A;
+s : x+=ID (',' ~A)* EOF # All | {ok()}? '(' . ;
+ID : [a-z]+ ;
+A : 'a' -> skip ;
