@@ -39,6 +39,8 @@ fn yacc() {
         "e -> e PLUS _action_1 t; t -> PLUS; t -> ε; _action_1 -> ε",
         &[],
     );
+    reads("a.y", "%%\ns : '\\x41' '\\101' '\\012' '\\n' ;", "s -> A A \\n \\n", &[]);
+    reads("a.y", "%token END 0\n%%\ns : A END ;", "s -> A END", &["ordinary terminal"]);
     refuses("a.y", "%%\ne : NUM { n++; ;", "never closed");
 }
 
@@ -53,6 +55,7 @@ fn antlr() {
     );
     reads("a.g4", "s : ~A (: B)? ;\nA : 'a' ; B : 'b' ;", "s -> B s_1; s_1 -> B; s_1 -> ε", &[]);
     reads("a.g4", "e : e '+' e | N ;", "e -> e + e; e -> N", &["precedence"]);
+    reads("a.g4", "s : a B ;\na : A EOF ;", "s -> a B; a -> A", &["`EOF` is dropped"]);
     refuses("a.g4", "lexer grammar A;\nA : 'a' ;", "only lexer rules");
 }
 
@@ -111,4 +114,28 @@ fn the_flag_outranks_detection() {
     assert!(workbench(text, "check", &[]).out.starts_with("Read as ISO EBNF"));
     assert!(workbench(text, "check", &["--notation", "ebnf"]).out.contains("3 terminals: x , y"));
     workbench(text, "check", &["--notation", "yacc"]).fails(1, "the file is read as yacc");
+}
+
+#[test]
+fn strings_that_overlap_are_spelt_out() {
+    let cases = [
+        ("s ::= \"<\" [a-z]+ \">\" | \"<a>\"", "<a>", 2),
+        ("s ::= \"ab\" \"x\" | \"a\" [b-c] \"y\"", "aby", 1),
+        ("s = \"ab\" \"c\" / \"abc\"", "aBc", 2),
+        ("s = %s\"ab\" / \"x\" \"ab\"", "AB", 0),
+        ("s = %s\"ab\" / \"x\" \"ab\"", "xAB", 1),
+    ];
+    for (grammar, input, trees) in cases {
+        assert_eq!(
+            workbench_json(grammar, "parse", &[input, "--method", "general"])["tree_count"],
+            trees,
+            "{input} by {grammar}"
+        );
+    }
+}
+
+#[test]
+fn a_rewritten_grammar_keeps_its_classes() {
+    let rewritten = workbench("s = \"no.\" SP 1*DIGIT", "transform", &[]).quietly();
+    assert_eq!(workbench_json(&rewritten, "parse", &["No. 12"])["accepted"], true);
 }

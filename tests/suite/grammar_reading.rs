@@ -176,6 +176,9 @@ fn notes_are_read_as_meant_and_the_reading_is_told() {
     let cases = [
         ("S -> a S b | ab", "S -> a S b; S -> a b", "a symbol for each letter"),
         ("A -> ad | a | ab | b", "A -> a d; A -> a; A -> a b; A -> b", "a symbol for each letter"),
+        ("S -> a S / b", "S -> a S / b", "`/` is read as a terminal"),
+        ("D -> 0 | ... | 9", "D -> 0; D -> ...; D -> 9", "dots are read as a terminal"),
+        ("E' -> + a E' | e", "E' -> + a E'; E' -> e", "`e` is read as a terminal"),
         ("<F> ::= <Name> | ( <F> )", "F -> Name; F -> ( F )", "read as a terminal"),
         ("S -> <N>\n<N> -> dog, cat", "S -> N; N -> dog , cat", "terminal in a sequence"),
     ];

@@ -180,3 +180,37 @@ fn a_rewritten_grammar_keeps_its_patterns() {
     );
     assert_eq!(workbench_json(&rewritten, "parse", &["1 + 22"])["accepted"], true);
 }
+
+#[test]
+fn a_name_that_may_hide_a_keyword_is_never_edited_around_for_certain() {
+    let grammar = r#"%notation ebnf
+q ::= "DELETE" "FROM" ID [ "WHERE" ID "IS" [ "NOT" ] "NULL" ] | "SELECT" ID "FROM" ID | ID "(" [ ID ] ")"
+%pattern ID /[A-Za-z]+/
+%skip /\s+/"#;
+    let parser = Parser::new(grammar).unwrap();
+    let certainly = |text: &str| {
+        let error = parser.parse(text).unwrap_err();
+        let fixes = error.diagnostics().iter().filter_map(|it| it.fix.as_ref());
+        ellone::Fix::apply_all(text, fixes.filter(|fix| fix.is_certain))
+    };
+    let slips = [
+        ("DELETE FROM t WHERE c IS NOTT NULL", "DELETE FROM t WHERE c IS NOT NULL"),
+        ("DELET FROM users", "DELETE FROM users"),
+        ("DELETE FROMusers", "DELETE FROM users"),
+        ("DELETE FROM usersWHERE c IS NULL", "DELETE FROM users WHERE c IS NULL"),
+        ("logtotal)", "log(total)"),
+    ];
+    for (slip, meant) in slips {
+        assert!([slip, meant].contains(&&*certainly(slip)), "{slip}: {}", certainly(slip));
+    }
+    assert_eq!(certainly("DELETE from t"), "DELETE FROM t");
+}
+
+#[test]
+fn a_token_that_is_never_closed_is_one_error() {
+    let error = json_parser().parse("[\n\"a, b: [c]\n]").unwrap_err();
+    assert!(
+        matches!(error.diagnostics(), [only] if only.notes.concat().contains("never closed")),
+        "{error:?}"
+    );
+}

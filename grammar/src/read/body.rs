@@ -62,7 +62,7 @@ pub(super) fn detect_notation(rules: &[RawRule], report: &mut Report) -> Notatio
         let quotes_a_sign = pieces().any(|piece| {
             piece.kind == Kind::Quoted && !piece.text.starts_with(char::is_alphanumeric)
         });
-        if !quotes_a_sign {
+        if !quotes_a_sign && !report.source.name().ends_with(".ebnf") {
             report.reading(meta.span, format!("{} is read as EBNF", quote(&meta.text)), OR_BNF);
         }
         return Notation::Ebnf;
@@ -123,7 +123,7 @@ fn word(piece: &Piece) -> Word {
     Word { name: piece.text.to_string(), marking, span: piece.span }
 }
 
-fn is_epsilon(piece: &Piece) -> bool {
+pub(super) fn is_epsilon(piece: &Piece) -> bool {
     match piece.kind {
         Kind::Quoted => piece.text.is_empty(),
         Kind::Word | Kind::Sign => {
@@ -279,24 +279,6 @@ pub(super) fn drop_end_markers(rules: &mut [WrittenRule], report: &mut Report) {
                 }
             });
         }
-    }
-}
-
-/// Notes write `N -> dog, cat` for alternatives.
-pub(super) fn warn_of_comma_lists(rules: &[RawRule], report: &mut Report) {
-    let heads: HashSet<&str> = rules.iter().map(|rule| &*rule.left[0].text).collect();
-    let is_terminal = |pieces: &[Piece]| matches!(pieces, [word] if word.kind == Kind::Word && !heads.contains(&*word.text));
-    let is_list = |rule: &&RawRule| {
-        rule.right.len() > 2
-            && rule.right[0].touches(&rule.right[1])
-            && rule.right.split(|piece| piece.is(",")).all(is_terminal)
-    };
-    if let Some(rule) = rules.iter().find(is_list) {
-        report.reading(
-            rule.right[1].span,
-            "this `,` is read as a terminal in a sequence",
-            "alternatives are set apart by `|`; quotes around it confirm this reading",
-        );
     }
 }
 

@@ -9,6 +9,7 @@ mod body;
 mod directives;
 mod foreign;
 mod lower;
+mod notes;
 mod patterns;
 mod scan;
 mod split;
@@ -222,7 +223,7 @@ fn read_own(source: &Source, options: Options) -> Result<GrammarFile<'_>, Vec<Di
         .unwrap_or_else(|| body::detect_notation(&rules, &mut report));
     let spelling =
         symbols::regroup(&mut rules, notation, options.spelling.or(declared.spelling), &mut report);
-    body::warn_of_comma_lists(&rules, &mut report);
+    notes::warn(&rules, &mut report);
     let mut rules: Vec<WrittenRule> =
         rules.iter().map(|rule| body::rule(rule, notation, &mut report)).collect();
     body::drop_end_markers(&mut rules, &mut report);

@@ -72,8 +72,9 @@ impl Lexer {
         let (mut at, mut starts_line, mut dead_ends) = (0, true, DeadEnds::default());
         while at < text.len() {
             let (terminal, end) = match self.longest(text.as_bytes(), at, &mut dead_ends) {
-                Some((state, end)) => (self.winner(state), end),
-                None => (Some(self.unknown), text.ceil_char_boundary(at + 1)),
+                Scan { found: Some((state, end)), .. } => (self.winner(state), end),
+                Scan { stop, .. } if is_unfinished(text, at, stop) => (Some(self.unknown), stop),
+                Scan { .. } => (Some(self.unknown), text.ceil_char_boundary(at + 1)),
             };
             if dead_ends.is_over_budget(text.len()) {
                 let message = "the patterns read too far ahead in vain, too often in this text";
@@ -109,6 +110,11 @@ impl Lexer {
         self.terminals.contains(&None)
     }
 
+    /// Whether a text that is no token is the beginning of one.
+    pub(super) fn begins_token(&self, text: &str) -> bool {
+        self.scan(text.as_bytes(), 0, |_, _| true).stop == text.len()
+    }
+
     /// The terminal of a text that is one token.
     pub(super) fn only_token(&self, text: &str) -> Option<Terminal> {
         let (state, end) = self.scan(text.as_bytes(), 0, |_, _| true).found?;
@@ -121,12 +127,7 @@ impl Lexer {
     }
 
     #[inline]
-    fn longest(
-        &self,
-        text: &[u8],
-        start: usize,
-        dead_ends: &mut DeadEnds,
-    ) -> Option<(StateID, usize)> {
+    fn longest(&self, text: &[u8], start: usize, dead_ends: &mut DeadEnds) -> Scan {
         let Scan { found, stop } = if start < dead_ends.end {
             self.scan(text, start, |at, state| {
                 at % SPACING != 0 || !dead_ends.states.contains(&(at, state))
@@ -145,7 +146,7 @@ impl Lexer {
                 at < stop
             });
         }
-        found
+        Scan { found, stop }
     }
 
     /// Before each byte, `goes_on` is asked with its place and the state.
@@ -180,6 +181,11 @@ impl Lexer {
             stop: text.len(),
         }
     }
+}
+
+/// Whether a look that found nothing went on to the end of a line, as in a string that is not closed.
+fn is_unfinished(text: &str, start: usize, stop: usize) -> bool {
+    stop > start && matches!(text.as_bytes().get(stop), None | Some(b'\n' | b'\r'))
 }
 
 impl DeadEnds {

@@ -98,6 +98,19 @@ impl TextParser {
         let recovered = self.parser.recover_with(source, tokens, &self.lexer, &insight, effort);
         let mut errors: Vec<_> =
             recovered.repairs.into_iter().map(|repair| repair.diagnostic).collect();
+        for error in &mut errors {
+            let token = tokens
+                .binary_search_by_key(&error.span, |token| token.span)
+                .map(|index| tokens[index]);
+            let is_unknown = token.is_ok_and(|token| token.terminal == self.parser.unknown());
+            let text = source.slice(error.span);
+            if is_unknown
+                && !text.starts_with(char::is_alphanumeric)
+                && self.lexer.begins_token(text)
+            {
+                error.notes.push("this begins a token that is never closed".to_owned());
+            }
+        }
         let is_lost_space = |token: &Token| {
             token.terminal == self.parser.unknown()
                 && source.slice(token.span).contains(char::is_whitespace)

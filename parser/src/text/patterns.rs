@@ -68,25 +68,20 @@ pub(super) fn rules(file: &GrammarFile, grammar: &Grammar) -> Result<Vec<Rule>, 
     // The standards' grammars spell out their spaces.
     let is_literal = matches!(file.notation, Notation::Abnf | Notation::W3c);
     if declarations.token_patterns.is_empty() && !is_literal {
-        let expression = one_of(" \t\r\n".chars().map(|space| (space.into(), space.into())));
+        let expression = one_of(" \t\r\n".chars().map(|space| (space, space)));
         rules.push(Rule { terminal: None, expression, span: None });
     }
     if errors.is_empty() { Ok(rules) } else { Err(errors) }
 }
 
-fn one_of(ranges: impl Iterator<Item = (u32, u32)>) -> Hir {
-    // An end that lies among the surrogates moves to the nearest character inside the range.
-    let range = |(first, last)| {
-        let first = char::from_u32(first).unwrap_or('\u{E000}');
-        let last = char::from_u32(last).unwrap_or('\u{D7FF}');
-        (first <= last).then(|| ClassUnicodeRange::new(first, last))
-    };
-    Hir::class(Class::Unicode(ClassUnicode::new(ranges.filter_map(range))))
+fn one_of(ranges: impl Iterator<Item = (char, char)>) -> Hir {
+    let ranges = ranges.map(|(first, last)| ClassUnicodeRange::new(first, last));
+    Hir::class(Class::Unicode(ClassUnicode::new(ranges)))
 }
 
 fn in_either_case(letter: char) -> Hir {
     let cases = [letter.to_ascii_lowercase(), letter.to_ascii_uppercase()];
-    one_of(cases.into_iter().map(|case| (case.into(), case.into())))
+    one_of(cases.into_iter().map(|case| (case, case)))
 }
 
 fn expression(pattern: &TokenPattern) -> Result<Hir, (Span, String)> {

@@ -228,7 +228,7 @@ impl<'g> Rules<'g> {
             Some(TokenPattern { terminal, ..old.clone() })
         };
         grammar.declarations.token_patterns =
-            self.original.declarations.token_patterns.iter().filter_map(pattern).collect();
+            patterns_of(self.original).iter().filter_map(pattern).collect();
         let stale = Analysis::of(&grammar).stale;
         grammar.declarations.resolutions.retain(|it| {
             stale
@@ -284,4 +284,29 @@ impl<'g> Rules<'g> {
         }
         reached
     }
+}
+
+/// The declared ones, and one for each terminal that another format lets stand for several texts.
+fn patterns_of(grammar: &Grammar) -> Vec<TokenPattern> {
+    let spelt = |code: u32| match char::from_u32(code) {
+        Some(plain) if plain.is_ascii_alphanumeric() => plain.to_string(),
+        _ => format!("\\x{{{code:X}}}"),
+    };
+    let pattern = |terminal, written| TokenPattern {
+        terminal: Some(terminal),
+        written,
+        span: Span::default(),
+    };
+    let mut patterns = grammar.declarations.token_patterns.clone();
+    for (terminal, class) in &grammar.declarations.characters {
+        let ranges = class
+            .ranges()
+            .map(|(first, last)| format!("{}-{}", spelt(first.into()), spelt(last.into())));
+        patterns.push(pattern(*terminal, format!("/[{}]/", ranges.collect::<String>())));
+    }
+    for &terminal in &grammar.declarations.caseless {
+        let signs = grammar.name(terminal).chars().map(|sign| spelt(sign.into()));
+        patterns.push(pattern(terminal, format!("/{}/i", signs.collect::<String>())));
+    }
+    patterns
 }

@@ -145,9 +145,17 @@ pub fn classify(subject: &Subject) -> Result<Report, Refusal> {
         (grammar, if obstacle.is_some() { 2 } else { 3 }, obstacle, classes)
     } else {
         let grammar = Unrestricted::of(&subject.file)?;
-        let shortens = grammar
-            .contracting_rule()
-            .map(|rule| (grammar.show(rule), "its right side is shorter than its left"));
+        let shortens = grammar.contracting_rule().map(|rule| {
+            let is_of_start = rule.left == [grammar.symbols.start.into()];
+            (
+                grammar.show(rule),
+                if is_of_start {
+                    "the start symbol may be empty only if it is on no right side"
+                } else {
+                    "its right side is shorter than its left"
+                },
+            )
+        });
         let has_context = grammar
             .rules
             .iter()

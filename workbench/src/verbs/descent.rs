@@ -40,6 +40,18 @@ pub fn descent(subject: &Subject, language: Language) -> Result<Report, Refusal>
             ));
         }
     }
+    if let Some((class, _)) = grammar
+        .declarations
+        .characters
+        .iter()
+        .find(|(_, class)| class.ranges().any(|(first, last)| first < last))
+    {
+        let message = format!(
+            "the program reads terminals by their names, such as {}, and not the characters that they stand for",
+            quote(grammar.name(*class))
+        );
+        warnings.push(Diagnostic::warning(Code::GrammarReading, source, Span::at(0), message));
+    }
     let program = recognizer::program(grammar, &parser.analysis().table, language);
     let json = json!({"program": program});
     Ok(Report { diagnostics: warnings, ..Report::new(program, json) })

@@ -1,7 +1,7 @@
 use std::collections::VecDeque;
 
-use ellone_diagnostics::Code;
 use ellone_diagnostics::words::{printable, quote};
+use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use ellone_grammar::{Grammar, NonTerminal, ProductionId, Sets, Symbol, Terminal, TerminalSet};
 use serde_json::{Value, json};
 
@@ -71,11 +71,14 @@ pub fn first(subject: &Subject, string: &str) -> Result<Report, Refusal> {
     let (sets, mut symbols) = (Sets::of(&grammar), Vec::new());
     for word in string.split_whitespace() {
         symbols.extend(symbols_of(&grammar, word).ok_or_else(|| {
-            refusal(
-                Code::StaleDeclaration,
-                grammar.source(),
-                format!("this grammar has no symbol {}", quote(word)),
-            )
+            let start = word.as_ptr().addr() - string.as_ptr().addr();
+            let message = format!("this grammar has no symbol {}", quote(word));
+            vec![Diagnostic::error(
+                Code::UnknownName,
+                &Source::new("<--first>", string),
+                Span::new(start, start + word.len()),
+                message,
+            )]
         })?);
     }
     let mut first = TerminalSet::new(&grammar);

@@ -173,12 +173,10 @@ fn element(reader: &mut Reader) -> Outcome<Option<Vec<Item>>> {
 /// A longer string stands for all its spellings, in small letters.
 fn in_either_case(reader: &mut Reader, word: &Word) -> Item {
     let &[letter] = word.name.as_bytes() else {
-        let name = word.name.to_ascii_lowercase();
-        reader.declared.caseless.push(name.clone());
-        return Item::Word(Word { name, ..*word });
+        reader.caseless.insert(word.span);
+        return Item::Word(Word { name: word.name.to_ascii_lowercase(), ..*word });
     };
-    let cases = [letter.to_ascii_lowercase(), letter.to_ascii_uppercase()].map(u32::from);
-    reader.set(Set::Characters(Characters::of(cases.map(|code| code..code + 1).into())), word.span)
+    reader.set(Set::Characters(Characters::of_sign(letter.into(), true)), word.span)
 }
 
 /// As `41`, `41-5A` or `0D.0A`.

@@ -1,5 +1,7 @@
 //! ANTLR 4. Its lexer rules are tokens here.
 
+use foldhash::HashSet;
+
 use super::aliases::Aliases;
 use super::reader::{Mistake, Outcome, Reader, repeated};
 use super::sets::Set;
@@ -49,6 +51,7 @@ pub fn rules(reader: &mut Reader) -> Outcome<Vec<WrittenRule>> {
             "this grammar has only lexer rules; give the one with the parser's rules".to_owned(),
         ));
     }
+    drop_ends(&mut rules, reader);
     let heads = rules.iter().map(|rule| rule.left[0].name.clone()).collect();
     let names = aliases.settle(&mut rules, &heads)?;
     for set in &mut reader.sets {
@@ -58,6 +61,33 @@ pub fn rules(reader: &mut Reader) -> Outcome<Vec<WrittenRule>> {
     }
     reader.declared.tokens = tokens.iter().map(|word| names.of(word)).collect();
     Ok(rules)
+}
+
+/// `EOF` says nothing new where it ends a sentence.
+fn drop_ends(rules: &mut [WrittenRule], reader: &mut Reader) {
+    let is_end = |word: &Word| word.name == "EOF" && word.marking == Marking::Bare;
+    let used: HashSet<String> =
+        super::words(rules).into_iter().map(|word| word.name.clone()).collect();
+    for rule in rules {
+        for alternative in &mut rule.alternatives {
+            let end =
+                alternative.items.pop_if(|item| matches!(item, Item::Word(word) if is_end(word)));
+            if let Some(Item::Word(end)) = end.filter(|_| used.contains(&rule.left[0].name)) {
+                reader.warn(
+                    end.span,
+                    "`EOF` is dropped, though other rules use this one and may go on after it",
+                );
+            }
+            alternative.for_each_word(&mut |word| {
+                if is_end(word) {
+                    reader.warn(
+                        word.span,
+                        "`EOF` is read as an ordinary terminal where it does not end its rule",
+                    );
+                }
+            });
+        }
+    }
 }
 
 /// As `@parser::members { … }`.
@@ -163,8 +193,6 @@ fn item(reader: &mut Reader, items: &mut Vec<Item>) -> Outcome<bool> {
             reader.eat("?");
             items.push(repeated(vec![atom], repetition, reader.since(start)));
         }
-        (None, Item::Word(word))
-            if word.name == "EOF" && word.marking == Marking::Bare && !reader.is_in_group() => {}
         (None, atom) => items.push(atom),
     }
     Ok(true)

@@ -65,6 +65,8 @@ fn factor(reader: &mut Reader) -> Outcome<Vec<Item>> {
 
 fn primary(reader: &mut Reader) -> Outcome<Vec<Item>> {
     for (brackets, repetition) in [
+        (["(/", "/)"], Repetition::Optional),
+        (["(:", ":)"], Repetition::Many),
         (["(", ")"], Repetition::Once),
         (["[", "]"], Repetition::Optional),
         (["{", "}"], Repetition::Many),

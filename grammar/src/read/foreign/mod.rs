@@ -8,6 +8,7 @@ mod detect;
 mod iso;
 mod reader;
 mod sets;
+mod strings;
 mod w3c;
 mod yacc;
 
@@ -83,6 +84,9 @@ pub(super) fn read(
             return Err(Mistake(Span::at(0), "this grammar has no rules to parse with".to_owned()));
         }
         warn_of_undefined(&rules, &mut reader);
+        if matches!(notation, Notation::W3c | Notation::Abnf) {
+            strings::spell_out_overlapping(&mut rules, &mut reader)?;
+        }
         sets::spell_out(&mut rules, &mut reader).map(|()| rules)
     });
     let Reader { mut warnings, declared, .. } = reader;

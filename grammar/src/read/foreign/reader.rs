@@ -27,14 +27,31 @@ pub struct Reader<'a> {
     depth: usize,
     copies: usize,
     pub sets: Vec<Set>,
+    /// The strings that match in either case.
+    pub caseless: foldhash::HashSet<Span>,
     pub declared: Declared,
     pub warnings: Vec<Diagnostic>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(source: &'a Source, notation: Notation) -> Self {
-        let (sets, declared, warnings) = Default::default();
-        Reader { source, notation, at: 0, end: 0, depth: 0, copies: 0, sets, declared, warnings }
+        let (sets, caseless, declared, warnings) = Default::default();
+        Reader {
+            source,
+            notation,
+            at: 0,
+            end: 0,
+            depth: 0,
+            copies: 0,
+            sets,
+            caseless,
+            declared,
+            warnings,
+        }
+    }
+
+    pub fn text(&self) -> &'a str {
+        self.source.text()
     }
 
     /// What is left, with any space and comments before it.

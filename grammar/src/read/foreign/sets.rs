@@ -7,7 +7,6 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use ellone_diagnostics::Span;
-use ellone_diagnostics::words::quote;
 use foldhash::{HashMap, HashSet};
 
 use super::reader::{Mistake, Outcome, Reader};
@@ -36,6 +35,19 @@ impl Characters {
         Characters(ranges)
     }
 
+    pub(super) fn of_sign(sign: char, is_caseless: bool) -> Characters {
+        let cases = if is_caseless {
+            [sign.to_ascii_lowercase(), sign.to_ascii_uppercase()]
+        } else {
+            [sign; 2]
+        };
+        Characters::of(cases.map(u32::from).map(|code| code..code + 1).into())
+    }
+
+    pub(super) fn union(classes: &[Characters]) -> Characters {
+        Characters::of(classes.iter().flat_map(|class| class.0.clone()).collect())
+    }
+
     /// From one code point to another, both included.
     pub(super) fn between(first: u32, last: u32, span: Span) -> Outcome<Range<u32>> {
         if first > last || last >= END_OF_UNICODE {
@@ -56,9 +68,15 @@ impl Characters {
         self.0.get(after).is_some_and(|range| range.contains(&character.into()))
     }
 
-    /// The first and last code point of each run of them.
-    pub fn ranges(&self) -> impl Iterator<Item = (u32, u32)> {
-        self.0.iter().map(|range| (range.start, range.end - 1))
+    /// The first and last of each run of them. The surrogates are no characters.
+    pub fn ranges(&self) -> impl Iterator<Item = (char, char)> {
+        let ends = |range: &Range<u32>| {
+            (
+                char::from_u32(range.start).unwrap_or('\u{E000}'),
+                char::from_u32(range.end - 1).unwrap_or('\u{D7FF}'),
+            )
+        };
+        self.0.iter().map(ends).filter(|(first, last)| first <= last)
     }
 
     /// As the W3C writes it.
@@ -89,6 +107,15 @@ pub enum Set {
     TokensExcept(Vec<Word>),
 }
 
+impl Set {
+    pub fn characters(&self) -> Option<&Characters> {
+        match self {
+            Set::Characters(class) => Some(class),
+            Set::TokensExcept(_) => None,
+        }
+    }
+}
+
 /// Calls `change` on every symbol, inside groups too.
 pub fn change_words(
     alternatives: &mut [Alternative],
@@ -108,7 +135,7 @@ pub fn change_words(
 }
 
 /// The class of a string of one character.
-fn single(word: &Word) -> Option<Characters> {
+pub fn single(word: &Word) -> Option<Characters> {
     let mut signs = word.name.chars().map(u32::from);
     let only =
         signs.next().filter(|_| word.marking == Marking::Quoted && signs.next().is_none())?;
@@ -121,12 +148,8 @@ pub fn spell_out(rules: &mut [WrittenRule], reader: &mut Reader) -> Outcome {
     if sets.is_empty() {
         return Ok(());
     }
-    let mut classes: Vec<Characters> = sets
-        .iter()
-        .filter_map(|set| if let Set::Characters(class) = set { Some(class.clone()) } else { None })
-        .collect();
+    let mut classes: Vec<Characters> = sets.iter().filter_map(Set::characters).cloned().collect();
     if !classes.is_empty() {
-        warn_of_strings(rules, &classes, reader);
         classes.extend(words(rules).into_iter().filter_map(single));
     }
     let (parts, tokens) = (cut(classes, reader)?, tokens(rules, reader));
@@ -218,20 +241,4 @@ fn cut(
         reader.declared.characters.push((name, part));
     }
     Ok(parts)
-}
-
-fn warn_of_strings(rules: &[WrittenRule], classes: &[Characters], reader: &mut Reader) {
-    let all = Characters::of(classes.iter().flat_map(|class| class.0.clone()).collect());
-    let overlaps = |word: &&Word| {
-        word.marking == Marking::Quoted
-            && single(word).is_none()
-            && word.name.starts_with(|first| all.contains(first))
-    };
-    if let Some(word) = words(rules).into_iter().find(overlaps) {
-        let message = format!(
-            "a string such as {} is read as one terminal, so no conflict with a class of characters is seen in it",
-            quote(&word.name)
-        );
-        reader.warn(word.span, message);
-    }
 }

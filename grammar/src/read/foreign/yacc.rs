@@ -19,6 +19,8 @@ struct File {
     rules: Vec<WrittenRule>,
     aliases: Aliases,
     start: Option<Word>,
+    /// The token with the number 0.
+    end: Option<Word>,
     tokens: Vec<Word>,
     levels: Vec<(Associativity, Vec<Word>)>,
     /// After `%no-default-prec`, only `%prec` gives a rule a precedence.
@@ -44,10 +46,27 @@ pub fn rules(reader: &mut Reader) -> Outcome<Vec<WrittenRule>> {
 
 fn symbol(reader: &mut Reader) -> Outcome<Option<Word>> {
     match reader.rest().chars().next() {
-        Some(closer @ ('\'' | '"')) => reader.quoted(closer).map(Some),
+        Some(closer @ ('\'' | '"')) => {
+            reader.quoted(closer).map(|word| Some(with_plain_character(word)))
+        }
         _ if reader.peek(|reader| head(reader).is_some()) => Ok(None),
         _ => Ok(reader.name(IN_NAMES)),
     }
+}
+
+/// `'\x41'` is `'A'`, and `'\012'` is `'\n'`.
+fn with_plain_character(word: Word) -> Word {
+    let code = word.name.strip_prefix('\\').and_then(|escape| match escape.strip_prefix('x') {
+        Some(digits) => u8::from_str_radix(digits, 16).ok(),
+        None => u8::from_str_radix(escape, 8).ok(),
+    });
+    let name = match code {
+        Some(plain @ b' '..=b'~') => char::from(plain).to_string(),
+        Some(code @ 7..=13) => format!("\\{}", char::from(b"abtnvfr"[usize::from(code - 7)])),
+        Some(code) => format!("\\x{code:02x}"),
+        None => return word,
+    };
+    Word { name, ..word }
 }
 
 fn head(reader: &mut Reader) -> Option<Word> {
@@ -116,7 +135,9 @@ impl File {
                 continue;
             }
             if reader.rest().starts_with(|sign: char| sign.is_ascii_digit()) {
-                reader.take_while(char::is_alphanumeric);
+                if reader.take_while(char::is_alphanumeric) == "0" {
+                    self.end = symbols.last().cloned();
+                }
                 continue;
             }
             let is_alias = has_aliases && reader.rest().starts_with('"');
@@ -191,6 +212,11 @@ impl File {
         let names = self.aliases.settle(&mut self.rules, &heads)?;
         let used: HashSet<&String> =
             super::words(&self.rules).into_iter().map(|word| &word.name).collect();
+        let end = self.end.as_ref().map(|end| names.of(end));
+        let is_end = |word: &&Word| word.name == "YYEOF" || end.as_ref() == Some(&word.name);
+        if let Some(word) = super::words(&self.rules).into_iter().find(is_end) {
+            reader.warn(word.span, "the end of the input is read as an ordinary terminal here, so its conflicts are not Bison's");
+        }
         let declared = &mut reader.declared;
         declared.start = self.start.map(|start| start.name);
         declared.levels = self

@@ -3,7 +3,7 @@
 
 use ellone_grammar::{Symbol, Terminal};
 
-use super::edits::{Change, LINE_WINDOW, Proposal};
+use super::edits::{Change, LINE_WINDOW, Proposal, is_misspelling};
 use super::trial::{HORIZON, Reach};
 use super::weights::{
     Clue, MISSING_IS_MENTIONED, MISSING_OUTWEIGHS, NEARLY_AS_LIKELY, OTHER_PLACE_FACTOR,
@@ -272,12 +272,52 @@ impl Recovery<'_> {
         let shapes_statements = self.concerns_bracket(candidate.range.start, change)
             || change.written().is_some_and(|terminal| self.parser.is_keyword(terminal));
         let loses = self.drops_meaning(proposal) && self.could_be_meant(proposal);
-        let is_doubtful = self.is_doubtful(&proposal.candidate);
+        let is_doubtful = self.is_doubtful(&proposal.candidate) || self.may_misread_name(proposal);
         !(proposal.is_guess
             || loses
             || cuts
             || is_doubtful
             || shapes_statements && proposal.defies_indentation)
+    }
+
+    /// In a language known only by its grammar, a name may be a misspelt keyword, or two words that
+    /// have run together, and no edit tries that second reading.
+    fn may_misread_name(&self, proposal: &Proposal) -> bool {
+        /// Names are looked at so many tokens to each side.
+        const NEAR: usize = 2;
+        let (grammar, range) = (&self.parser.grammar, &proposal.candidate.range);
+        if self.insight.typical_order().is_some() || matches!(proposal.change, Change::Respell(_)) {
+            return false;
+        }
+        let name_at = |index: usize| {
+            let token = &self.tape[index].token;
+            (Some(token.terminal) == grammar.declarations.name && !token.is_invented)
+                .then(|| self.text(token))
+        };
+        let hides_keyword = |word: &str| {
+            let mut keywords = grammar
+                .terminals()
+                .filter(|&terminal| self.parser.is_keyword(terminal))
+                .map(|terminal| grammar.name(terminal));
+            keywords.any(|keyword| {
+                word.starts_with(keyword)
+                    || word.ends_with(keyword)
+                    || word.len() > 1 && is_misspelling(word, keyword)
+            })
+        };
+        let opens = proposal
+            .change
+            .written()
+            .is_some_and(|terminal| self.stacks.nesting_change(terminal) > 0);
+        let near = range.start.saturating_sub(NEAR)..(range.end + NEAR).min(self.tape.end());
+        near.filter_map(name_at).any(hides_keyword)
+            || range.clone().any(|index| {
+                name_at(index).is_some() && self.drops_meaning(proposal) && !self.is_repeat(index)
+            })
+            || opens
+                && range.start > 0
+                && name_at(range.start - 1).is_some()
+                && self.stacks.is_closer(self.tape.terminal(range.end))
     }
 
     fn is_doubtful(&self, candidate: &Candidate) -> bool {

@@ -427,5 +427,6 @@ impl Recovery<'_> {
 /// Whether `word` is `keyword` in other case, or one slip of the fingers away (two, if it is long).
 pub(crate) fn is_misspelling(word: &str, keyword: &str) -> bool {
     word.len() <= keyword.len() + 2
-        && strsim::osa_distance(&word.to_lowercase(), keyword) <= 1 + usize::from(keyword.len() > 5)
+        && strsim::osa_distance(&word.to_lowercase(), &keyword.to_lowercase())
+            <= 1 + usize::from(keyword.len() > 5)
 }

@@ -119,7 +119,12 @@ impl Recovery<'_> {
                 let (token, name) = (self.tape[index].token, self.parser.grammar.name(terminal));
                 let (found, keyword) = (self.found(index), quote(name));
                 let message = if self.text(&token).eq_ignore_ascii_case(name) {
-                    format!("keywords are in small letters: expected {keyword}, found {found}")
+                    let case = if name.ends_with(char::is_uppercase) {
+                        "capitals"
+                    } else {
+                        "small letters"
+                    };
+                    format!("keywords are in {case}: expected {keyword}, found {found}")
                 } else {
                     format!("expected the keyword {keyword}, found {found}")
                 };

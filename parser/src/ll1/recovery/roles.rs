@@ -8,9 +8,10 @@ impl Parser {
     /// Whether a terminal is one fixed word.
     pub(super) fn is_keyword(&self, terminal: Terminal) -> bool {
         let name = self.grammar.name(terminal);
-        name.len() > 1
-            && name.chars().all(char::is_lowercase)
-            && !self.grammar.declarations.open.contains(&terminal)
+        let open = &self.grammar.declarations.open;
+        // Among a textbook's bare symbols, a word in capitals is no keyword.
+        let is_letter = if open.is_empty() { char::is_lowercase } else { char::is_alphabetic };
+        name.len() > 1 && name.chars().all(is_letter) && !open.contains(&terminal)
     }
 
     /// Whether it is a name or a literal.
