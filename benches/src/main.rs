@@ -2,6 +2,7 @@
 //! the results are equal, and prints a Markdown table. Arguments name the sections to run.
 
 mod checking;
+mod editing;
 mod formula;
 mod front_end;
 mod grammars;
@@ -13,7 +14,7 @@ mod rules;
 mod scaling;
 mod steps;
 
-const SECTIONS: [(&str, fn()); 12] = [
+const SECTIONS: [(&str, fn()); 13] = [
     ("programs", programs::run),
     ("formula", formula::run),
     ("rules", rules::run),
@@ -24,6 +25,7 @@ const SECTIONS: [(&str, fn()); 12] = [
     ("scaling", scaling::run),
     ("steps", steps::run),
     ("checking", checking::run),
+    ("editing", editing::run),
     ("grammar", grammars::run),
     ("recovery", recovery::run),
 ];

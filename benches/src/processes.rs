@@ -6,7 +6,7 @@ use std::process::Command;
 
 use crate::measure::{heading, process, python, race, ratios, root};
 
-fn binary() -> PathBuf {
+pub fn binary() -> PathBuf {
     let target = root().join("target");
     let built = Command::new(env!("CARGO"))
         .args(["build", "-q", "--release", "--bin", "ellone", "--target-dir"])

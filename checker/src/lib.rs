@@ -33,6 +33,7 @@ use ellone_parser::syntax::ast::{Ast, Name, NodeId};
 use ellone_parser::syntax::{self, Options};
 use foldhash::{HashMap, HashSet};
 
+pub use inference::Types;
 pub use reads::Need;
 pub use resolved::{
     Closure, Home, Meaning, PredefinedId, Resolved, Scope, ScopeId, Variable, VariableId,
@@ -61,6 +62,25 @@ pub struct Checked {
 
 /// Parses and checks a text.
 pub fn check(source: &Source, surroundings: &dyn Surroundings, options: Options) -> Checked {
+    check_keeping(source, surroundings, options, None)
+}
+
+/// The same for an editor, which also asks what type each name and field has.
+pub fn examine(
+    source: &Source,
+    surroundings: &dyn Surroundings,
+    options: Options,
+) -> (Checked, Types) {
+    let mut types = Types::default();
+    (check_keeping(source, surroundings, options, Some(&mut types)), types)
+}
+
+fn check_keeping(
+    source: &Source,
+    surroundings: &dyn Surroundings,
+    options: Options,
+    types: Option<&mut Types>,
+) -> Checked {
     let parsed = syntax::parse(source, &|name| surroundings.argument_counts(name), options);
     let mut findings = Findings::new(parsed.errors, Doubts::new(source, &parsed.doubts), options);
     let resolved = parsed.ast.map(|ast| {
@@ -71,7 +91,11 @@ pub fn check(source: &Source, surroundings: &dyn Surroundings, options: Options)
             traps::warn(&resolved, surroundings, evidence, &mut findings);
         }
         if (wants_warnings || expectations.is_strict) && !findings.doubts.are_deep() {
-            inference::check(&resolved, surroundings, &expectations, &mut findings);
+            inference::check(&resolved, surroundings, &expectations, &mut findings, types);
+        } else if types.is_some() {
+            // The tree is too doubtful for findings, but its types still help with completion.
+            let mut unheard = Findings::new(Vec::new(), Doubts::new(source, &[]), options);
+            inference::check(&resolved, surroundings, &expectations, &mut unheard, types);
         }
         resolved
     });

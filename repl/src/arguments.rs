@@ -20,6 +20,7 @@ Examples:
   ellone rules.ell --input order.json     a script, with the keys of a JSON object set
   ellone check *.ell                      every error, with nothing run
   ellone fix draft.ell --write            apply the fixes that are certain
+  ellone fmt *.ell                        lay scripts out in the one style
   ellone grammar check expr.bnf           is this grammar LL(1)?
 
 Exit status: 0 fine, 1 the script or grammar has errors, 2 wrong usage or an unreadable file.";
@@ -68,6 +69,21 @@ pub enum Command {
         /// Also apply each error's first suggestion, which may not be what was meant
         #[arg(long)]
         suggested: bool,
+    },
+    /// Lay scripts out in the one style, in place
+    Fmt {
+        /// The scripts; with `-` or none, standard input goes to standard output
+        #[arg(value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// Change nothing; list the files that would change, and give status 1 if there are any
+        #[arg(long)]
+        check: bool,
+    },
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    Lsp {
+        /// Some editors pass this, and there is no other way to serve
+        #[arg(long, hide = true)]
+        stdio: bool,
     },
     /// Study a grammar: check, transform, parse with it, draw it
     Grammar(crate::grammar::Grammar),

@@ -3,7 +3,9 @@
 mod arguments;
 mod extras;
 mod files;
+mod format;
 mod grammar;
+mod lsp;
 mod output;
 mod prompt;
 mod scripts;
@@ -45,6 +47,8 @@ fn main() -> ExitCode {
             let fixes = if suggested { Fixes::Suggested } else { Fixes::Certain };
             scripts::fix(&file, write, fixes, &options, &output)
         }
+        Command::Fmt { files, check } => format::run(&files, check, &options, &output),
+        Command::Lsp { .. } => lsp::serve(&options),
         Command::Completions { shell } => {
             output.write(&Cli::completions(shell));
             Ok(())

@@ -175,7 +175,7 @@ fn with_hint(unread: Unread, path: &Path, arguments: &[OsString]) -> Unread {
     }
 }
 
-fn conclude(status: Status) -> Outcome {
+pub fn conclude(status: Status) -> Outcome {
     if status == Status::Fine { Ok(()) } else { Err(status) }
 }
 
@@ -222,17 +222,21 @@ pub fn fix(path: &Path, write: bool, fixes: Fixes, options: &Options, output: &O
     if !write {
         output.write(&fixed.to_bytes());
     } else if fixed.text() != original.text() {
-        let losses = files::replace(path, &fixed.to_bytes()).map_err(|error| {
-            output.trouble(&format!("cannot write {}: {}", original.name(), cause(&error)))
-        })?;
-        for loss in losses {
-            output.aside(&format!(
-                "ellone: {}\n",
-                printable(&format!("{} is fixed, but {loss}", original.name()))
-            ));
-        }
+        write_back(path, &fixed, "fixed", output)?;
     }
     conclude(output.report(&remaining))
+}
+
+/// Replaces a file with its text, which is now `done`, and says what could not be kept.
+pub fn write_back(path: &Path, source: &Source, done: &str, output: &Output) -> Outcome {
+    let losses = files::replace(path, &source.to_bytes()).map_err(|error| {
+        output.trouble(&format!("cannot write {}: {}", source.name(), cause(&error)))
+    })?;
+    for loss in losses {
+        let words = printable(&format!("{} is {done}, but {loss}", source.name()));
+        output.aside(&format!("ellone: {words}\n"));
+    }
+    Ok(())
 }
 
 /// A text with its fixes applied, given the names that a session has.

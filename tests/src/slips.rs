@@ -47,7 +47,20 @@ pub fn programs(folder: &Path) -> Vec<String> {
     scripts
         .map(|path| std::fs::read_to_string(path).expect("it is text"))
         .filter(|text| parses(text))
+        .zip(INDENTS.into_iter().cycle())
+        .map(|(text, indent)| reindented(&text, indent))
         .collect()
+}
+
+/// The files are formatted, but recovery looks at indentation, and people's differs.
+const INDENTS: [&str; 4] = ["    ", "  ", "    ", "\t"];
+
+fn reindented(text: &str, indent: &str) -> String {
+    let line = |line: &str| {
+        let code = line.trim_start_matches(' ');
+        indent.repeat((line.len() - code.len()) / INDENTS[0].len()) + code
+    };
+    text.split_inclusive('\n').map(line).collect()
 }
 
 fn parses(text: &str) -> bool {

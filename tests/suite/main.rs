@@ -2,8 +2,10 @@
 
 mod bounds;
 mod command;
+mod editor;
 mod embedding;
 mod exact;
+mod formatter;
 mod grammar_formats;
 mod grammar_lr;
 mod grammar_machines;
@@ -12,6 +14,7 @@ mod grammar_reading;
 mod grammar_reports;
 mod grammar_texts;
 mod hosts;
+mod language_server;
 mod layers;
 mod limits;
 #[cfg(unix)]

@@ -12,7 +12,7 @@ use crate::support::files;
 
 /// A random sentence of Ellone's grammar; past `budget` expansions each rule takes its shortest
 /// way.
-fn sentence(rng: &mut Rng, mut budget: usize) -> String {
+pub fn sentence(rng: &mut Rng, mut budget: usize) -> String {
     let (grammar, shortest) = (parser().grammar(), &parser().analysis().shortest);
     let mut stack = vec![Symbol::from(grammar.start)];
     let mut words = Vec::new();

@@ -39,6 +39,11 @@ impl<'a> Subject<'a> {
         Source::new("ellone.grammar", ellone_parser::syntax::GRAMMAR)
     }
 
+    /// The file as it is written.
+    pub fn file(&self) -> &GrammarFile<'a> {
+        &self.file
+    }
+
     /// Where another reading of the file was possible.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.file.warnings

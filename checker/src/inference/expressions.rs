@@ -37,6 +37,9 @@ impl Inference<'_> {
             innermost = operand;
         }
         let (mut value, mut may_be_skipped) = (self.first_of_chain(innermost), false);
+        if !matches!(self.ast.node(innermost), Node::Name(_)) {
+            self.note(innermost, value);
+        }
         while self.links.len() > outer_links
             && let Some(link) = self.links.pop()
         {
@@ -65,6 +68,7 @@ impl Inference<'_> {
                 }
                 _ => self.call(link, value),
             };
+            self.note(link, value);
             self.frame.is_certain &= !may_be_skipped;
         }
         self.frame.is_certain = was_certain;
@@ -159,12 +163,13 @@ impl Inference<'_> {
 
     #[inline]
     fn name(&mut self, id: NodeId) -> Type {
-        match self.resolved.meaning(id) {
+        let value = match self.resolved.meaning(id) {
             _ if self.resolved.yielding(id).is_some() => Type::ANY,
             Meaning::Variable(variable) => self.variable(variable),
             Meaning::Predefined(item) => self.predefined(item),
             Meaning::None => Type::ANY,
-        }
+        };
+        self.note(id, value)
     }
 
     #[inline]

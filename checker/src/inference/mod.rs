@@ -22,6 +22,7 @@ mod operators;
 mod parts;
 mod places;
 mod reports;
+mod seen;
 mod statements;
 mod store;
 
@@ -32,6 +33,7 @@ use foldhash::{HashMap, HashSet};
 use crate::findings::Findings;
 use crate::{Expectations, Home, Known, Resolved, Schema, Surroundings, VariableId};
 use calls::{Frame, Remembered};
+pub use seen::Types;
 use statements::{Loop, Tail};
 use store::{Function, Id, Store, Type};
 
@@ -80,6 +82,9 @@ struct Inference<'a> {
     work_limit: usize,
     spare_work: usize,
 
+    /// For an editor: each type that a node has had.
+    seen: Option<Vec<(NodeId, Type)>>,
+
     found: Vec<Diagnostic>,
     /// Warnings that no later round takes back.
     remarks: HashMap<Span, Diagnostic>,
@@ -97,6 +102,7 @@ pub(crate) fn check(
     surroundings: &dyn Surroundings,
     expectations: &Expectations,
     findings: &mut Findings,
+    types: Option<&mut Types>,
 ) {
     let ast = &resolved.ast;
     let mut inference = Inference {
@@ -125,6 +131,7 @@ pub(crate) fn check(
         depth: 0,
         work_limit: 0,
         spare_work: SPARE_WORK,
+        seen: types.is_some().then(Vec::new),
         found: Vec::new(),
         remarks: HashMap::default(),
         failures: 0,
@@ -140,6 +147,12 @@ pub(crate) fn check(
         inference.variables[index] = if is_unknown { Type::ANY } else { lasting };
     }
     inference.check_functions(findings);
+    if let Some(types) = types {
+        *types = Types::new(
+            std::mem::take(&mut inference.store),
+            inference.seen.take().unwrap_or_default(),
+        );
+    }
     inference.report(findings);
 }
 
@@ -275,6 +288,14 @@ impl Inference<'_> {
         if self.is_strict {
             self.warn(Code::CheckLimit, Span::at(self.ast.span(id).start()), || message.to_owned());
         }
+    }
+
+    #[inline]
+    fn note(&mut self, id: NodeId, value: Type) -> Type {
+        if let Some(seen) = &mut self.seen {
+            seen.push((id, value));
+        }
+        value
     }
 
     #[inline]

@@ -10,7 +10,7 @@ use super::reports::Fails;
 use super::store::{Symbol, Type};
 use crate::Kinds;
 
-const DATE_FIELDS: [&str; 4] = ["year", "month", "day", "weekday"];
+pub(super) const DATE_FIELDS: [&str; 4] = ["year", "month", "day", "weekday"];
 const HAS_FIELDS: Kinds = Kinds::MAP.or(Kinds::DATE).or(Kinds::OBJECT);
 /// What has parts, and the keys of those.
 pub(super) const INDEXING: &[Rule] = &[

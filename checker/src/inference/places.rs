@@ -50,6 +50,7 @@ impl Inference<'_> {
         if !self.is_reachable || is_skipped {
             return;
         }
+        self.note(target, new);
         match self.resolved.variable(target) {
             Some(variable) => self.assign(variable, new),
             None => self.change(target, &|_, _| new),

@@ -253,6 +253,7 @@ impl Inference<'_> {
 
     #[inline]
     pub(super) fn declare(&mut self, name: NodeId, value: Type) {
+        self.note(name, value);
         if let Some(variable) = self.resolved.variable(name) {
             self.assign(variable, value);
         }

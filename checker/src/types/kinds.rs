@@ -107,6 +107,15 @@ impl Kinds {
 
     /// "a string or nil". `object` is the name of the host's type among them.
     pub fn words(self, object: Option<&str>) -> String {
+        let with_article = |name: &str| match name {
+            "nil" => name.to_owned(),
+            _ => ellone_diagnostics::words::with_article(name),
+        };
+        list(&self.names(object).into_iter().map(with_article).collect::<Vec<_>>(), "or")
+    }
+
+    /// The same as bare nouns.
+    pub(crate) fn names(self, object: Option<&str>) -> Vec<&str> {
         let is_number = self.meets(Kinds::FRACTION) && self.meets(Kinds::INT | Kinds::FLOAT)
             || self.meets(Kinds::INT) && self.meets(Kinds::FLOAT);
         let mut names: Vec<&str> = Vec::new();
@@ -115,11 +124,7 @@ impl Kinds {
             names.push(if is_number && kinds.is_within(Kinds::NUMBER) { "number" } else { name });
         }
         names.dedup();
-        let with_article = |name: &str| match name {
-            "nil" => name.to_owned(),
-            _ => ellone_diagnostics::words::with_article(name),
-        };
-        list(&names.into_iter().map(with_article).collect::<Vec<_>>(), "or")
+        names
     }
 }
 

@@ -122,6 +122,15 @@ impl<'a> Context<'a> {
         }
     }
 
+    pub fn of_session(
+        host: &'a Host,
+        values: &'a [Value],
+        globals: &'a Globals,
+        standings: &'a Standings,
+    ) -> Self {
+        Context { values: Some(values), standings: Some(standings), ..Context::new(host, globals) }
+    }
+
     /// `budget` has been begun, and gives the deadline and the cancellers. What the check costs is
     /// added to `effort`, as the bytes of sound text that would cost as much.
     pub fn check(

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use ellone_checker::{Behaviour, Home, Need, nearest};
+use ellone_checker::{Behaviour, Home, Need, Surroundings, nearest};
 use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Code, Color, Diagnostic, Source, Span};
 use ellone_lexer::normalize;
@@ -152,23 +152,37 @@ impl Session {
             self.standings.insert(self.globals[LAST_RESULT], Standing::Changing);
         }
         self.machine.budget.begin();
-        let values = Some(self.machine.stack.as_slice());
+        let context =
+            Context::of_session(&self.host, &self.machine.stack, &self.globals, &self.standings);
         let context = Context {
-            values,
-            standings: Some(&self.standings),
-            role: if self.after_failure == AfterFailure::GlobalsLost {
-                Role::Script
-            } else {
-                Role::Entry
-            },
+            role: self.role(),
             wants_warnings,
             allows_later_names: is_prompt,
             bound_names: Some(&self.bound_names),
             numbers: self.numbers,
-            ..Context::new(&self.host, &self.globals)
+            ..context
         };
         let accepted = context.check(source, &mut self.machine.budget, &mut 0)?;
         Ok(Entry { session: self, accepted })
+    }
+
+    fn role(&self) -> Role {
+        if self.after_failure == AfterFailure::GlobalsLost { Role::Script } else { Role::Entry }
+    }
+
+    /// What the checker is told of this session. It is for Ellone's own editor tools, and may
+    /// change in any release.
+    #[doc(hidden)]
+    pub fn surroundings(&self) -> impl Surroundings {
+        let context =
+            Context::of_session(&self.host, &self.machine.stack, &self.globals, &self.standings);
+        Context {
+            role: self.role(),
+            allows_later_names: matches!(self.echo, Echo::Prompt(_)),
+            bound_names: Some(&self.bound_names),
+            numbers: self.numbers,
+            ..context
+        }
     }
 
     pub(super) fn run<T: FromValue>(

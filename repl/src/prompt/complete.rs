@@ -1,7 +1,6 @@
 //! What Tab offers.
 
-use ellone::syntax::{self, Token, TokenKind, printable};
-use ellone::{Session, Value};
+use ellone_editor::Setting;
 use rustyline::completion::{FilenameCompleter, Pair};
 
 use super::{State, commands, lines};
@@ -15,9 +14,10 @@ pub(super) fn candidates(
     cursor: usize,
 ) -> rustyline::Result<(usize, Vec<Pair>)> {
     let typed = &entry[..cursor];
-    let before = typed.trim_end_matches(is_name_part);
-    let (start, mut words) = match (&state.correction, typed.rsplit_once("[\"")) {
-        (Some(correction), _) if entry.is_empty() => (0, vec![lines::marked(&correction.text)]),
+    let before = typed.trim_end_matches(|c: char| c.is_alphanumeric() || c == '_');
+    let setting = Setting { engine: &state.engine, session: &state.session };
+    let (start, mut words) = match &state.correction {
+        Some(correction) if entry.is_empty() => (0, vec![lines::marked(&correction.text)]),
         _ if typed.starts_with(":load ") => {
             return FilenameCompleter::new().complete_path(entry, cursor);
         }
@@ -25,14 +25,11 @@ pub(super) fn candidates(
             (cursor, vec![INDENT.to_owned()])
         }
         _ if before == ":" => (1, commands::names().map(str::to_owned).collect()),
-        _ if before.trim_end() == ":help" => (before.len(), names(state, "")),
-        (_, Some((path, key))) if !key.contains('"') => {
-            let closed = |key: &str| {
-                format!("{}\"]", printable(&key.replace('\\', "\\\\").replace('"', "\\\"")))
-            };
-            (cursor - key.len(), value_at(&state.session, path).keys().map(closed).collect())
-        }
-        _ => (before.len(), words_after(state, before)),
+        _ if before.trim_end() == ":help" => (
+            before.len(),
+            ellone_editor::names(setting).into_iter().map(|item| item.text).collect(),
+        ),
+        _ => in_script(typed, setting),
     };
     words.retain(|word| word.starts_with(&typed[start..]));
     words.sort();
@@ -43,73 +40,17 @@ pub(super) fn candidates(
     ))
 }
 
-fn is_name_part(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
-}
-
-fn words_after(state: &State, before: &str) -> Vec<String> {
-    let session = &state.session;
+fn in_script(typed: &str, setting: Setting) -> (usize, Vec<String>) {
     // The text of `:tree` and the like is a script too.
-    let script = if before.starts_with(':') {
-        before.split_once(' ').map_or("", |(_, text)| text)
+    let script = if typed.starts_with(':') {
+        typed.split_once(' ').map_or("", |(_, text)| text)
     } else {
-        before
+        typed
     };
-    // An open hole of an f-string ends in a token without text.
-    let last = syntax::tokens(script).filter(|token| !token.span.is_empty()).last();
-    let is_in_text = |last: Token| {
-        let is_open = |quote| !script[last.span.range()][quote..].ends_with('"');
-        last.span.end() >= script.trim_end().len()
-            && match last.kind {
-                TokenKind::Comment => last.span.end() == script.len(),
-                TokenKind::String | TokenKind::FilledEnd => is_open(1),
-                TokenKind::FilledString => is_open(2),
-                _ => false,
-            }
-    };
-    if last.is_some_and(is_in_text) {
-        return Vec::new();
-    }
-    if let Some(path) = script.strip_suffix('.').filter(|_| {
-        last.is_some_and(|last| matches!(last.kind, TokenKind::Dot | TokenKind::OptionalDot))
-    }) {
-        let mut words: Vec<String> = value_at(session, path)
-            .keys()
-            .filter(|key| syntax::is_name(key))
-            .map(str::to_owned)
-            .collect();
-        if words.is_empty() {
-            words.extend(
-                names(state, script).into_iter().filter(|name| session.signature(name).is_some()),
-            );
-        }
-        return words;
-    }
-    if script.trim() == "use" && script.ends_with(' ') {
-        return vec!["exact".to_owned(), "float".to_owned()];
-    }
-    let next = syntax::prospect(script).map_or(vec![TokenKind::Name], |prospect| prospect.next);
-    let mut words = if next.contains(&TokenKind::Name) { names(state, script) } else { Vec::new() };
-    words.extend(next.iter().filter(|kind| kind.is_keyword()).map(|kind| kind.name().to_owned()));
-    words
-}
-
-/// The session's names, the built-ins, and the names in the entry so far.
-fn names(state: &State, entry: &str) -> Vec<String> {
-    let typed = syntax::tokens(entry)
-        .filter(|token| token.kind == TokenKind::Name)
-        .map(|token| &entry[token.span.range()]);
-    let variables = state.session.variables().into_iter().map(|(name, _)| name);
-    variables.chain(state.engine.names()).chain(typed).map(str::to_owned).collect()
-}
-
-/// The value of the `a.b.c` that `text` ends with, or `nil`. Nothing is evaluated.
-fn value_at(session: &Session, text: &str) -> Value {
-    let start = text.trim_end_matches(|c| is_name_part(c) || c == '.' || c == '?').len();
-    let mut path = text[start..].split('.').map(|name| name.trim_matches('?'));
-    let root = path
-        .next()
-        .and_then(|root| session.variables().into_iter().find(|(name, _)| *name == root));
-    root.and_then(|(_, value)| path.try_fold(value, |value, key| value.get(key)))
-        .unwrap_or_default()
+    let found = ellone_editor::complete(script, script.len(), setting);
+    let is_key = script[..found.replaced.start()].ends_with('[')
+        && script[found.replaced.start()..].starts_with('"');
+    let closer = if is_key { "]" } else { "" };
+    let start = typed.len() - script.len() + found.replaced.start();
+    (start, found.items.into_iter().map(|item| item.text + closer).collect())
 }

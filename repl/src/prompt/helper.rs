@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use ellone::syntax::{self, TokenKind};
+use ellone_editor::open_call;
 use rustyline::Context;
 use rustyline::completion::{Completer, Pair};
 use rustyline::highlight::{CmdKind, Highlighter};
@@ -73,25 +73,12 @@ impl Hinter for Helper {
             }
             Some(Progress::MayTakeElse) => "(`else`, or an empty line to run it)".to_owned(),
             Some(_) => return None,
-            None => format!("  {}", state.session.signature(open_call(entry)?)?),
+            None => {
+                format!("  {}", state.session.signature(&entry[open_call(entry)?.name.range()])?)
+            }
         };
         Some(Hint(words))
     }
-}
-
-/// The name before the innermost parenthesis that is still open.
-fn open_call(entry: &str) -> Option<&str> {
-    let mut open = Vec::new();
-    let mut name = None;
-    for token in syntax::tokens(entry) {
-        match token.kind {
-            TokenKind::OpenParen => open.push(name),
-            TokenKind::CloseParen => _ = open.pop(),
-            _ => {}
-        }
-        name = (token.kind == TokenKind::Name).then(|| &entry[token.span.range()]);
-    }
-    open.into_iter().flatten().next_back()
 }
 
 impl Highlighter for Helper {

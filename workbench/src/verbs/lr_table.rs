@@ -1,7 +1,7 @@
 //! An LR automaton's item sets, ACTION and GOTO.
 
-use ellone_diagnostics::Code;
 use ellone_diagnostics::words::{count, printable};
+use ellone_diagnostics::{Code, Diagnostic, Severity};
 use ellone_grammar::{Grammar, Sets, Symbol, Terminal};
 use serde_json::{Map, Value, json};
 
@@ -73,12 +73,24 @@ pub fn lr_table(subject: &Subject, kind: Kind, form: Form) -> Result<Report, Ref
             report.text = parts.join("\n");
         }
     }
-    // As in yacc, a table with conflicts is a table all the same.
-    report.diagnostics = table.explain(subject.max_errors);
-    for conflict in &mut report.diagnostics {
-        conflict.severity = ellone_diagnostics::Severity::Warning;
+    Ok(Report { diagnostics: as_warnings(&table, subject), ..report })
+}
+
+/// Only the conflicts of that table.
+pub fn lr_conflicts(subject: &Subject, kind: Kind) -> Result<Vec<Diagnostic>, Refusal> {
+    let grammar = subject.grammar_for_lr()?;
+    let sets = Sets::of(&grammar);
+    let automaton = Automaton::of(kind, &grammar, &sets).ok_or_else(|| kind.too_large(&grammar))?;
+    Ok(as_warnings(&Table::new(&automaton, kind, Declared::Honoured), subject))
+}
+
+/// As in yacc, a table with conflicts is a table all the same.
+fn as_warnings(table: &Table, subject: &Subject) -> Vec<Diagnostic> {
+    let mut conflicts = table.explain(subject.max_errors);
+    for conflict in &mut conflicts {
+        conflict.severity = Severity::Warning;
     }
-    Ok(report)
+    conflicts
 }
 
 /// A table too wide for the terminal, a state at a time.

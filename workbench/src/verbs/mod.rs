@@ -15,7 +15,7 @@ mod transform;
 pub use check::check;
 pub use classify::classify;
 pub use descent::descent;
-pub use lr_table::lr_table;
+pub use lr_table::{lr_conflicts, lr_table};
 pub use page::page;
 pub use parse::{Show, Text, parse, pushdown};
 pub use parse_text::{TextLimits, parse_text};
