@@ -14,6 +14,8 @@ use crate::{Script, Setting};
 enum Sense {
     /// By the number of the token that declares it, among the names.
     Declared(usize),
+    /// A built-in until the later global of its name has a value, and then that.
+    Either,
     Outside,
     Unknown,
     Field,
@@ -31,7 +33,7 @@ impl Script {
             Some(Referent::Outside(_)) => Err(format!(
                 "{name} comes from the language or the host, so it cannot be renamed here"
             )),
-            Some(Referent::Unknown(_)) => Err(format!("{name} is not declared")),
+            Some(Referent::Unknown(_)) => Err(format!("{name} is not declared in this text")),
             None => {
                 Err(format!("{name} is a field, and only variables and functions can be renamed"))
             }
@@ -56,26 +58,38 @@ impl Script {
         }
         let before = self.senses();
         let line = |span: Span| self.source.line_of(span.start());
-        if let Some((span, _)) = before.iter().find(|(span, sense)| {
-            *sense == Sense::Unread && normalize(self.source.slice(*span)) == old_name
-        }) {
+        let namesake = |wanted: Sense| {
+            let mut namesakes = before.iter().filter(|(span, sense)| {
+                *sense == wanted && normalize(self.source.slice(*span)) == old_name
+            });
+            namesakes.next().map(|(span, _)| line(*span))
+        };
+        if let Some(line) = namesake(Sense::Unread) {
+            let name = quote(&old_name);
             return Err(format!(
-                "an error on line {} hides what {} means there; mend it first",
-                line(*span),
-                quote(&old_name)
+                "an error on line {line} hides what {name} means there; mend it first"
             ));
         }
         if let Some(rival) = self.neighbour_called(offset, new_name) {
             return Err(format!("{} is already declared on line {}", quote(new_name), line(rival)));
         }
         let text = Fix::apply_all(self.source.text(), [&Fix::new("", edits.clone())]);
-        let after = Script::new(self.source.with_text(text), setting).senses();
+        let renamed = Script::new(self.source.with_text(text), setting);
+        let after = renamed.senses();
         let changed = before
             .iter()
             .enumerate()
             .find(|&(index, (_, sense))| after.get(index).is_none_or(|(_, other)| other != sense));
         match changed {
+            None if renamed.error_count() > self.error_count() => {
+                Err(format!("with {} there, the script would have a new error", quote(new_name)))
+            }
             None => Ok(edits),
+            Some((_, (span, Sense::Either))) => Err(format!(
+                "{} on line {} may mean the built-in as well as this variable; rename by hand",
+                quote(&old_name),
+                line(*span)
+            )),
             Some(_) if setting.session.surroundings().global(new_name).is_some() => {
                 Err(format!("{} is a variable of the host's", quote(new_name)))
             }
@@ -86,6 +100,10 @@ impl Script {
                 line(*span)
             )),
         }
+    }
+
+    fn error_count(&self) -> usize {
+        self.diagnostics().iter().filter(|found| found.is_error()).count()
     }
 
     /// Another variable of this name in the same scope. A function's body counts as one with its parameters.
@@ -106,19 +124,19 @@ impl Script {
             ellone_lexer::tokens(self.source.text()).filter(|token| token.kind == TokenKind::Name);
         let spans: Vec<Span> = names.map(|token| token.span).collect();
         let nodes: HashMap<Span, _> = self.words().map(|(id, span)| (span, id)).collect();
-        let sense = |span: &Span| match self
-            .resolved
-            .as_ref()
-            .zip(nodes.get(span))
-            .map(|(resolved, &id)| referent(resolved, id))
-        {
-            Some(Some(Referent::Declared(at))) => {
-                Sense::Declared(spans.partition_point(|&other| other < at))
+        let sense = |span: &Span| {
+            let Some((resolved, &id)) = self.resolved.as_ref().zip(nodes.get(span)) else {
+                return Sense::Unread;
+            };
+            match referent(resolved, id) {
+                _ if resolved.yielding(id).is_some() => Sense::Either,
+                Some(Referent::Declared(at)) => {
+                    Sense::Declared(spans.partition_point(|&other| other < at))
+                }
+                Some(Referent::Outside(_)) => Sense::Outside,
+                Some(Referent::Unknown(_)) => Sense::Unknown,
+                None => Sense::Field,
             }
-            Some(Some(Referent::Outside(_))) => Sense::Outside,
-            Some(Some(Referent::Unknown(_))) => Sense::Unknown,
-            Some(None) => Sense::Field,
-            None => Sense::Unread,
         };
         spans.iter().map(|span| (*span, sense(span))).collect()
     }

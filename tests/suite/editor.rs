@@ -90,6 +90,18 @@ fn fields_and_enum_strings_are_offered() {
 }
 
 #[test]
+fn methods_are_those_that_take_the_receiver() {
+    let offers = |marked, name: &str| {
+        let found =
+            ask(marked, |_, text, cursor, setting| ellone_editor::complete(text, cursor, setting));
+        found.items.iter().any(|item| item.text == name)
+    };
+    assert!(offers("[1].¦", "push") && !offers("[1].¦", "upper") && !offers("[1].¦", "sqrt"));
+    assert!(offers("fn f(x) = x.¦", "upper") && !offers("fn f(x) = x.¦", "now"));
+    assert!(offers("[\"a\": 1].ke¦", "keys") && !offers("[\"kept\": 1].ke¦", "keys"));
+}
+
+#[test]
 fn the_keys_of_a_sessions_large_map_are_offered() {
     let engine = Engine::new();
     let mut session = engine.session();
@@ -102,6 +114,8 @@ fn the_keys_of_a_sessions_large_map_are_offered() {
 fn only_keywords_that_fit_are_offered() {
     let keywords = |text| offered(text, CompletionKind::Keyword);
     assert_eq!(keywords("for x ¦"), "in");
+    assert!(keywords("while a { ¦ }").contains("break") && !keywords("¦").contains("break"));
+    assert!(!keywords("while a { fn f() { ¦ } }").contains("continue"));
     assert_eq!(keywords("let = 1\nfn f() {\n  2 +* 3\n  y = 1\n  z = 2\n  for x ¦\n}"), "in");
     assert!(keywords("if a th¦").contains("then") && !keywords("if a th¦").contains("let"));
     assert!(
@@ -177,6 +191,9 @@ fn a_renaming_that_would_change_a_meaning_is_refused() {
         ("¦order.total > 1", "b", "the host"),
         ("order.¦total > 1", "b", "a field"),
         ("let ¦a = 1\nprint(a a)", "b", "hides"),
+        ("fn f() = count([1], fn(x) = x > 1)\nf()\nlet ¦count = 5", "b", "may mean the built-in"),
+        ("fn f() = ¦a\nf()\nlet a = 5", "count", "would clash"),
+        ("let ¦_, _ = [1, 2]\n_", "b", "a new error"),
     ];
     for (text, name, words) in cases {
         let outcome = renamed(text, name);

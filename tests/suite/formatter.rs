@@ -51,6 +51,7 @@ fn lines_and_indentation() {
         "xs\n.map(fn(x) {\nx\n})\n.sum()",
         "xs\n    .map(fn(x) {\n        x\n    })\n    .sum()\n",
     );
+    check("if a # why\n{\nb\n} else # not\n{ c }", "if a  # why\n{\n    b\n} else  # not\n{ c }\n");
     check("f( # why\na,\nb)", "f(  # why\n    a,\n    b\n)\n");
 }
 
@@ -72,6 +73,10 @@ fn long_lists_and_calls_are_wrapped() {
     check(
         &format!("f({word}, {word}, g({word}))"),
         &format!("f(\n    {word},\n    {word},\n    g({word})\n)\n"),
+    );
+    check(
+        &format!("let r = a.b.filter({word}).map({word}).sum() + c.len()"),
+        &format!("let r = a.b\n    .filter({word})\n    .map({word})\n    .sum() + c.len()\n"),
     );
     let rows: Vec<String> = numbers.chunks(19).map(|row| row.join(", ")).collect();
     check(

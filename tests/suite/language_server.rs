@@ -178,6 +178,20 @@ fn the_nearest_description_or_that_of_the_settings_is_read() {
 }
 
 #[test]
+fn no_edit_is_lost_in_silence() {
+    let mut client = Client::new();
+    client.open(URI, "");
+    let change =
+        json!({"textDocument": {"uri": URI, "version": 2}, "contentChanges": [{"text": "TEXT"}]});
+    let message = json!({"method": "textDocument/didChange", "params": change}).to_string();
+    client.send(&message.replace("TEXT", r#"print(\"\ud83d\ud83d\ude00\\\\ud83d\", y)"#));
+    assert_eq!(client.diagnostics()[0]["range"], range(0, 20, 21));
+    client.tell("textDocument/didChange", json!({"textDocument": {"uri": URI}}));
+    assert_eq!(client.next()["method"], "window/logMessage");
+    assert!(client.about("documentSymbol", json!({}))["error"].is_object());
+}
+
+#[test]
 fn a_script_is_never_run() {
     let mut client = Client::new();
     assert_eq!(client.open(URI, "print(1)\nlet x = 1\nwhile x > 0 { x += 1 }"), json!([]));

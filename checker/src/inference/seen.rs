@@ -65,6 +65,12 @@ impl Types {
         fields
     }
 
+    /// Whether a node may be of one of these kinds.
+    pub fn may_be(&self, id: NodeId, kinds: Kinds) -> bool {
+        let (known, is_open) = self.of(id);
+        is_open || known.is_never() || known.kinds.meets(kinds)
+    }
+
     /// The strings that a node can be, if they are known.
     pub fn strings(&self, id: NodeId) -> Vec<String> {
         self.strings_of(self.of(id).0)

@@ -127,14 +127,17 @@ fn words(text: &str, replaced: Span, setting: Setting) -> Completions {
     let mut items = if previous
         .is_some_and(|token| matches!(token.kind, TokenKind::Dot | TokenKind::OptionalDot))
     {
-        probe.members(setting)
+        probe.members(&text[replaced.range()], setting)
     } else {
         let next = probe.next_kinds(before);
         let takes_name = next.as_ref().is_none_or(|next| {
             next.contains(&TokenKind::Number)
                 || next.contains(&TokenKind::Name) && !probe.is_declaration()
         });
-        let keywords = next.iter().flatten().filter(|kind| kind.is_keyword());
+        let keywords = next.iter().flatten().filter(|kind| match kind {
+            TokenKind::Break | TokenKind::Continue => probe.is_in_loop(),
+            _ => kind.is_keyword(),
+        });
         let mut items = probe.strings(setting);
         items.extend(takes_name.then(|| probe.names_in_scope(setting)).into_iter().flatten());
         items.extend(keywords.map(|kind| Completion::new(kind.name(), CompletionKind::Keyword)));

@@ -1,6 +1,6 @@
 //! A text with a stand-in at the cursor, checked.
 
-use ellone_checker::{Home, Resolved, Surroundings};
+use ellone_checker::{Home, Resolved, Surroundings, Typing};
 use ellone_diagnostics::words::is_unprintable;
 use ellone_diagnostics::{Source, Span};
 use ellone_lexer::{TokenKind, is_name};
@@ -131,8 +131,8 @@ impl Probe {
         own.chain(names(setting)).collect()
     }
 
-    /// After a dot: the object's own fields and methods, or else any function.
-    pub fn members(&self, setting: Setting) -> Vec<Completion> {
+    /// After a dot: the object's own fields and methods, or else the functions that can take it.
+    pub fn members(&self, typed: &str, setting: Setting) -> Vec<Completion> {
         let mut items = Vec::new();
         if let Some(object) = self.object() {
             let fields = self.fields(object, setting).into_iter().filter(|(name, _)| is_name(name));
@@ -154,14 +154,36 @@ impl Probe {
             }));
         }
         let is_called = self.parent().is_some_and(|(resolved, own, parent)| matches!(resolved.ast.node(parent), Node::Method { callee, .. } if callee == own));
-        if items.is_empty() || is_called {
-            items.extend(
-                self.names_in_scope(setting)
-                    .into_iter()
-                    .filter(|item| item.kind == CompletionKind::Function),
-            );
+        if is_called || !items.iter().any(|item| item.text.starts_with(typed)) {
+            let names = self.names_in_scope(setting).into_iter();
+            items.extend(names.filter(|item| self.can_be_method(item, setting)));
         }
         items
+    }
+
+    fn can_be_method(&self, item: &Completion, setting: Setting) -> bool {
+        // Only what is predefined has help, and a script's own function may hide it.
+        let signature =
+            item.help.as_ref().and_then(|_| setting.session.surroundings().predefined(&item.text));
+        item.kind == CompletionKind::Function
+            && signature.is_none_or(|signature| match (&signature.typing, self.object()) {
+                _ if signature.arity.most == 0 => false,
+                (Typing::Builtin([first, ..], _), Some(object)) => {
+                    self.script.types.may_be(object, *first)
+                }
+                _ => true,
+            })
+    }
+
+    /// Whether `break` would have a loop to leave. Without a place in the tree, it may.
+    pub fn is_in_loop(&self) -> bool {
+        let (Some(Resolved { ast, .. }), Some(own)) = (&self.script.resolved, self.node) else {
+            return true;
+        };
+        std::iter::successors(Some(own), |&id| self.script.parent(id))
+            .map(|id| ast.node(id))
+            .take_while(|node| !matches!(node, Node::Function { .. } | Node::Lambda { .. }))
+            .any(|node| matches!(node, Node::While { .. } | Node::For { .. }))
     }
 
     /// Each with its type. The checker follows no keys of a large map, but a session has its value.

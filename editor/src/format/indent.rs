@@ -62,6 +62,9 @@ impl Layout<'_> {
             (Node::If { .. }, TokenKind::Else, _) => {
                 level(first) + usize::from(!self.leads_its_line(first))
             }
+            // Only a comment keeps a body's brace from its heading's line.
+            (_, TokenKind::OpenBrace, TokenKind::Else) => level(last),
+            (_, TokenKind::OpenBrace, _) => level(first),
             (_, _, TokenKind::Else | TokenKind::Then | TokenKind::Do)
                 if self.begins_line(last) || self.pieces[last].kind == TokenKind::Else =>
             {

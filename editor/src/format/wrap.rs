@@ -1,4 +1,4 @@
-//! Breaking a line that is too long, inside a list, a call or a block.
+//! Breaking a line that is too long, inside a list, a call or a block, or along a chain of methods.
 
 use ellone_lexer::TokenKind;
 use ellone_parser::syntax::ast::Node;
@@ -19,6 +19,8 @@ impl Layout<'_> {
         {
             if let Some(comma) = self.last_comma(start, excess) {
                 self.break_before(comma + 1);
+            } else if let Some(dots) = self.chain_across(start, excess) {
+                dots.into_iter().for_each(|dot| self.break_before(dot));
             } else if let Some(opener) = self.best_opener(start, excess) {
                 self.break_brackets(opener, indent + INDENT.len());
             } else {
@@ -65,6 +67,29 @@ impl Layout<'_> {
             .filter(|&index| self.separates_items(index))
             .filter(has_more)
             .last()
+    }
+
+    /// The dots of a chain of several methods that crosses the limit.
+    fn chain_across(&self, start: usize, excess: usize) -> Option<Vec<usize>> {
+        let chain_of = |index: usize| {
+            let piece = &self.pieces[index];
+            let is_method = matches!(piece.kind, TokenKind::Dot | TokenKind::OptionalDot)
+                && matches!(self.owner(index), Some(Node::Method { .. }));
+            piece.owner.filter(|_| is_method).map(|call| self.ast.span(call))
+        };
+        let chain = self.outermost(start, excess).filter_map(chain_of).last()?.start();
+        let is_of_chain =
+            |&index: &usize| chain_of(index).is_some_and(|call| call.start() == chain);
+        let first = self.outermost(start, excess).find(is_of_chain)?;
+        let goes_on = |&index: &usize| {
+            let piece = &self.pieces[index];
+            let is_inside = piece.owner.is_some_and(|id| self.ast.span(id).start() == chain);
+            index == first || piece.breaks.is_empty() && is_inside && piece.spaces == 0
+        };
+        let links = self.outermost(first, self.pieces.len() - 1).take_while(goes_on);
+        let dots: Vec<usize> = links.filter(is_of_chain).collect();
+        let end = chain_of(*dots.last()?)?.end();
+        (dots.len() > 1 && end > self.pieces[excess].span.start()).then_some(dots)
     }
 
     fn commas_in(&self, opener: usize, closer: usize) -> impl Iterator<Item = usize> {

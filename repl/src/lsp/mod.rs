@@ -179,8 +179,10 @@ impl Server {
                 self.documents.insert(text_document.uri.to_string(), Document::new(text_document));
             }
             notice::DidChangeTextDocument::METHOD => {
+                // After an edit that cannot be read, any answer would be about another text.
+                let uri = params["textDocument"]["uri"].as_str().unwrap_or("").to_owned();
                 let lsp_types::DidChangeTextDocumentParams { text_document, content_changes } =
-                    parameters(params)?;
+                    parameters(params).inspect_err(|_| drop(self.documents.remove(&uri)))?;
                 let document = self
                     .documents
                     .get_mut(text_document.uri.as_str())

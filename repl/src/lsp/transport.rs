@@ -73,8 +73,31 @@ fn read(input: &mut impl BufRead) -> io::Result<Option<Incoming>> {
     Ok(Some(decode(&body)))
 }
 
+/// An editor's text may hold half of a surrogate pair, which no Rust string can. To drop the message
+/// would leave the two texts out of step, so U+FFFD stands in, which takes as many units.
+fn without_lone_surrogates(json: &str) -> String {
+    const ESCAPE: usize = "\\uD800".len();
+    let unit = |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok();
+    let (mut mended, mut rest) = (String::with_capacity(json.len()), json);
+    while let Some(at) = rest.find('\\') {
+        mended += &rest[..at];
+        rest = &rest[at..];
+        let (length, is_lone) = match unit(rest) {
+            Some(0xD800..=0xDBFF) if matches!(unit(&rest[ESCAPE..]), Some(0xDC00..=0xDFFF)) => {
+                (2 * ESCAPE, false)
+            }
+            Some(0xD800..=0xDFFF) => (ESCAPE, true),
+            _ => (if rest.starts_with("\\\\") { 2 } else { 1 }, false),
+        };
+        mended += if is_lone { "\u{FFFD}" } else { &rest[..length] };
+        rest = &rest[length..];
+    }
+    mended + rest
+}
+
 fn decode(body: &[u8]) -> Incoming {
-    let json: Value = match serde_json::from_slice(body) {
+    let body = without_lone_surrogates(&String::from_utf8_lossy(body));
+    let json: Value = match serde_json::from_str(&body) {
         Ok(json) => json,
         Err(error) => return malformed(ErrorCode::ParseError, error.to_string()),
     };
