@@ -85,6 +85,11 @@ impl GrammarText {
         self.symbols.clone()
     }
 
+    /// Each place at which any rule is named, in order.
+    pub fn rule_names(&self) -> impl Iterator<Item = Span> {
+        self.mentions.iter().map(|&(span, _)| span)
+    }
+
     fn rule_at(&self, offset: usize) -> Option<(Span, NonTerminal)> {
         self.mentions.iter().copied().rfind(|(span, _)| span.contains(Span::at(offset)))
     }

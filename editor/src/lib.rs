@@ -7,6 +7,7 @@
 
 mod calls;
 mod complete;
+mod fixes;
 mod format;
 mod grammar;
 pub mod highlight;
@@ -15,11 +16,14 @@ mod names;
 mod rename;
 mod script;
 mod symbols;
+mod units;
 
 pub use calls::{OpenCall, Usage, open_call};
 pub use complete::{Completion, CompletionKind, Completions, complete, names};
+pub use fixes::title;
 pub use format::format;
 pub use grammar::GrammarText;
 pub use hover::Hover;
-pub use script::{Script, Setting};
+pub use script::{Script, Setting, declared_numbers};
 pub use symbols::{Symbol, SymbolKind};
+pub use units::Units;

@@ -1,8 +1,9 @@
 //! One version of a script, checked.
 
-use ellone::{Engine, Session};
+use ellone::{Engine, Numbers, Session};
 use ellone_checker::{Resolved, Types};
 use ellone_diagnostics::{Diagnostic, Source, Span};
+use ellone_lexer::TokenKind;
 use ellone_parser::syntax::Options;
 use ellone_parser::syntax::ast::{Node, NodeId};
 
@@ -64,4 +65,12 @@ impl Script {
         let ast = &self.resolved.as_ref()?.ast;
         ast.node_ids().skip(id.index()).find(|&other| ast.children(other).any(|child| child == id))
     }
+}
+
+/// What the `use` line that a text begins with says.
+pub fn declared_numbers(text: &str) -> Option<Numbers> {
+    let is_statement = |kind| !matches!(kind, TokenKind::Comment | TokenKind::Semicolon);
+    let first = ellone_lexer::tokens(text).find(|token| is_statement(token.kind))?;
+    let is_exact = text[first.span.range()].ends_with("exact");
+    (first.kind == TokenKind::Use).then_some(if is_exact { Numbers::Exact } else { Numbers::Float })
 }

@@ -3,10 +3,11 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use ellone::syntax::{self, TokenKind, printable};
+use ellone::syntax::printable;
 use ellone::{
     Code, Diagnostic, Echo, Engine, Error, Format, Json, Numbers, Session, Source, Value,
 };
+use ellone_editor::declared_numbers;
 
 use crate::arguments::{Options, Run};
 use crate::files::{self, Unread};
@@ -141,14 +142,6 @@ pub fn run(run: Run, options: &Options, output: &Output) -> Outcome {
     // The process is about to end, which frees a large heap faster than walking it would.
     std::mem::forget(session);
     outcome
-}
-
-/// What the `use` line that a text begins with says.
-pub fn declared_numbers(text: &str) -> Option<Numbers> {
-    let is_statement = |kind| !matches!(kind, TokenKind::Comment | TokenKind::Semicolon);
-    let first = syntax::tokens(text).find(|token| is_statement(token.kind))?;
-    let is_exact = text[first.span.range()].ends_with("exact");
-    (first.kind == TokenKind::Use).then_some(if is_exact { Numbers::Exact } else { Numbers::Float })
 }
 
 /// `ellone 1+2` names no file, but has an evident meaning.

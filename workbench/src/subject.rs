@@ -93,7 +93,8 @@ impl<'a> Subject<'a> {
         }
     }
 
-    pub(crate) fn is_context_free(&self) -> bool {
+    /// Whether each rule has one symbol on its left.
+    pub fn is_context_free(&self) -> bool {
         self.file.rules.iter().all(|rule| rule.left.len() == 1)
     }
 

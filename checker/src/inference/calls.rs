@@ -13,6 +13,8 @@ use crate::{Arity, Kinds, Signature, Typing, VariableId};
 
 /// Calls are followed so deep, and into a function that is being checked once more.
 const DEEPEST_CALL: usize = 24;
+/// In levels of the tree, where the call stack cannot be grown.
+const DEEPEST_ON_WASM: usize = 64;
 const RECURSIONS: usize = 2;
 /// So many outcomes of one function are remembered.
 const REMEMBERED: usize = 8;
@@ -268,6 +270,7 @@ impl<'a> Inference<'a> {
         }
         if recursions.nth(RECURSIONS - 1).is_some()
             || self.active.len() >= DEEPEST_CALL
+            || cfg!(target_family = "wasm") && self.depth >= DEEPEST_ON_WASM
             || self.is_exhausted()
         {
             return self.call_unknown(call);

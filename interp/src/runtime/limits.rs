@@ -24,7 +24,7 @@ pub struct Limits {
     pub max_depth: usize,
     /// The size of one integer; 10 million bits.
     pub max_integer_bits: usize,
-    /// Brackets, blocks and bodies within each other; 256.
+    /// Brackets, blocks and bodies within each other; 256, and 64 on WebAssembly.
     pub max_nesting: usize,
     /// The bytes of one script's text; 16 MiB.
     pub max_source_size: usize,

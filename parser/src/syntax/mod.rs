@@ -48,7 +48,8 @@ const TOKENS_PER_POLL: usize = 1 << 14;
 impl Default for Options<'_> {
     fn default() -> Self {
         Options {
-            max_nesting: 256,
+            // WebAssembly's call stack is small, and cannot be grown.
+            max_nesting: if cfg!(target_family = "wasm") { 64 } else { 256 },
             repairs: Repairs::All,
             max_reports: 10_000,
             max_memory: usize::MAX,

@@ -207,7 +207,7 @@ impl Document {
         for diagnostic in near.into_iter().take(MOST_FIXED) {
             for fix in diagnostic.fix.iter().chain(&diagnostic.other_fixes) {
                 actions.push(json!({
-                    "title": printable(&self.title(fix)),
+                    "title": ellone_editor::title(fix, source),
                     "kind": lsp::CodeActionKind::QUICKFIX,
                     "diagnostics": [convert::diagnostic(self, diagnostic)],
                     "isPreferred": fix.is_certain,
@@ -216,34 +216,6 @@ impl Document {
             }
         }
         actions
-    }
-
-    /// A report shows the mended line under its words, and a menu has only the words.
-    fn title(&self, fix: &ellone::Fix) -> String {
-        let words = match &fix.edits[..] {
-            [first, .., last] | [first @ last] if !fix.description.contains('`') => {
-                let whole = first.span.to(last.span);
-                let shifted = fix.edits.iter().map(|edit| {
-                    Edit::new(
-                        Span::new(
-                            edit.span.start() - whole.start(),
-                            edit.span.end() - whole.start(),
-                        ),
-                        &edit.text,
-                    )
-                });
-                let old = self.text.source.slice(whole);
-                let new = ellone::Fix::apply_all(old, [&ellone::Fix::new("", shifted.collect())]);
-                let quote = ellone_diagnostics::words::quote;
-                if new.trim().is_empty() {
-                    format!("remove {}", quote(old.trim()))
-                } else {
-                    format!("{}: {}", fix.description, quote(new.trim()))
-                }
-            }
-            _ => fix.description.clone(),
-        };
-        if fix.is_certain { words } else { format!("perhaps {words}") }
     }
 
     /// What `ellone fix` would do.

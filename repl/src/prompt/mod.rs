@@ -143,7 +143,7 @@ impl Prompt<'_> {
         let outcome = self.evaluate(source.clone(), self.numbers.get(), Output::report_entry);
         let has_run =
             outcome.as_ref().err().is_none_or(|error| error.code().phase() == Phase::Runtime);
-        if let Some(numbers) = scripts::declared_numbers(source.text()).filter(|_| has_run) {
+        if let Some(numbers) = ellone_editor::declared_numbers(source.text()).filter(|_| has_run) {
             self.numbers.set(numbers);
         }
         if outcome.is_err_and(has_fix) {

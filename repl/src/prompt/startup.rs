@@ -6,7 +6,7 @@ use ellone::{Echo, Numbers};
 use etcetera::BaseStrategy;
 
 use super::Prompt;
-use crate::{files, scripts};
+use crate::files;
 
 fn path() -> Option<PathBuf> {
     let places = etcetera::base_strategy::choose_base_strategy().ok()?;
@@ -25,7 +25,7 @@ impl Prompt<'_> {
                 return;
             }
         };
-        if let Some(numbers @ Numbers::Float) = scripts::declared_numbers(source.text()) {
+        if let Some(numbers @ Numbers::Float) = ellone_editor::declared_numbers(source.text()) {
             self.numbers.set(numbers);
             self.output.aside("The startup file has switched to floats.\n");
         }

@@ -11,7 +11,7 @@ mod table;
 pub(crate) mod unrestricted;
 
 use ellone_diagnostics::Diagnostic;
-use ellone_grammar::{Grammar, Symbol};
+use ellone_grammar::{Grammar, ProductionId, Symbol, Terminal};
 use ellone_parser::ll1::Token;
 
 pub use automaton::Linearity;
@@ -54,6 +54,34 @@ pub enum Verdict {
     Undecided,
 }
 
+/// One row of a trace.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Move {
+    /// The table's row and column that decide it, if the table does.
+    pub cell: Option<(usize, Terminal)>,
+    pub change: Change,
+}
+
+/// What a move does to the tree.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Change {
+    Expand(ProductionId),
+    Match,
+    /// Recovery gives the top of the stack up.
+    GiveUp,
+    /// Recovery changes the input, or the parse fails.
+    Error,
+    Shift(Terminal),
+    Reduce(ProductionId),
+    Accept,
+}
+
+impl Move {
+    pub fn is_error(self) -> bool {
+        matches!(self.change, Change::GiveUp | Change::Error)
+    }
+}
+
 /// One parse.
 #[derive(Debug)]
 pub struct Run {
@@ -65,8 +93,8 @@ pub struct Run {
     pub transitions: Option<Grid>,
     /// Each move.
     pub trace: Grid,
-    /// The rows of the trace in which the table driver recovers from an error.
-    pub recovery_rows: Vec<usize>,
+    /// What each row of the trace does, if the method is driven by a table.
+    pub(crate) moves: Vec<Move>,
     /// The tree, or the first few. After recovery it is that of the repaired input.
     pub trees: Vec<Tree>,
     /// How many trees there are, if the method counts them.
@@ -118,7 +146,7 @@ impl Run {
         Run {
             verdict: Verdict::Rejected,
             trace: Grid::new(columns.iter().copied()),
-            recovery_rows: Vec::new(),
+            moves: Vec::new(),
             remarks,
             transitions,
             trees,
@@ -135,6 +163,12 @@ impl Run {
                 (self.trace.rows.len() == MAX_ROWS)
                     .then(|| format!("The trace stops after {MAX_ROWS} rows; the parse went on.")),
             );
+        }
+    }
+
+    fn note_move(&mut self, cell: Option<(usize, Terminal)>, change: Change) {
+        if self.moves.len() < MAX_ROWS {
+            self.moves.push(Move { cell, change });
         }
     }
 
@@ -172,8 +206,8 @@ struct View<'a> {
 }
 
 impl View<'_> {
-    fn terminal(&self, position: usize) -> ellone_grammar::Terminal {
-        self.tokens.get(position).map_or(ellone_grammar::Terminal::END, |token| token.terminal)
+    fn terminal(&self, position: usize) -> Terminal {
+        self.tokens.get(position).map_or(Terminal::END, |token| token.terminal)
     }
 
     fn rest(&self, position: usize) -> String {

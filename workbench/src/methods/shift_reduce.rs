@@ -3,7 +3,7 @@
 use ellone_diagnostics::words::count;
 use ellone_grammar::{Sets, Symbol, Terminal};
 
-use super::{Run, Verdict, View, earley};
+use super::{Change, Run, Verdict, View, earley};
 use crate::lr::{Action, Automaton, Declared, Kind, Lr1, Table};
 use crate::tree::Order;
 use crate::{Refusal, Tree};
@@ -59,6 +59,7 @@ fn drive(view: &View, table: &Table, shows_states: bool) -> (Run, bool) {
             if is_known { table.actions(state, &table.row(state), ahead) } else { Vec::new() };
         has_guessed |= actions.len() > 1;
         let action = actions.first().copied();
+        run.note_move(Some((table.number(state), ahead)), change(action, ahead));
         let symbols = || view.stack(stack.iter().rev().map(|&(_, symbol)| symbol));
         if shows_states {
             run.note(|| {
@@ -107,6 +108,15 @@ fn top_states(table: &Table, stack: &[(usize, Symbol)]) -> String {
     words.join(" ")
 }
 
+fn change(action: Option<Action>, ahead: Terminal) -> Change {
+    match action {
+        Some(Action::Shift(_)) => Change::Shift(ahead),
+        Some(Action::Reduce(id)) => Change::Reduce(id),
+        Some(Action::Accept) => Change::Accept,
+        None => Change::Error,
+    }
+}
+
 fn describe(view: &View, action: Option<Action>, position: usize) -> String {
     let grammar = view.grammar;
     match action {
@@ -148,6 +158,7 @@ fn by_general_parser(view: &View) -> Result<Run, Refusal> {
                 describe(view, Some(action), position),
             ]
         });
+        run.note_move(None, change(Some(action), view.terminal(position)));
         position += usize::from(node.production.is_none());
         stack.truncate(stack.len() - node.children.len());
         stack.push(node.symbol);
@@ -159,5 +170,6 @@ fn by_general_parser(view: &View) -> Result<Run, Refusal> {
             describe(view, Some(Action::Accept), position),
         ]
     });
+    run.note_move(None, Change::Accept);
     Ok(run.accept(tree))
 }

@@ -8,7 +8,7 @@ use ellone_grammar::{Class, Grammar, Symbol, Terminal};
 use ellone_parser::ll1::{Action, Fate, OnError, Parser, Repairs, Step, Token};
 use ellone_parser::syntax;
 
-use super::{Run, Verdict, View, global};
+use super::{Change, Run, Verdict, View, global};
 use crate::input::Spelt;
 use crate::subject::refusal;
 use crate::tree::Order;
@@ -70,11 +70,8 @@ pub(super) fn parse(view: &View, recovery: Recovery) -> Result<Run, Refusal> {
                 .enumerate()
                 .filter(is_visible)
                 .map(|(_, (token, _))| token);
-            if matches!(step.action, Action::Skip | Action::Insert | Action::Pop)
-                && moves < super::MAX_ROWS
-            {
-                run.recovery_rows.push(run.trace.rows.len());
-            }
+            let ahead = input.get(step.position).map_or(Terminal::END, |(token, _)| token.terminal);
+            run.note_move(top.nonterminal().map(|rule| (rule.index(), ahead)), change(step.action));
             run.note(|| {
                 [
                     view.stack(step.stack.iter().rev().copied()),
@@ -136,6 +133,16 @@ fn with_usual_classes(grammar: &Grammar) -> Grammar {
         grammar.declarations.classes = vec![operands, operators];
     }
     grammar
+}
+
+fn change(action: Action) -> Change {
+    match action {
+        Action::Expand(id) => Change::Expand(id),
+        Action::Match | Action::MatchLineBreak => Change::Match,
+        Action::Pop => Change::GiveUp,
+        Action::Skip | Action::Insert => Change::Error,
+        _ => Change::Accept,
+    }
 }
 
 fn describe(view: &View, input: &[(Token, Fate)], step: Step) -> String {

@@ -20,39 +20,42 @@ const MAX_DRAWN: usize = 500;
 
 /// The table of this kind.
 pub fn lr_table(subject: &Subject, kind: Kind, form: Form) -> Result<Report, Refusal> {
+    with_listing(subject, kind, |listing| report(subject, listing, form))
+}
+
+fn with_listing<T>(
+    subject: &Subject,
+    kind: Kind,
+    work: impl FnOnce(&Listing) -> Result<T, Refusal>,
+) -> Result<T, Refusal> {
     let grammar = subject.grammar_for_lr()?;
     let sets = Sets::of(&grammar);
     let automaton = Automaton::of(kind, &grammar, &sets).ok_or_else(|| kind.too_large(&grammar))?;
     let table = Table::new(&automaton, kind, Declared::Honoured);
-    let listing = Listing {
+    work(&Listing {
         grammar: &grammar,
         table: &table,
         has_end_state: subject.settings().has_end_state,
-    };
-    let too_large = |what: &str| {
-        refusal(
-            Code::GrammarTooLarge,
-            grammar.source(),
-            format!("this table is too large {what}. {}", listing.summary().trim_end()),
-        )
-    };
-    let fits_grid =
-        listing.size() * (grammar.terminal_count() + grammar.nonterminals().len()) <= MAX_CELLS;
+    })
+}
+
+fn report(subject: &Subject, listing: &Listing, form: Form) -> Result<Report, Refusal> {
+    let (table, fits_grid) = (listing.table, listing.fits_grid());
     let mut report = Report::new(String::new(), "");
     match form {
         Form::Json => report.json = listing.json().to_string(),
         Form::Dot | Form::Svg if listing.size() > MAX_DRAWN || !listing.has_few_entries() => {
-            return Err(too_large("to draw"));
+            return Err(listing.too_large("to draw"));
         }
         Form::Dot => report.text = automata::dot(&listing.boxes()),
         Form::Svg => report.text = automata::svg(&listing.boxes()),
-        Form::Markdown | Form::Csv if !fits_grid => return Err(too_large("for a grid")),
+        Form::Markdown | Form::Csv if !fits_grid => return Err(listing.too_large("for a grid")),
         Form::Markdown => {
             report.text = format!("{}\n{}", listing.grid().markdown(), listing.key().markdown())
         }
         Form::Csv => report.text = listing.grid().csv(),
         Form::Text(width) => {
-            let mut parts = vec![subject.reading(&grammar)];
+            let mut parts = vec![subject.reading(listing.grammar)];
             if fits_grid && listing.has_few_entries() {
                 let grid = listing.grid();
                 parts.extend([listing.key().text(), listing.item_sets()]);
@@ -73,15 +76,37 @@ pub fn lr_table(subject: &Subject, kind: Kind, form: Form) -> Result<Report, Ref
             report.text = parts.join("\n");
         }
     }
-    Ok(Report { diagnostics: as_warnings(&table, subject), ..report })
+    Ok(Report { diagnostics: as_warnings(table, subject), ..report })
+}
+
+/// As HTML: the summary, the table, its productions, and the automaton if it can be drawn.
+pub fn lr_section(subject: &Subject, kind: Kind) -> Result<String, Refusal> {
+    with_listing(subject, kind, |listing| {
+        let mut html = super::page::paragraphs(&listing.summary());
+        if !listing.fits_grid() {
+            return Err(listing.too_large("for a grid"));
+        }
+        let grid = listing.grid();
+        html += &grid
+            .html(|row, column| if grid.rows[row][column].contains('/') { "conflict" } else { "" });
+        html += &listing.key().html(|_, _| "");
+        if listing.size() <= MAX_DRAWN && listing.has_few_entries() {
+            html += &format!("<div class=\"scroll\">{}</div>\n", automata::svg(&listing.boxes()));
+        }
+        Ok(html)
+    })
+}
+
+/// Only ACTION and GOTO.
+pub(super) fn lr_grid(subject: &Subject, kind: Kind) -> Result<Grid, Refusal> {
+    with_listing(subject, kind, |listing| {
+        if listing.fits_grid() { Ok(listing.grid()) } else { Err(listing.too_large("for a grid")) }
+    })
 }
 
 /// Only the conflicts of that table.
 pub fn lr_conflicts(subject: &Subject, kind: Kind) -> Result<Vec<Diagnostic>, Refusal> {
-    let grammar = subject.grammar_for_lr()?;
-    let sets = Sets::of(&grammar);
-    let automaton = Automaton::of(kind, &grammar, &sets).ok_or_else(|| kind.too_large(&grammar))?;
-    Ok(as_warnings(&Table::new(&automaton, kind, Declared::Honoured), subject))
+    with_listing(subject, kind, |listing| Ok(as_warnings(listing.table, subject)))
 }
 
 /// As in yacc, a table with conflicts is a table all the same.
@@ -116,6 +141,16 @@ struct Listing<'a> {
 impl Listing<'_> {
     fn size(&self) -> usize {
         self.table.states.len() + usize::from(self.has_end_state)
+    }
+
+    fn fits_grid(&self) -> bool {
+        self.size() * (self.grammar.terminal_count() + self.grammar.nonterminals().len())
+            <= MAX_CELLS
+    }
+
+    fn too_large(&self, for_what: &str) -> Refusal {
+        let message = format!("this table is too large {for_what}. {}", self.summary().trim_end());
+        refusal(Code::GrammarTooLarge, self.grammar.source(), message)
     }
 
     fn shows_lookaheads(&self) -> bool {

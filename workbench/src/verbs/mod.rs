@@ -9,18 +9,20 @@ mod parse;
 mod parse_text;
 mod sentences;
 mod sets;
+mod steps;
 mod table;
 mod transform;
 
 pub use check::check;
 pub use classify::classify;
 pub use descent::descent;
-pub use lr_table::{lr_conflicts, lr_table};
-pub use page::page;
+pub use lr_table::{lr_conflicts, lr_section, lr_table};
+pub use page::{Section, page, sections};
 pub use parse::{Show, Text, parse, pushdown};
 pub use parse_text::{TextLimits, parse_text};
 pub use sentences::{ambiguity, generate};
 pub use sets::{first, sets, why};
+pub use steps::steps;
 pub use table::table;
 pub use transform::transform;
 

@@ -28,34 +28,80 @@ const AMBIGUITY_LENGTH: usize = 12;
 
 const STYLE: &str = include_str!("page.css");
 
-/// The page, with the trace and tree of `input` if there is one.
-pub fn page(subject: &Subject, input: Option<&str>) -> Result<Report, Refusal> {
+/// A part of the page.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "each is named as its heading")]
+pub enum Section {
+    /// How the file was read, and whether it is LL(1).
+    Verdict,
+    Rules,
+    Classes,
+    Sentences,
+    Sets,
+    Table,
+    Conflicts,
+}
+
+const HEADED: [Section; 6] = [
+    Section::Rules,
+    Section::Classes,
+    Section::Sentences,
+    Section::Sets,
+    Section::Table,
+    Section::Conflicts,
+];
+
+fn analysed(subject: &Subject) -> Result<(Grammar, Analysis), Refusal> {
     let grammar = subject.grammar()?;
     if grammar.productions().len() > MAX_PRODUCTIONS {
-        return Err(refusal(
-            Code::GrammarTooLarge,
-            grammar.source(),
-            format!("a page is made for up to {MAX_PRODUCTIONS} productions"),
-        ));
+        let message = format!("a page is made for up to {MAX_PRODUCTIONS} productions");
+        return Err(refusal(Code::GrammarTooLarge, grammar.source(), message));
     }
     let analysis = Analysis::of(&grammar);
-    let findings = Findings::of(subject, &grammar, &analysis);
-    let classes = Classes::of(&grammar, &analysis);
-    let mut sections = vec![
-        ("Rules", rules(subject, &grammar)),
-        (
-            "Classes",
-            classes.grid().html(|_, _| "") + &paragraphs(&classes.remark.unwrap_or_default()),
-        ),
-        ("Sentences", samples(&grammar, &analysis)),
-        ("Sets", super::sets::grid(&grammar, &analysis.sets).html(|_, _| "")),
-        ("Table", table(&grammar, &analysis)?),
-        ("Conflicts", problems(subject, &grammar, &analysis, &findings)),
-    ];
-    if let Some(text) = input {
-        sections.push(("Parse", parse(subject, &grammar, &analysis, text)?));
+    Ok((grammar, analysis))
+}
+
+/// Some parts as HTML, for a page of another's making. In it, every symbol is text.
+pub fn sections(subject: &Subject, wanted: &[Section]) -> Result<Vec<String>, Refusal> {
+    let (grammar, analysis) = analysed(subject)?;
+    wanted.iter().map(|section| section.html(subject, &grammar, &analysis)).collect()
+}
+
+impl Section {
+    fn html(
+        self,
+        subject: &Subject,
+        grammar: &Grammar,
+        analysis: &Analysis,
+    ) -> Result<String, Refusal> {
+        let findings = || Findings::of(subject, grammar, analysis);
+        Ok(match self {
+            Section::Verdict => paragraphs(&findings().verdict()),
+            Section::Rules => rules(subject, grammar),
+            Section::Classes => {
+                let classes = Classes::of(grammar, analysis);
+                classes.grid().html(|_, _| "") + &paragraphs(&classes.remark.unwrap_or_default())
+            }
+            Section::Sentences => samples(grammar, analysis),
+            Section::Sets => super::sets::grid(grammar, &analysis.sets).html(|_, _| ""),
+            Section::Table => table(grammar, analysis)?,
+            Section::Conflicts => problems(subject, grammar, analysis, &findings()),
+        })
     }
-    let (title, summary) = (escaped(grammar.source().name()), paragraphs(&findings.verdict()));
+}
+
+/// The page, with the trace and tree of `input` if there is one.
+pub fn page(subject: &Subject, input: Option<&str>) -> Result<Report, Refusal> {
+    let (grammar, analysis) = analysed(subject)?;
+    let mut sections = Vec::new();
+    for section in HEADED {
+        sections.push((format!("{section:?}"), section.html(subject, &grammar, &analysis)?));
+    }
+    if let Some(text) = input {
+        sections.push(("Parse".to_owned(), parse(subject, &grammar, &analysis, text)?));
+    }
+    let (title, summary) =
+        (escaped(grammar.source().name()), Section::Verdict.html(subject, &grammar, &analysis)?);
     let links: String =
         sections.iter().map(|(name, _)| format!("<a href=\"#{name}\">{name}</a>")).collect();
     let body: String = sections
@@ -74,7 +120,7 @@ pub fn page(subject: &Subject, input: Option<&str>) -> Result<Report, Refusal> {
     Ok(Report::new(html, json))
 }
 
-fn paragraphs(text: &str) -> String {
+pub(super) fn paragraphs(text: &str) -> String {
     text.lines().map(|line| format!("<p>{}</p>\n", escaped(line))).collect()
 }
 
@@ -262,7 +308,7 @@ fn parse(
         escaped(&super::parse::conclusion(&run)),
         escaped(&run.remarks.join(" ")),
         run.diagnostics.iter().map(report).collect::<String>(),
-        run.trace.html(|row, _| if run.recovery_rows.binary_search(&row).is_ok() {
+        run.trace.html(|row, _| if run.moves.get(row).is_some_and(|step| step.is_error()) {
             "conflict"
         } else {
             ""

@@ -7,7 +7,7 @@ use crate::runtime::Outcome;
 use crate::runtime::machine::{Budget, Fault};
 use crate::runtime::value::{List, Map, Value as Raw};
 
-const MAX_DEPTH: usize = 1000;
+const MAX_DEPTH: usize = if cfg!(target_family = "wasm") { 100 } else { 1000 };
 
 /// The value with each float read as the literal that it prints as.
 pub fn with_floats_as_printed(budget: &mut Budget, value: &Raw) -> Outcome {

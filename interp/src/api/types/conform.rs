@@ -10,7 +10,7 @@ use crate::api::convert::{key_as_int, key_as_text};
 use crate::runtime::machine::{Budget, Fault};
 use crate::runtime::value::{Items, List, Map, Value as Raw, brief};
 
-const DEEPEST: usize = 1000;
+const DEEPEST: usize = if cfg!(target_family = "wasm") { 100 } else { 1000 };
 /// Forms of a union that were tried in vain may cost so many parts, and some times the others.
 const SPARE_WASTE: usize = 100_000;
 const WASTE_PER_PART: usize = 64;
@@ -217,7 +217,7 @@ impl<'a> Walk<'a> {
             (Some(only), None) => return self.fit_parts(value, only, need),
             _ => alike.map(|form| (self.distance(value, form), form)).collect::<Vec<_>>(),
         };
-        self.budget.spend(ranked.len() * value.length().unwrap_or(0))?;
+        self.budget.spend(ranked.len().saturating_mul(value.length().unwrap_or(0)))?;
         ranked.sort_by_key(|&(distance, _)| distance);
         if ranked[0].0.0
             && let Some(problem) = self.unknown_tag(value, &ranked)

@@ -22,6 +22,8 @@ const OPEN_PER_WALK: u32 = 3;
 /// `None` if nothing is ever made into closures.
 pub(super) fn walks_until_hot(code: &Code) -> Option<u32> {
     match code.text.setting.tuning {
+        // There each level of recursion must be counted, as only the walker does.
+        _ if cfg!(target_family = "wasm") => None,
         Tuning::Specialised => Some(WALKS),
         Tuning::Eager => Some(EAGER_WALKS),
         Tuning::Walked | Tuning::General => None,

@@ -3,11 +3,11 @@
 
 use std::rc::Rc;
 use std::sync::Arc;
-use std::time::Instant;
 
 use ellone_diagnostics::Code;
 
 use super::Fault;
+use super::clock::Clock;
 use super::memory::{Charge, Meter, size};
 use super::native_stack::NativeStack;
 use crate::runtime::value::Value;
@@ -34,9 +34,7 @@ pub struct Budget {
     pub(super) native_stack: NativeStack,
     meter: Rc<Meter>,
     pub limits: Limits,
-    /// Read at the first host call or the end of the first batch, so that a short run of nothing
-    /// but the script's own code never reads the clock.
-    started: Option<Instant>,
+    clock: Clock,
     /// The engine's and the machine's own, each with its count when the run began.
     cancellers: [(Canceller, u64); 2],
     pub token: Option<CancelToken>,
@@ -76,7 +74,7 @@ impl Budget {
             native_stack: NativeStack::new(),
             meter,
             limits,
-            started: None,
+            clock: Clock::default(),
             cancellers,
             token: None,
             run: 0,
@@ -108,7 +106,7 @@ impl Budget {
     pub fn begin(&mut self) {
         let steps = self.limits.max_steps.unwrap_or(u64::MAX);
         (self.fuel, self.steps) = (steps.min(BATCH) as isize, steps.saturating_sub(BATCH));
-        (self.started, self.printed) = (None, 0);
+        (self.clock, self.printed) = (Clock::default(), 0);
         self.meter.set_limit(self.limits.max_memory);
         self.depth_without_frames =
             self.limits.max_depth.min(self.limits.max_memory / AMPLE_FOR_FRAME);
@@ -182,6 +180,7 @@ impl Budget {
             };
             self.steps = left;
         }
+        self.clock.note_steps(BATCH + owed);
         self.poll()?;
         self.fuel = self.steps.min(BATCH) as isize;
         self.steps -= self.fuel as u64;
@@ -204,8 +203,7 @@ impl Budget {
             return Err(cancelled());
         }
         let Some(timeout) = self.limits.timeout else { return Ok(()) };
-        let now = Instant::now();
-        if now - *self.started.get_or_insert(now) > timeout {
+        if self.clock.elapsed() > timeout {
             let message = format!("the script was stopped at its time limit of {timeout:?}");
             return Err(Fault::new(Code::TimeLimit, message));
         }

@@ -2,8 +2,10 @@
 
 mod budget;
 mod call;
+mod clock;
 mod fault;
 mod memory;
+#[cfg_attr(target_family = "wasm", path = "wasm_stack.rs")]
 mod native_stack;
 
 use std::any::Any;
@@ -237,4 +239,12 @@ impl Machine {
         let paid = self.budget.spend_few(steps);
         self.locate(paid, span)
     }
+}
+
+/// How much of the call stack a level of recursion takes. It matters only where the stack cannot be measured.
+#[derive(Clone, Copy)]
+pub enum Frames {
+    Small,
+    Medium,
+    Large,
 }

@@ -11,14 +11,15 @@ use crate::runtime::value::{Value, nearest_float, words};
 
 /// The base-2 logarithm of a number's magnitude, to a float's precision.
 pub fn log2(number: &IBig) -> f64 {
-    let top = number
-        .as_sign_words()
-        .1
+    const BITS: usize = dashu_int::Word::BITS as usize;
+    const LOOKED_AT: usize = 128 / BITS;
+    let (_, digits) = number.as_sign_words();
+    let top = digits
         .iter()
         .rev()
-        .take(2)
-        .fold(0.0, |top, &word| top * 2f64.powi(dashu_int::Word::BITS as i32) + word as f64);
-    top.log2() + (words(number).saturating_sub(2) * dashu_int::Word::BITS as usize) as f64
+        .take(LOOKED_AT)
+        .fold(0.0, |top, &word| top * 2f64.powi(BITS as i32) + word as f64);
+    top.log2() + digits.len().saturating_sub(LOOKED_AT) as f64 * BITS as f64
 }
 
 /// Grants a product or quotient of numbers with these many words.
@@ -26,7 +27,7 @@ fn grant(budget: &mut Budget, a: usize, b: usize) -> Result<(), Fault> {
     /// Past this many words, fast multiplication keeps the cost per word about level.
     const LEVEL: usize = 256;
     const SCRATCH_BYTES_PER_WORD: usize = 32;
-    budget.allow_bytes((a + b).saturating_mul(SCRATCH_BYTES_PER_WORD))?;
+    budget.allow_bytes(a.saturating_add(b).saturating_mul(SCRATCH_BYTES_PER_WORD))?;
     budget.spend(a.max(b).saturating_mul(a.min(b).clamp(1, LEVEL)) / 4 + 4)
 }
 
@@ -74,7 +75,7 @@ pub fn power(budget: &mut Budget, base: &IBig, exponent: UBig) -> Result<IBig, F
     let bits = log2(base) * exponent.to_f64().value();
     budget.allow_bits(bits)?;
     let half = (bits / 128.0).min(1e15) as usize;
-    grant(budget, 2 * half, half)?;
+    grant(budget, half.saturating_mul(2), half)?;
     Ok(base.pow(usize::try_from(exponent).unwrap_or(usize::MAX)))
 }
 

@@ -148,7 +148,8 @@ impl Decimal {
 
     /// With at most `places` digits after the point; halves go away from zero.
     pub fn rounded(mut self, places: i64) -> Decimal {
-        let kept = usize::try_from(self.point.saturating_add(places)).ok();
+        let kept = self.point.saturating_add(places).min(self.digits.len() as i64);
+        let kept = usize::try_from(kept).ok();
         let rounds_up = kept
             .and_then(|kept| self.digits.as_bytes().get(kept))
             .is_some_and(|&digit| digit >= b'5');

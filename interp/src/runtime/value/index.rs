@@ -20,18 +20,26 @@ type Entries = [(Value, Value)];
 /// learn the key and choose keys that collide.
 #[inline]
 pub fn keyed_hash(value: impl Hash) -> u64 {
-    static SEED: LazyLock<SharedSeed> =
-        LazyLock::new(|| SharedSeed::from_u64(RandomState::new().hash_one(0)));
+    static SEED: LazyLock<SharedSeed> = LazyLock::new(|| SharedSeed::from_u64(random_seed()));
     static STATE: LazyLock<SeedableRandomState> =
-        LazyLock::new(|| SeedableRandomState::with_seed(RandomState::new().hash_one(1), &SEED));
+        LazyLock::new(|| SeedableRandomState::with_seed(random_seed(), &SEED));
     STATE.hash_one(value)
 }
 
+fn random_seed() -> u64 {
+    // Bare WebAssembly gives the standard library no randomness.
+    #[cfg(all(target_family = "wasm", target_os = "unknown", feature = "web"))]
+    let extra = js_sys::Math::random().to_bits();
+    #[cfg(not(all(target_family = "wasm", target_os = "unknown", feature = "web")))]
+    let extra = 0u64;
+    RandomState::new().hash_one(extra)
+}
+
 /// Eight neighbouring ints get neighbouring buckets, so that counting through a large map misses
-/// the cache less. They differ in the top bits too, which the table compares first.
+/// the cache less. They differ in the top seven bits of a word too, which the table compares first.
 #[inline]
 pub fn hash_int(key: i64) -> u64 {
-    keyed_hash(key >> 3).wrapping_add((key as u64 & 7) * (1 | 1 << 57))
+    keyed_hash(key >> 3).wrapping_add((key as u64 & 7) * (1 | 1 << (usize::BITS - 7)))
 }
 
 #[inline(always)]

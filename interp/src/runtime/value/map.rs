@@ -11,6 +11,8 @@ use crate::runtime::machine::{Budget, Charge, Fault};
 
 /// Up to this many entries are searched one by one.
 const SMALL: usize = 8;
+/// What the index takes for an entry, with its spare room.
+const INDEX_BYTES: usize = 8;
 const HOLES_PER_STEP: usize = 8;
 
 #[cold]
@@ -36,8 +38,7 @@ pub struct Map {
 }
 
 fn footprint(capacity: usize) -> usize {
-    let per_entry =
-        size_of::<(Value, Value)>() + if capacity > SMALL { size_of::<usize>() } else { 0 };
+    let per_entry = size_of::<(Value, Value)>() + if capacity > SMALL { INDEX_BYTES } else { 0 };
     capacity.saturating_mul(per_entry).saturating_add(shared_size::<Map>())
 }
 

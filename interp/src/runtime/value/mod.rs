@@ -108,8 +108,9 @@ const fn shared_size<T>() -> usize {
     size_of::<T>() + 2 * size_of::<usize>()
 }
 
+/// Of 64 bits, whatever the machine's are, so that steps and bytes are the same on any.
 pub fn words(value: &IBig) -> usize {
-    value.as_sign_words().1.len()
+    value.as_sign_words().1.len().div_ceil((u64::BITS / dashu_int::Word::BITS) as usize)
 }
 
 impl Value {

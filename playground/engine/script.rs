@@ -1,0 +1,146 @@
+//! Questions about a script.
+
+use ellone::syntax::{self, printable};
+use ellone::{Diagnostic, Echo, Engine, Error, Json, Session, Source};
+use ellone_editor::{Script, Setting};
+use ellone_workbench::methods::{Method, Recovery};
+use ellone_workbench::verbs::{self, Form, Text};
+use ellone_workbench::{ReadOptions, Subject};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use wasm_bindgen::prelude::wasm_bindgen;
+
+use crate::places::{Places, rendered};
+
+/// A page cannot show much more.
+const MOST_OUTPUT: usize = 200_000;
+const MOST_TOKENS: usize = 2_000;
+
+#[wasm_bindgen]
+extern "C" {
+    /// The worker's, so that lines arrive while a script runs.
+    #[wasm_bindgen(js_name = printLine)]
+    fn print_line(line: &str);
+}
+
+#[derive(Deserialize)]
+pub struct Question {
+    text: String,
+    /// A host's description, and its inputs as a JSON object. Either may be blank.
+    host: String,
+    data: String,
+    #[serde(flatten)]
+    wish: Wish,
+}
+
+#[derive(Deserialize)]
+#[serde(tag = "wish", rename_all = "camelCase")]
+enum Wish {
+    Check,
+    Complete { at: usize },
+    Hover { at: usize },
+    Format,
+    Run,
+    Tokens,
+    Tree,
+    Trace,
+}
+
+fn reports(error: Error) -> Vec<Diagnostic> {
+    error.diagnostics().to_vec()
+}
+
+impl Question {
+    pub fn answer(self) -> Result<Value, Vec<Diagnostic>> {
+        let source = Source::new("script", &self.text);
+        let places = Places::of(&source);
+        Ok(match self.wish {
+            Wish::Check => self.in_setting(|setting| {
+                let script = Script::new(source.clone(), setting);
+                let mark = |(span, class)| places.at(span, json!({"class": format!("{class:?}").to_lowercase()}));
+                json!({"problems": places.problems(script.diagnostics()), "marks": script.highlights().into_iter().map(mark).collect::<Value>()})
+            })?,
+            Wish::Hover { at } => self.in_setting(|setting| places.hover(Script::new(source.clone(), setting).hover(places.units.offset(at), setting)))?,
+            Wish::Complete { at } => self.in_setting(|setting| {
+                let found = ellone_editor::complete(&self.text, places.units.offset(at), setting);
+                let items = found.items.iter().map(|item| json!({"label": item.text, "type": format!("{:?}", item.kind).to_lowercase(), "detail": item.detail, "info": item.help}));
+                places.at(found.replaced, json!({"options": items.collect::<Value>()}))
+            })?,
+            Wish::Format => ellone_editor::format(&source)?.into(),
+            Wish::Run => {
+                let mut session = self.session(&self.engine()?)?;
+                let entry = session.check(source).map_err(reports)?;
+                let warnings = rendered(entry.warnings());
+                entry.run::<()>().map_err(reports)?;
+                warnings.into()
+            }
+            Wish::Tokens => {
+                let row = |token: syntax::Token| {
+                    let place = source.position(token.span.start());
+                    json!([format!("{}:{}", place.line, place.column), format!("{:?}", token.kind), printable(source.slice(token.span))])
+                };
+                let mut rows: Vec<Value> = syntax::tokens(&self.text).take(MOST_TOKENS + 1).map(row).collect();
+                if let Some(last) = rows.get_mut(MOST_TOKENS) {
+                    *last = json!(["…", "", ""]);
+                }
+                json!({"heading": ["place", "kind", "text"], "rows": rows})
+            }
+            Wish::Tree => match syntax::parse(source) {
+                (Some(tree), errors) => json!({"text": tree.to_string(), "isRepaired": !errors.is_empty()}),
+                (None, errors) => return Err(errors),
+            },
+            Wish::Trace => {
+                let own = Subject::own_source();
+                let subject = Subject::read(&own, ReadOptions::default())?;
+                let report = verbs::parse(&subject, Text::Given(&self.text), Method::Table(Recovery::Phrase), &[], Form::Json)?;
+                let mut parse: Value = serde_json::from_str(&report.json).unwrap_or_default();
+                json!({"trace": parse["trace"].take(), "remarks": parse["remarks"].take()})
+            }
+        })
+    }
+
+    fn in_setting(&self, work: impl FnOnce(Setting) -> Value) -> Result<Value, Vec<Diagnostic>> {
+        let engine = self.engine()?;
+        Ok(work(Setting { engine: &engine, session: &self.session(&engine)? }))
+    }
+
+    fn engine(&self) -> Result<Engine, Vec<Diagnostic>> {
+        let mut engine = Engine::new();
+        if !self.host.trim().is_empty() {
+            engine.load_description(Source::new("host", &self.host)).map_err(reports)?;
+        }
+        if let Some(numbers) = ellone_editor::declared_numbers(&self.text) {
+            engine.set_numbers(numbers);
+        }
+        let limits = engine.on_print(print_line).limits_mut();
+        (limits.max_steps, limits.max_output) = (None, Some(MOST_OUTPUT));
+        Ok(engine)
+    }
+
+    fn session(&self, engine: &Engine) -> Result<Session, Vec<Diagnostic>> {
+        let mut session = engine.session();
+        session.set_echo(Echo::Script);
+        if self.data.trim().is_empty() {
+            return Ok(session);
+        }
+        let data = Source::new("data", &self.data);
+        let mut scratch = engine.session();
+        let object: ellone::Value = scratch
+            .set("data", Json(data.clone()))
+            .and_then(|()| scratch.get("data"))
+            .map_err(reports)?;
+        if object.type_name() != "map" {
+            let message = "the data must be a JSON object, whose keys become names";
+            return Err(vec![Diagnostic::error(
+                ellone::Code::BadInput,
+                &data,
+                ellone::Span::at(0),
+                message,
+            )]);
+        }
+        for key in object.keys().filter(|key| syntax::is_name(key)) {
+            session.set(key, object.get(key)).map_err(reports)?;
+        }
+        Ok(session)
+    }
+}

@@ -1,0 +1,63 @@
+// What the workbench says of a grammar.
+import { button, element, find, remark, report } from "./dom";
+import type { Request, Room, Views } from "./room";
+import { stepper } from "./stepper";
+
+async function verdict({ engine, subject, show }: Request) {
+  const answer = await engine.ask(subject, "verdict", {});
+  if ("text" in answer) {
+    show(element("pre", "", answer.text));
+    return;
+  }
+  const [summary, classes, sentences] = answer.html;
+  const heading = (text: string) => element("h3", "", text);
+  show(element("div", "verdict", report(summary)), heading("Classes"), report(classes), heading("Sentences"), report(sentences));
+}
+
+function section(wish: "sets" | "conflicts" | "diagrams", about: string) {
+  return async ({ engine, subject, show }: Request) => {
+    const parts = await engine.ask(subject, wish, {});
+    show(remark(about), report(...parts));
+  };
+}
+
+export function grammarViews(room: Room): Views {
+  const select = (name: string) => find(room.root, `[name=${name}]`, HTMLSelectElement);
+
+  async function table({ engine, subject, show }: Request) {
+    show(report(...(await engine.ask(subject, "table", { table: select("table").value }))));
+  }
+
+  async function transform({ engine, subject, show }: Request) {
+    const boxes = room.root.querySelectorAll<HTMLInputElement>("[name=rewriting]:checked");
+    const rewritings = [...boxes].map((box) => box.value);
+    if (rewritings.length === 0) {
+      show(remark("Choose a transformation."));
+      return;
+    }
+    const text = await engine.ask(subject, "transform", { rewritings });
+    const adopt = () => {
+      // The editor's undo brings the old grammar back.
+      if (room.editor.text === subject.text) room.editor.text = text;
+    };
+    show(element("pre", "wide", text), button("Use this grammar", adopt));
+  }
+
+  async function steps({ engine, subject, show }: Request) {
+    const table = select("parser").value || null;
+    // An LR parser has its own way of recovering.
+    select("recovery").disabled = table !== null && table !== "ll1";
+    const details = { input: room.texts.input ?? "", table, recovery: select("recovery").value };
+    show(stepper(await engine.ask(subject, "steps", details)));
+  }
+
+  return {
+    verdict,
+    sets: section("sets", "FIRST holds the terminals that a rule can begin with, and FOLLOW those that can come after it. $ is the end."),
+    table,
+    conflicts: section("conflicts", "The cells of the LL(1) table that two alternatives want. Those of an LR table are under Tables."),
+    diagrams: section("diagrams", "Each way from left to right through a diagram is one that its rule allows."),
+    transform,
+    steps,
+  };
+}

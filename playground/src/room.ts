@@ -1,0 +1,199 @@
+// One half of the playground: a text with its boxes and examples, and views of it that follow the typing.
+import { element, find } from "./dom";
+import { Editor } from "./editor";
+import { Engine, Stopped } from "./engine";
+import type { Example } from "./examples";
+import type { Subject } from "./questions";
+import { Tabs } from "./tabs";
+import { areSame, BOXES, type RoomName, store, stored, storedTexts, type Texts } from "./texts";
+
+/** Milliseconds after the last key, and before work counts as slow enough to mention. */
+const PAUSE = 150;
+const SLOW = 200;
+const EARLIER = "earlier";
+
+export interface Request {
+  engine: Engine;
+  subject: Subject;
+  /** Replaces what is shown. */
+  show: (...content: Node[]) => void;
+  /** Adds to it, or replaces it if nothing has been shown for this request. */
+  add: (content: Node) => void;
+}
+
+export type Views = Record<string, (request: Request) => Promise<void>>;
+
+export interface RoomSetting {
+  name: RoomName;
+  examples: Example[];
+  views: (room: Room) => Views;
+  onEdit: () => void;
+  notify: (text: string) => void;
+}
+
+export class Room {
+  readonly root: HTMLElement;
+  readonly editor: Editor;
+  private readonly engine = new Engine();
+  private readonly tabs: Tabs;
+  private readonly views: Views;
+  private readonly menu: HTMLSelectElement;
+  /** As it came from an example or a link, so not the user's own. */
+  private given?: Texts;
+  private isLoading = false;
+  private timer?: number;
+  private requests = 0;
+
+  constructor(private readonly setting: RoomSetting) {
+    this.root = find(document, `#${setting.name}`, HTMLElement);
+    this.menu = find(this.root, ".examples", HTMLSelectElement);
+    this.editor = new Editor({
+      parent: this.part(".editor"),
+      problems: this.part(".problems"),
+      label: `The ${setting.name}`,
+      subject: () => this.subject,
+      onChange: () => this.edited(),
+      onRun: () => this.showFirstView(),
+    });
+    this.tabs = new Tabs(this.part("[role=tablist]"), () => void this.refreshView());
+    this.tabs.select(stored(`${setting.name}.view`) ?? "");
+    this.views = setting.views(this);
+    for (const box of BOXES) this.box(box)?.addEventListener("input", () => this.edited());
+    this.part(".options").addEventListener("change", ({ target }) => target !== this.box("input") && this.refreshView());
+    this.part(".stop").addEventListener("click", () => this.engine.stop());
+    this.fillMenu();
+    this.load(storedTexts(setting.name) ?? setting.examples[0] ?? { text: "" });
+  }
+
+  part(selector: string): HTMLElement {
+    return find(this.root, selector, HTMLElement);
+  }
+
+  get texts(): Texts {
+    const texts: Texts = { text: this.editor.text };
+    for (const box of BOXES) texts[box] = this.box(box)?.value;
+    return texts;
+  }
+
+  get subject(): Subject {
+    const { text, host = "", data = "" } = this.texts;
+    return this.setting.name === "script" ? { about: "script", text, host, data } : { about: "grammar", text };
+  }
+
+  /** Shows other texts. What the user had typed stays in the menu. */
+  open(texts: Texts, view = "") {
+    const known = [texts, ...this.setting.examples, ...(this.given ? [this.given] : [])];
+    if (this.texts.text.trim() && !known.some((other) => areSame(other, this.texts))) {
+      store(`${this.setting.name}.${EARLIER}`, JSON.stringify(this.texts));
+      this.fillMenu();
+    }
+    this.load(texts);
+    this.given = this.texts;
+    this.tabs.select(view);
+  }
+
+  refresh() {
+    clearTimeout(this.timer);
+    void this.editor.check();
+    void this.refreshView();
+  }
+
+  showFirstView() {
+    this.tabs.select("");
+    this.refresh();
+  }
+
+  private box(name: string) {
+    return this.root.querySelector<HTMLInputElement | HTMLTextAreaElement>(`[name=${name}]`);
+  }
+
+  private fillMenu() {
+    const options = this.setting.examples.map(({ title }, index) => new Option(title, String(index)));
+    const earlierKey = `${this.setting.name}.${EARLIER}`;
+    if (storedTexts(earlierKey)) options.push(new Option("Your earlier text", EARLIER));
+    const heading = new Option("Examples…", "", true, true);
+    heading.disabled = true;
+    this.menu.replaceChildren(heading, ...options);
+    this.menu.onchange = () => {
+      const choice = this.menu.value;
+      const example = this.setting.examples[Number(choice)];
+      const texts = example ?? storedTexts(earlierKey);
+      if (!texts) return;
+      this.open(texts, example?.view);
+      if (!example) this.given = undefined;
+      this.menu.value = choice;
+      this.save();
+      this.refresh();
+    };
+  }
+
+  private load(texts: Texts) {
+    this.isLoading = true;
+    this.editor.text = texts.text;
+    this.isLoading = false;
+    for (const name of BOXES) {
+      const box = this.box(name);
+      if (box) box.value = texts[name] ?? "";
+    }
+    const index = this.setting.examples.findIndex((example) => areSame(example, texts));
+    this.menu.value = index < 0 ? "" : String(index);
+    this.showWhetherHosted();
+  }
+
+  private showWhetherHosted() {
+    const { host, data } = this.texts;
+    this.root.querySelector("details")?.classList.toggle("in-use", Boolean(host?.trim() || data?.trim()));
+  }
+
+  private save() {
+    if (!store(this.setting.name, JSON.stringify(this.texts))) {
+      this.setting.notify("This browser does not store the text, so a reload would lose it.");
+    }
+    this.setting.onEdit();
+  }
+
+  private edited() {
+    if (this.isLoading) return;
+    this.menu.value = "";
+    this.showWhetherHosted();
+    this.save();
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.refresh(), PAUSE);
+  }
+
+  private async refreshView() {
+    const number = ++this.requests;
+    const name = this.tabs.selected;
+    const panel = this.part(".view");
+    store(`${this.setting.name}.view`, name);
+    for (const options of this.root.querySelectorAll<HTMLElement>("[data-for]")) {
+      options.hidden = options.dataset.for !== name;
+    }
+    let isFresh = false;
+    const show = (...content: Node[]) => {
+      if (number !== this.requests) return;
+      if (panel.dataset.name !== name) panel.scrollTo(0, 0);
+      panel.dataset.name = name;
+      panel.replaceChildren(...content);
+      isFresh = true;
+    };
+    const add = (content: Node) => (isFresh && number === this.requests ? panel.append(content) : show(content));
+    const slowness = setTimeout(() => {
+      // The last text's result must not pass for this one's.
+      if (!isFresh) show();
+      if (number === this.requests) this.part(".working").hidden = false;
+    }, SLOW);
+    this.engine.stop();
+    panel.setAttribute("aria-busy", "true");
+    try {
+      await this.views[name]?.({ engine: this.engine, subject: this.subject, show, add });
+    } catch (error) {
+      const message = error instanceof Error ? error.message : String(error);
+      add(error instanceof Stopped ? element("p", "remark", "Stopped.") : element("pre", "refusal", message));
+    }
+    clearTimeout(slowness);
+    if (number !== this.requests) return;
+    this.part(".working").hidden = true;
+    panel.setAttribute("aria-busy", "false");
+  }
+}

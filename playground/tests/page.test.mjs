@@ -1,0 +1,189 @@
+// The built page, used as a visitor would. Run `./build` first.
+import assert from "node:assert/strict";
+import { after, test } from "node:test";
+import { pathToFileURL } from "node:url";
+import { gzipSync } from "node:zlib";
+import { startSite } from "./browser.mjs";
+
+const site = await startSite();
+after(() => site.close());
+
+const link = (room, text) => `#${room}=${encodeURIComponent(text)}`;
+const part = (page, selector) => page.locator(`.room:not([hidden]) ${selector}`);
+const shows = (page, hasText, selector = ".view") => part(page, selector).filter({ hasText }).first().waitFor();
+const choose = (page, name) => page.getByRole("tab", { name, exact: true }).click();
+
+async function settled(page) {
+  await part(page, ".view[aria-busy=false]").waitFor();
+  return part(page, ".view").innerText();
+}
+
+async function type(page, text) {
+  await part(page, ".cm-content").press("Control+a");
+  await page.keyboard.insertText(text);
+}
+
+/** Each visit has a storage of its own, and fails on an uncaught error or a request to elsewhere. */
+function visit(title, fragment, steps, { address = site.address, ...options } = {}) {
+  test(title, async () => {
+    const page = await site.browser.newPage({ permissions: ["clipboard-read", "clipboard-write"], ...options });
+    const troubles = [];
+    const home = new URL(".", address).href;
+    page.on("pageerror", (error) => troubles.push(error.message));
+    page.on("console", (message) => message.type() === "error" && troubles.push(message.text()));
+    page.on("request", (request) => request.url().startsWith(home) || request.url().startsWith("blob:") || troubles.push(request.url()));
+    await page.goto(address + fragment);
+    await steps(page);
+    await page.close();
+    assert.deepEqual(troubles, []);
+  });
+}
+
+test("the site is under 1.5 MB compressed", () => {
+  const size = [...site.files.values()].reduce((sum, file) => sum + gzipSync(file).length, 0);
+  assert.ok(size < 1_500_000, `${size} bytes`);
+});
+
+visit(
+  "a link runs its script, also in a page opened as a file",
+  "#script=use%20exact%0A0.1+0.2%0A2%5E70",
+  async (page) => assert.equal(await settled(page), "0.3\n1180591620717411303424\n"),
+  { address: pathToFileURL("dist/index.html").href },
+);
+
+visit("an endless loop can be stopped, and ends by itself", link("script", "print(1)\nlet n = 0\nwhile n >= 0 { n += 1 }"), async (page) => {
+  await page.getByRole("button", { name: "Stop" }).click();
+  assert.match(await settled(page), /^1\s+Stopped\./);
+  await page.getByRole("button", { name: "Run" }).click();
+  await shows(page, "error[time-limit]");
+  await type(page, "6 * 7");
+  await shows(page, "42");
+});
+
+visit("depth ends in a diagnostic", "", async (page) => {
+  const nested = (open, inner, close, times) => open.repeat(times) + inner + close.repeat(times);
+  const cases = [
+    ["fn f(n) = 1 + f(n + 1)\nf(0)", "depth-limit"],
+    ["fn f(n) = [n].map(fn(x) = f(x + 1))\nf(0)", "depth-limit"],
+    ["fn f(n) = sorted([n, n], fn(x) = f(x + 1))\nf(0)", "depth-limit"],
+    [`fn f(n) = ${nested("[1 + ", "f(n + 1)", "][0]", 50)}\nf(0)`, "depth-limit"],
+    [`fn f(n) { ${nested("for i in [1] { ", "f(n + 1)", " }", 28)} }\nf(0)`, "depth-limit"],
+    [`fn f(n) = ${nested("max(1, ", "f(n + 1)", ")", 55)}\nf(0)`, "depth-limit"],
+    [`fn f(n) = ${nested("not (1 < ", "f(n + 1)", " and true)", 25)}\nf(0)`, "depth-limit"],
+    [nested("(", "1", ")", 20_000), "nesting-too-deep"],
+  ];
+  for (const [text, code] of cases) {
+    await page.goto(site.address + link("script", text));
+    await shows(page, text.slice(0, 12), ".cm-content");
+    assert.match(await settled(page), new RegExp(`error\\[${code}\\]`), text.slice(0, 60));
+  }
+  await type(page, "let x = []\nfor i in 0..100000 { x = [x] }\nx == x and len(str(x)) == 200002");
+  await shows(page, /^true/);
+});
+
+const MARKUP = '<img src=x id=planted onerror="alert(1)">';
+
+visit("markup in a script stays text", link("script", `print(${JSON.stringify(MARKUP)})\n# ${MARKUP}`), async (page) => {
+  assert.equal(await settled(page), `${MARKUP}\n`);
+  await type(page, `["a": 1][${JSON.stringify(MARKUP)}]`);
+  await shows(page, "<img src=x", ".problems");
+  for (const view of ["Result", "Tokens", "Tree", "Trace"]) {
+    await choose(page, view);
+    await settled(page);
+    assert.equal(await page.locator("#planted").count(), 0, view);
+  }
+});
+
+visit("markup in a grammar stays text", link("grammar", `S -> '${MARKUP}' S | '${MARKUP}' | <i> '</svg><b>'\n<i> -> x`), async (page) => {
+  const staysText = async (view) => {
+    assert.match(await settled(page), /<img src=x id=planted/, view);
+    assert.equal(await page.locator("#planted, .view img, .view i").count(), 0, view);
+  };
+  for (const view of ["Verdict", "Sets", "Conflicts", "Diagrams", "Transform", "Parse", "Tables"]) {
+    await choose(page, view);
+    await staysText(view);
+  }
+  await part(page, "[name=table]").selectOption("lalr1");
+  await staysText("LALR(1)");
+});
+
+visit("a fix is a click, and names are completed", link("script", 'let total = "😀"\nprint(totl)'), async (page) => {
+  await part(page, ".cm-lintRange-error").filter({ hasText: /^totl$/ }).waitFor();
+  await part(page, ".fixes button").first().click();
+  await shows(page, /^😀/);
+  await page.keyboard.press("Control+End");
+  await page.keyboard.type("\ntotal.upp");
+  await page.getByRole("option", { name: /^upper/ }).waitFor();
+});
+
+visit("every example does what it is there for", "", async (page) => {
+  for (const room of ["Script", "Grammar"]) {
+    await choose(page, room);
+    for (const title of (await part(page, ".examples option").allTextContents()).slice(1)) {
+      await part(page, ".examples").selectOption({ label: title });
+      await settled(page);
+      assert.equal(await part(page, ".refusal").count(), title.startsWith("Mistakes") ? 1 : 0, title);
+    }
+  }
+});
+
+visit("a rule is checked against its host", "", async (page) => {
+  await part(page, ".examples").selectOption({ label: "A rule for a shop" });
+  await shows(page, /^true/);
+  await type(page, 'order.customer.tier == "gold"');
+  await shows(page, '"Gold"', ".fixes button");
+  await page.getByRole("button", { name: "Copy link" }).click();
+  await page.getByText("The link is copied.").waitFor();
+  const other = await site.browser.newPage();
+  await other.goto(await page.evaluate("navigator.clipboard.readText()"));
+  await shows(other, '"Gold"', ".fixes button");
+  await other.close();
+});
+
+visit("what is typed survives a reload and a link", link("script", "1"), async (page) => {
+  await type(page, "20 + 22");
+  await shows(page, "42");
+  await page.reload();
+  await shows(page, "42");
+  await page.goto(site.address + link("script", "3 * 5"));
+  await shows(page, "15");
+  await part(page, ".examples").selectOption({ label: "Your earlier text" });
+  await shows(page, "42");
+  await page.goto(`${site.address}#script=1%2`);
+  await page.getByText("The link is damaged").waitFor();
+});
+
+visit("an input is stepped through by keyboard", `${link("grammar", "S -> a S b | ε")}&input=a%20b%20b`, async (page) => {
+  await page.getByRole("tab", { name: "Verdict" }).press("End");
+  await settled(page);
+  const state = async () => ({
+    cell: await part(page, ".in-use").allInnerTexts(),
+    nodes: (await part(page, ".growing text:not(.unborn)").allTextContents()).join(" "),
+  });
+  const first = await state();
+  assert.deepEqual(first, { cell: ["S -> a S b"], nodes: "S" });
+  const slider = page.getByRole("slider");
+  await slider.press("ArrowRight");
+  assert.deepEqual(await state(), { cell: [], nodes: "S a S b" });
+  await slider.press("ArrowLeft");
+  assert.deepEqual(await state(), first);
+  await slider.press("End");
+  await slider.press("ArrowLeft");
+  await shows(page, "skip", ".state.recovering");
+});
+
+visit(
+  "no view is wider than a phone",
+  "",
+  async (page) => {
+    for (const room of ["Script", "Grammar"]) {
+      await choose(page, room);
+      for (const view of await part(page, "[role=tab]").all()) {
+        await view.click();
+        await settled(page);
+        assert.equal(await page.evaluate("document.documentElement.scrollWidth"), 360, await view.innerText());
+      }
+    }
+  },
+  { viewport: { width: 360, height: 740 }, colorScheme: "dark" },
+);
