@@ -13,6 +13,11 @@ function run(text) {
   return { output, hasFailed: refusal !== "" };
 }
 
+// Node's stack is large enough that Rust's own, in the module's memory, would end first.
+test("large frames end in a diagnostic too", () => {
+  assert.ok(run(`fn f(n) = ${"max(1, ".repeat(55)}f(n + 1)${")".repeat(55)}\nf(0)`).hasFailed);
+});
+
 const isExpectation = (line) => /^--[>!?~f|]( |$)/.test(line);
 
 test("the cases print the same", () => {

@@ -69,7 +69,8 @@ visit("depth ends in a diagnostic", "", async (page) => {
     [`fn f(n) = ${nested("[1 + ", "f(n + 1)", "][0]", 50)}\nf(0)`, "depth-limit"],
     [`fn f(n) { ${nested("for i in [1] { ", "f(n + 1)", " }", 28)} }\nf(0)`, "depth-limit"],
     [`fn f(n) = ${nested("max(1, ", "f(n + 1)", ")", 55)}\nf(0)`, "depth-limit"],
-    [`fn f(n) = ${nested("not (1 < ", "f(n + 1)", " and true)", 25)}\nf(0)`, "depth-limit"],
+    [`fn f(n) = ${nested("not (true and ", "f(n + 1)", ")", 15)}\nf(0)`, "depth-limit"],
+    ["let x = [[0]]\nfn f(n) = x[0][x[0][x[f(n + 1)][0]]]\nf(0)", "depth-limit"],
     [nested("(", "1", ")", 20_000), "nesting-too-deep"],
   ];
   for (const [text, code] of cases) {

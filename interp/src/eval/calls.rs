@@ -8,7 +8,7 @@ use ellone_parser::syntax::ast::Numbers;
 
 use super::{Variable, Walker, fast};
 use crate::lower::tree::{Call, Callee, Closure, ExpressionId, Slot};
-use crate::runtime::machine::{Frames, Machine, Stop, WINDOW, not_callable, wrong_count};
+use crate::runtime::machine::{Machine, Stop, WINDOW, not_callable, wrong_count};
 use crate::runtime::value::{Callable, Function, Routine, Value};
 use crate::runtime::{Builtin, Outcome, Quick, Work};
 
@@ -183,8 +183,7 @@ pub(super) fn call_builtin(
 ) -> Outcome {
     if let Work::Effect(_) = builtin.work {
         // It may call back, so it needs room on the native stack.
-        return machine
-            .with_stack(Frames::Large, |machine| builtin.call(machine, numbers, values))?;
+        return machine.with_stack(|machine| builtin.call(machine, numbers, values))?;
     }
     builtin.call(machine, numbers, values)
 }

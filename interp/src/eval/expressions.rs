@@ -7,7 +7,7 @@ use crate::lower::tree::{
     Asker, Bounds, Callee, Condition, Expression, ExpressionId, Filling, Key, Link, Literal, Place,
     Predefined, Slot, Stage, Test,
 };
-use crate::runtime::machine::{Fault, Flow, Frames, Machine, Stop};
+use crate::runtime::machine::{Fault, Flow, Machine, Stop};
 use crate::runtime::ops::{Operator, access, arithmetic, big, compare};
 use crate::runtime::value::{
     Callable, Function, List, Map, Range, Style, Text, Value, brief, show,
@@ -19,18 +19,7 @@ impl Walker<'_> {
         let value = match self.tree[id] {
             Expression::Literal(literal) => self.literal(id, literal),
             _ if let Some(variable) = self.variable_of(id) => variable.fetch(machine)?,
-            ref node => {
-                let frames = match node {
-                    Expression::Call(_)
-                    | Expression::Stages { .. }
-                    | Expression::Path(_)
-                    | Expression::Test(_) => Frames::Medium,
-                    _ => Frames::Small,
-                };
-                nested(machine, self.tree.span(id), frames, |machine| {
-                    self.value_by_kind(machine, id)
-                })?
-            }
+            _ => nested(machine, self.tree.span(id), |machine| self.value_by_kind(machine, id))?,
         };
         self.note_value(id, &value);
         Ok(value)

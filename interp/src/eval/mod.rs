@@ -21,7 +21,7 @@ use foldhash::HashMap;
 
 use crate::lower::Tuning;
 use crate::lower::tree::{ExpressionId, Slot, Tree};
-use crate::runtime::machine::{Budget, Eval, Fault, Frames, Machine, MachineId, Stop, WINDOW};
+use crate::runtime::machine::{Budget, Eval, Fault, Machine, MachineId, Stop, WINDOW};
 use crate::runtime::value::{Routine, Value};
 use variable::Variable;
 
@@ -179,9 +179,8 @@ impl<'a> Walker<'a> {
 fn nested<T>(
     machine: &mut Machine,
     span: Span,
-    frames: Frames,
     work: impl FnOnce(&mut Machine) -> Result<T, Stop>,
 ) -> Result<T, Stop> {
-    let result = machine.with_stack(frames, work);
+    let result = machine.with_stack(work);
     machine.locate(result, span)?
 }

@@ -10,23 +10,13 @@ use crate::lower::tree::{
     Block, Body, Bounds, Condition, Expression, ExpressionId, Lead, Round, Slot, Statement,
     StatementId,
 };
-use crate::runtime::machine::{Fault, Flow, Frames, Machine, Stop};
+use crate::runtime::machine::{Fault, Flow, Machine, Stop};
 use crate::runtime::value::{Items, Range, Value, brief};
 
 impl Walker<'_> {
     pub(super) fn statement(&self, machine: &mut Machine, id: StatementId) -> Result<Flow, Stop> {
         self.note_statement(id);
-        let frames = match self.tree[id] {
-            Statement::While { .. } | Statement::For { .. } => Frames::Large,
-            Statement::Evaluate(_)
-            | Statement::Branch { .. }
-            | Statement::Block(_)
-            | Statement::Return(_) => Frames::Small,
-            _ => Frames::Medium,
-        };
-        nested(machine, self.tree.statement_span(id), frames, |machine| {
-            self.statement_by_kind(machine, id)
-        })
+        nested(machine, self.tree.statement_span(id), |machine| self.statement_by_kind(machine, id))
     }
 
     fn statement_by_kind(&self, machine: &mut Machine, id: StatementId) -> Result<Flow, Stop> {

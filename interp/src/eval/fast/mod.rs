@@ -22,7 +22,7 @@ pub(super) use warming::{function_body, top_level};
 
 use super::{Walker, nested};
 use crate::lower::with_room_at;
-use crate::runtime::machine::{Eval, Frames};
+use crate::runtime::machine::Eval;
 use warming::{Part, Site};
 
 /// Closures nest at most this deep before one checks the native stack.
@@ -62,9 +62,7 @@ impl<'a> Maker<'a> {
                 Site::new(&Maker { depth: 0, ..*self }, part, self.generation),
                 part.span(self.walker.tree),
             );
-            return Box::new(move |machine| {
-                nested(machine, span, Frames::Small, |machine| site.run(machine))
-            });
+            return Box::new(move |machine| nested(machine, span, |machine| site.run(machine)));
         }
         if self.generation.guesses() && !part.has_run(&self.walker) {
             let site = Site::new(self, part, self.generation);

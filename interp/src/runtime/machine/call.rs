@@ -7,7 +7,7 @@ use ellone_checker::Arity;
 use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Code, Span};
 
-use super::{Fault, Frames, Machine, Stop};
+use super::{Fault, Machine, Stop};
 use crate::runtime::value::{Callable, Function, Routine, Value, brief};
 
 thread_local! {
@@ -35,7 +35,7 @@ pub fn in_host_call<T>(
     }
     machine.budget.before_host_call()?;
     let _restore = Restore(CALLERS.replace(machine.budget.depth + 1));
-    let result = machine.with_stack(Frames::Large, call)??;
+    let result = machine.with_stack(call)??;
     machine.final_fault.take().map_or(Ok(result), Err)
 }
 
@@ -147,7 +147,7 @@ impl Machine {
     #[cold]
     #[inline(never)]
     fn enter_with_stack(&mut self, routine: &Routine) -> Result<Value, Stop> {
-        self.with_stack(Frames::Small, |machine| routine.run(machine)).unwrap_or_else(|fault| {
+        self.with_stack(|machine| routine.run(machine)).unwrap_or_else(|fault| {
             self.fault = Some(fault);
             Err(Stop)
         })
@@ -170,9 +170,7 @@ impl Machine {
             }
             Callable::Builtin(builtin, numbers) => {
                 self.budget.spend_few(1)?;
-                self.with_stack(Frames::Large, |machine| {
-                    builtin.call(machine, *numbers, &arguments)
-                })?
+                self.with_stack(|machine| builtin.call(machine, *numbers, &arguments))?
             }
             Callable::Host(host) => host.call(self, &mut arguments),
             Callable::Script(_) => Err(Fault::new(

@@ -240,11 +240,3 @@ impl Machine {
         self.locate(paid, span)
     }
 }
-
-/// How much of the call stack a level of recursion takes. It matters only where the stack cannot be measured.
-#[derive(Clone, Copy)]
-pub enum Frames {
-    Small,
-    Medium,
-    Large,
-}

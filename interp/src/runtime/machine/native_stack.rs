@@ -64,11 +64,7 @@ impl NativeStack {
 impl Machine {
     /// Runs `work` with at least [`RED_ZONE`] of native stack, on a new segment if need be.
     #[inline(always)]
-    pub fn with_stack<T>(
-        &mut self,
-        _: super::Frames,
-        work: impl FnOnce(&mut Machine) -> T,
-    ) -> Result<T, Fault> {
+    pub fn with_stack<T>(&mut self, work: impl FnOnce(&mut Machine) -> T) -> Result<T, Fault> {
         if self.budget.native_stack.has_room() || self.budget.native_stack.measure() {
             Ok(work(self))
         } else {
