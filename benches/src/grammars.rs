@@ -59,8 +59,8 @@ const SHAPES: [Shape; 3] = [
         _ if n + 1 == LINES => "  | id\n".to_owned(),
         _ => format!("  | R{}\n", n / 2 + 1),
     }),
-    ("tangled, with over a million conflicts", |n| {
-        let (rule, terminal) = (n * 7919 % 2_503 % 2_500, n * 31 % 500);
+    ("tangled, with 2.5 million conflicts", |n| {
+        let (rule, terminal) = (n * 7919 % 2_503 % 2_500, n * 31 % 997);
         match n % 4 {
             0 => format!("R{} -> t{terminal} R{rule}\n", n / 4),
             1 => format!("  | t{terminal}\n"),

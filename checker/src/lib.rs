@@ -33,12 +33,12 @@ use ellone_parser::syntax::ast::{Ast, Name, NodeId};
 use ellone_parser::syntax::{self, Options};
 use foldhash::{HashMap, HashSet};
 
-pub use inference::Types;
+pub use inference::{DATE_FIELDS, Types, hint_for_field};
 pub use reads::Need;
 pub use resolved::{
     Closure, Home, Meaning, PredefinedId, Resolved, Scope, ScopeId, Variable, VariableId,
 };
-pub use spelling::nearest;
+pub use spelling::{did_you_mean, nearest};
 pub use surroundings::{
     Arity, Behaviour, Expectations, Global, Known, Member, Objection, Origin, Signature,
     Surroundings,

@@ -11,7 +11,7 @@ impl Checker<'_, '_> {
     pub(crate) fn vet_argument(&mut self, call: NodeId, callee: NodeId, given: usize) {
         let ast = self.ast;
         let Some(signature) = self.signature(self.meanings[callee.index()]) else { return };
-        let mut arguments = ast.children(call).filter(|&child| child != callee);
+        let mut arguments = ast.arguments(call);
         let argument = signature.vetted_argument.and_then(|index| arguments.nth(index));
         let Some(literal) = argument.filter(|&id| ast.node(id) == Node::String) else { return };
         // A script that a release has run may hold such a call where it is never reached.

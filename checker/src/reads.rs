@@ -49,6 +49,11 @@ impl Need {
         self.of_items().or_else(|| Some(&self.fields[at()?].1))
     }
 
+    /// The same for a key that is no string, which may yet be turned into one that is needed.
+    pub fn of_other_key(&self) -> Option<&Need> {
+        self.of_items().or((!self.fields.is_empty()).then_some(const { &Need::WHOLE }))
+    }
+
     fn at(&mut self, path: &Path) -> &mut Need {
         path.iter().fold(self, |need, step| {
             let Some(key) = step else { return need.each.get_or_insert_default() };
@@ -176,8 +181,7 @@ impl Reader<'_> {
             Node::Call { callee, .. } | Node::Method { callee, .. }
                 if callee != id && !self.resolved.is_host_method(callee) =>
             {
-                let arguments: Vec<NodeId> =
-                    ast.children(parent).filter(|&child| child != callee).collect();
+                let arguments: Vec<NodeId> = ast.arguments(parent).collect();
                 let index = arguments.iter().position(|&argument| argument == id)?;
                 match self.resolved.signature(callee).map(|signature| &signature.typing) {
                     None => self.pass(callee, index, path.clone())?,

@@ -9,6 +9,12 @@ pub(crate) fn comparison_cost(name: &str, candidate: &str) -> usize {
     SETUP + name.len().min(LONGEST) * candidate.len().min(LONGEST)
 }
 
+/// "; did you mean `x`?" for the end of a message, or nothing.
+pub fn did_you_mean<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> String {
+    let question = |meant| format!("; did you mean {}?", ellone_diagnostics::words::quote(meant));
+    nearest(name, candidates).map_or(String::new(), question)
+}
+
 /// The candidate nearest in spelling to `name`, if any is near enough to be a slip.
 pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let lowercase = (name.len() <= LONGEST).then(|| name.to_lowercase())?;

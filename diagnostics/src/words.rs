@@ -28,6 +28,14 @@ pub fn list(items: &[impl AsRef<str>], conjunction: &str) -> String {
     }
 }
 
+/// The same for only the first of `total` items: "a, b and 3 more".
+pub fn list_of_first(mut first: Vec<String>, total: usize, conjunction: &str) -> String {
+    if total > first.len() {
+        first.push(format!("{} more", total - first.len()));
+    }
+    list(&first, conjunction)
+}
+
 /// "a list" or "an int".
 pub fn with_article(noun: &str) -> String {
     let article = if noun.starts_with(|c| "aeiouAEIO".contains(c)) { "an" } else { "a" };

@@ -2,7 +2,7 @@
 
 use ellone_checker::{Behaviour, Surroundings};
 use ellone_diagnostics::Span;
-use ellone_parser::syntax::ast::{Node, NodeId};
+use ellone_parser::syntax::ast::{Ast, Node, NodeId, Nodes};
 
 use crate::names::{Referent, referent, variable_of};
 use crate::{Script, Setting};
@@ -19,6 +19,12 @@ pub struct Hover {
     pub heading: String,
     /// More, if there is any.
     pub help: Option<String>,
+}
+
+/// As `area(w, h)`.
+pub(crate) fn usage_of(ast: &Ast, name: &str, parameters: Nodes) -> String {
+    let names: Vec<&str> = ast.list(parameters).iter().map(|&id| ast.text(id)).collect();
+    format!("{name}({})", names.join(", "))
 }
 
 impl Script {
@@ -57,12 +63,7 @@ impl Script {
         }
         match variable_of(resolved, id) {
             Some(variable) if variable.declared_at.is_some() => {
-                let parameters = resolved
-                    .ast
-                    .list(variable.parameters?)
-                    .iter()
-                    .map(|&parameter| resolved.ast.text(parameter));
-                Some(format!("{name}({})", parameters.collect::<Vec<_>>().join(", ")))
+                Some(usage_of(&resolved.ast, name, variable.parameters?))
             }
             Some(_) => setting.session.signature(name),
             None => {

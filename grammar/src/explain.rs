@@ -1,6 +1,6 @@
 //! The findings of an analysis, in words.
 
-use ellone_diagnostics::words::{list, quote};
+use ellone_diagnostics::words::{list, list_of_first, quote};
 use ellone_diagnostics::{Code, Diagnostic};
 
 use crate::{
@@ -111,6 +111,7 @@ impl Analysis {
     }
 
     /// Describes conflicts that differ only in their terminals. There is at least one.
+    #[doc(hidden)]
     pub fn explain_conflicts(&self, grammar: &Grammar, alike: &[&Conflict]) -> Diagnostic {
         let (conflict, head) = (alike[0], alike[0].nonterminal);
         let lookahead = token(grammar, conflict.terminal);
@@ -121,16 +122,13 @@ impl Analysis {
                 format!("{} can be empty before {lookahead}", alternative(grammar, id))
             }
         };
-        let mut tokens: Vec<String> =
+        let tokens: Vec<String> =
             alike.iter().take(TERMINAL_LIMIT).map(|it| token(grammar, it.terminal)).collect();
-        if alike.len() > TERMINAL_LIMIT {
-            tokens.push(format!("{} more", alike.len() - TERMINAL_LIMIT));
-        }
         let mut message = format!(
             "{} conflict in {} on {}",
             conflict.kind.as_str(),
             rule(grammar, head),
-            list(&tokens, "and")
+            list_of_first(tokens, alike.len(), "and")
         );
         if !grammar.is_helper(head) && alike.len() <= CELL_LIMIT {
             let cell = |it: &&Conflict| {

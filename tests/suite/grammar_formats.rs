@@ -139,3 +139,24 @@ fn a_rewritten_grammar_keeps_its_classes() {
     let rewritten = workbench("s = \"no.\" SP 1*DIGIT", "transform", &[]).quietly();
     assert_eq!(workbench_json(&rewritten, "parse", &["No. 12"])["accepted"], true);
 }
+
+#[test]
+fn a_file_in_our_own_notation_reads_whatever_it_is_called() {
+    let reading = |name, text| reading_of(&Source::new(name, text), Options::default());
+    for (name, text) in [("x.gram", r#"<e> ::= "a" <e> | "b""#), ("x.ll", "E -> a / E | b")] {
+        assert_eq!(reading(name, text), reading("x.bnf", text));
+    }
+    let optional = "S ::= \"[\" [x-y] \"]\"\nx-y ::= \"a\"";
+    let spaced = "S ::= \"[\" [ x-y ] \"]\"\nx-y ::= \"a\"";
+    assert_eq!(reading("x.ebnf", optional), reading("x.ebnf", spaced));
+}
+
+#[test]
+fn escapes_match_what_they_mean_and_nothing_matches_the_empty_text() {
+    use ellone::grammar::Parser;
+    let parser = Parser::new(Source::new("a.y", "%%\ns: 'a' '\\n' '\\\\' '\\x01';")).unwrap();
+    assert!(parser.parse("a\n\\\u{1}").is_ok() && parser.parse("a\\n\\\u{1}").is_err());
+    assert!(Parser::new(Source::new("a.y", "%define x\n%%\ns: \"\" 'a';")).is_err());
+    let parser = Parser::new("s ::= X\n%pattern X /a*|[^\\s\\S]/").unwrap();
+    assert!(parser.parse("aa").is_ok() && parser.parse("b").is_err());
+}

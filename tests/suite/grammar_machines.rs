@@ -94,6 +94,8 @@ fn a_pushdown_automaton_may_guess() {
     assert_eq!(workbench_json(mirror, "pushdown", &["abab"])["accepted"], false);
     let endless = "p, ε, ε -> p, A A A A A A A A\np, a, Z -> p, ε\n%stack A";
     assert_eq!(workbench_json(endless, "pushdown", &["a"])["accepted"], json!(null));
+    assert_eq!(workbench_json("start_state, a, Z -> q, ε", "pushdown", &["a"])["accepted"], true);
+    assert!(workbench("q, id, Z -> q, ε", "pushdown", &["hello"]).out.contains("with hello as id"));
     workbench("p, a -> q", "pushdown", &["a"]).fails(1, "this line is no move");
     workbench("p, a, Z -> p, ε\n%accept f", "pushdown", &["a"])
         .fails(1, "no move has the state `f`");
@@ -126,4 +128,15 @@ fn first_of_a_string() {
     assert_eq!(first("A b").quietly(), "FIRST(A b) = { c d h i }\n");
     assert_eq!(first("BB").quietly(), "FIRST(B B) = { g e ε }\n");
     first("B x").fails(1, "no symbol `x`");
+}
+
+#[test]
+fn no_start_is_advised_that_reaches_no_more() {
+    assert_eq!(workbench_json("S -> a\nA -> b\nB -> c", "check", &[])["better_start"], json!(null));
+}
+
+#[test]
+fn an_lr_table_too_long_to_list_is_refused() {
+    let rule = format!("S ->{}", " a".repeat(5000));
+    workbench(&rule, "table", &["--method", "lalr1", "--format", "json"]).fails(1, "too large");
 }

@@ -531,3 +531,13 @@ fn a_host_function_cannot_swallow_a_stop_or_keep_a_callback_past_its_run() {
     assert_eq!(rule.run::<i64>((1,)).unwrap(), 1);
     assert!(rule.run::<i64>((2,)).unwrap_err().to_string().contains("from another run"));
 }
+
+#[test]
+fn a_callback_is_no_input_of_a_later_run() {
+    let script = Engine::new()
+        .compile_with("let n = 1\nif f == nil then fn() = n else f()", &["f"])
+        .unwrap();
+    let mut rule = script.instance();
+    let kept: ellone::Callback = rule.run(((),)).unwrap();
+    assert!(rule.run::<i64>((kept,)).unwrap_err().to_string().contains("from another run"));
+}

@@ -574,3 +574,62 @@ fn hard_types_and_hard_rules_end() {
             .contains("nested more than 1000 deep")
     );
 }
+
+#[test]
+fn recursive_types_have_needs_that_end() {
+    let nested = r##"{"anyOf": [{"type": "integer"}, {"type": "array", "minItems": 1, "items": {"$ref": "#"}}]}"##;
+    let mut rule = of_schema(nested).compile("x != nil").unwrap().instance();
+    assert!(rule.run::<bool>((Serde(vec![vec![1]]),)).unwrap());
+    let fields: Vec<String> = (0..10).map(|n| format!(r##""f{n}": {{"$ref": "#"}}"##)).collect();
+    let names: Vec<String> = (0..10).map(|n| format!("f{n}")).collect();
+    let engine = of_schema(&format!(
+        r#"{{"required": {names:?}, "properties": {{{}}}}}"#,
+        fields.join(", ")
+    ));
+    let script = engine.compile(format!("fn f(k) = x{}\n1", "[k]".repeat(11))).unwrap();
+    assert_eq!(script.used_paths().len(), 1);
+}
+
+#[test]
+fn a_value_under_an_int_key_is_converted_when_it_is_read_as_a_string() {
+    let engine = with_input(Type::map(Type::decimal()));
+    let (mut rule, data) = (
+        engine.compile(r#"if "5" in x then x["5"] * 2 else 0"#).unwrap().instance(),
+        BTreeMap::from([(5, "9.50")]),
+    );
+    assert_eq!(rule.run::<i64>((Value::new(&data).unwrap(),)).unwrap(), 19);
+    assert_eq!(rule.run::<i64>((Serde(&data),)).unwrap(), 19);
+}
+
+#[test]
+fn a_value_must_be_in_every_enum() {
+    let engine = of_schema(r#"{"allOf": [{"enum": ["a", "b"]}, {"enum": ["b", "c"]}]}"#);
+    assert!(engine.compile(r#"x == "b""#).is_ok());
+    assert_eq!(engine.compile(r#"x == "a""#).unwrap_err().code(), Code::NeverEqual);
+}
+
+#[test]
+fn a_description_keeps_which_names_give_way() {
+    let (mut host, mut checker) = (Engine::new(), Engine::new());
+    host.register_new("total", |n: i64| n);
+    checker.load_description(host.description()).unwrap();
+    assert_eq!(checker.eval::<i64>("fn f() { total += 1 }\ntotal = 5\nf()\ntotal").unwrap(), 6);
+}
+
+#[test]
+fn decimals_in_a_tuple_come_out_exactly() {
+    let mut engine = Engine::new();
+    engine.set_numbers(Numbers::Exact).declare_result(Type::list(Type::decimal()));
+    let (Serde(long), _): (Serde<Decimal>, Serde<Decimal>) =
+        engine.eval("[1.00000000000000000001, 2]").unwrap();
+    assert_eq!(long.to_string(), "1.00000000000000000001");
+}
+
+#[test]
+fn a_shared_constant_is_not_held_against_the_declared_result() {
+    let mut engine = Engine::new();
+    engine.declare_result(Type::bool()).load("let rate = 3").unwrap();
+    let mut session = engine.session();
+    session.set_echo(ellone::Echo::Script);
+    assert_eq!(session.get::<i64>("rate").unwrap(), 3);
+}

@@ -158,7 +158,13 @@ fn split(grammar: &Grammar, text: &str) -> Vec<Token> {
         .strip_suffix('$')
         .filter(|_| grammar.terminal("$").is_none())
         .unwrap_or(text);
-    let body = if matches!(body.trim(), "ε" | "λ" | "ϵ") { "" } else { body };
+    let body = if ellone_grammar::read::is_epsilon(body.trim())
+        && grammar.terminal(body.trim()).is_none()
+    {
+        ""
+    } else {
+        body
+    };
     let starting = |at: usize| {
         (at + 1..=body.len().min(at + longest))
             .rev()

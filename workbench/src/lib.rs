@@ -8,6 +8,7 @@
 //! This crate serves the `ellone` command, whose flags and JSON are stable; its Rust items are not.
 
 pub mod ambiguity;
+mod helpers;
 mod input;
 pub mod lr;
 pub mod methods;

@@ -4,15 +4,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::Inference;
+use super::join::united;
 use super::store::{Field, Id, List, Record, Store, Strings, Type};
 use crate::{Form, Kinds, Others, Schema};
-
-/// Where a type comes from.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Source {
-    Declaration,
-    Value,
-}
 
 impl Inference<'_> {
     pub(super) fn import(&mut self, schema: &Schema) -> Type {
@@ -22,17 +16,14 @@ impl Inference<'_> {
         let (_, types) = self
             .imported
             .entry(Arc::as_ptr(&schema.forms).addr())
-            .or_insert_with(|| (schema.clone(), self.store.import(schema, Source::Declaration)));
+            .or_insert_with(|| (schema.clone(), self.store.import(schema)));
         types[schema.root.0]
     }
 }
 
 impl Store {
     /// By form. Lists and records get their places first, since they may refer to each other.
-    pub(super) fn import(&mut self, schema: &Schema, source: Source) -> Vec<Type> {
-        if source == Source::Value {
-            return self.import_in_order(schema);
-        }
+    fn import(&mut self, schema: &Schema) -> Vec<Type> {
         let mut types: Vec<Type> = schema.forms.iter().map(|form| self.outline(form)).collect();
         for (at, form) in schema.forms.iter().enumerate() {
             if let Form::Union(parts) = form {
@@ -69,7 +60,7 @@ impl Store {
     }
 
     /// A value's parts come before it, so they can be joined as the text's own types are.
-    fn import_in_order(&mut self, schema: &Schema) -> Vec<Type> {
+    pub(super) fn import_in_order(&mut self, schema: &Schema) -> Vec<Type> {
         let mut types: Vec<Type> = Vec::new();
         for form in schema.forms.iter() {
             types.push(match form {
@@ -131,9 +122,7 @@ impl Store {
         };
         let records = match have(Kinds::MAP) {
             (true, true) => a.records.zip(b.records).map(|(a, b)| {
-                let mut all = [&*self.unions.get(a), &*self.unions.get(b)].concat();
-                all.sort_unstable();
-                all.dedup();
+                let all = united(&self.unions.get(a), &self.unions.get(b));
                 self.unions.add(all)
             }),
             _ => a.records.or(b.records),

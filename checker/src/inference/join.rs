@@ -25,7 +25,7 @@ fn detail<T: Copy + PartialEq>(
     }
 }
 
-fn united<T: Ord + Copy>(a: &[T], b: &[T]) -> Vec<T> {
+pub(super) fn united<T: Ord + Copy>(a: &[T], b: &[T]) -> Vec<T> {
     let mut all = [a, b].concat();
     all.sort_unstable();
     all.dedup();

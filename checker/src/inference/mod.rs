@@ -33,6 +33,7 @@ use foldhash::{HashMap, HashSet};
 use crate::findings::Findings;
 use crate::{Expectations, Home, Known, Resolved, Schema, Surroundings, VariableId};
 use calls::{Frame, Remembered};
+pub use parts::{DATE_FIELDS, hint_for_field};
 pub use seen::Types;
 use statements::{Loop, Tail};
 use store::{Function, Id, Store, Type};
@@ -206,9 +207,7 @@ impl Inference<'_> {
             }
             self.variables[index] = match self.surroundings.known(slot) {
                 Known::Declared(schema) => self.import(&schema),
-                Known::Value(schema) => {
-                    self.store.import(&schema, import::Source::Value)[schema.root.0]
-                }
+                Known::Value(schema) => self.store.import_in_order(&schema)[schema.root.0],
                 Known::Nothing => Type::ANY,
                 Known::Changing => {
                     self.is_volatile[index] = true;

@@ -136,7 +136,7 @@ impl Inference<'_> {
         let ast = self.ast;
         if let Node::Call { callee, .. } | Node::Method { callee, .. } = ast.node(subject)
             && let Some(Typing::Builtin(_, Gives::TypeName)) = self.typing(callee)
-            && let Some(argument) = ast.children(subject).find(|&child| child != callee)
+            && let Some(argument) = ast.arguments(subject).next()
         {
             return self.narrowed_by_type_name(argument, filter);
         }

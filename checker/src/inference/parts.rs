@@ -10,7 +10,8 @@ use super::reports::Fails;
 use super::store::{Symbol, Type};
 use crate::Kinds;
 
-pub(super) const DATE_FIELDS: [&str; 4] = ["year", "month", "day", "weekday"];
+/// What a date has.
+pub const DATE_FIELDS: [&str; 4] = ["year", "month", "day", "weekday"];
 const HAS_FIELDS: Kinds = Kinds::MAP.or(Kinds::DATE).or(Kinds::OBJECT);
 /// What has parts, and the keys of those.
 pub(super) const INDEXING: &[Rule] = &[
@@ -136,11 +137,8 @@ impl Inference<'_> {
         let message = format!("{text} {verb} {words}, which has no field {}", quote(&name));
         let finding = self.finding(Code::UnknownField, at, message);
         let is_field_of_items = self.store.list_in(object).item.kinds == Kinds::MAP;
-        match self.surroundings.builtin(&name) {
-            _ if crate::traps::LENGTHS.contains(&&*name) => {
-                finding.with_note("the length of a list or string is `len(x)`")
-            }
-            Some(_) => finding.with_note(format!("to call the built-in, write `.{name}()`")),
+        match hint_for_field(&name, self.surroundings.builtin(&name).is_some()) {
+            Some(hint) => finding.with_note(hint),
             None if is_field_of_items => {
                 finding.with_note("read it of one item, or of each with `map`, `any` or `all`")
             }
@@ -331,4 +329,12 @@ impl Inference<'_> {
         }
         value
     }
+}
+
+/// A note for `xs.length` or `s.upper`, which are no fields.
+pub fn hint_for_field(name: &str, is_builtin: bool) -> Option<String> {
+    if ["length", "size", "count"].iter().any(|word| word.eq_ignore_ascii_case(name)) {
+        return Some("the length of a list or string is `len(x)`".to_owned());
+    }
+    is_builtin.then(|| format!("to call the built-in, write `.{name}()`"))
 }

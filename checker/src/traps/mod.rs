@@ -9,8 +9,6 @@ use ellone_diagnostics::{Code, Diagnostic, Span};
 use ellone_parser::syntax::ast::{Ast, Node, NodeId};
 use foldhash::HashSet;
 
-pub(crate) use names::LENGTHS;
-
 use crate::findings::Findings;
 use crate::{Behaviour, Resolved, Surroundings, VariableId};
 

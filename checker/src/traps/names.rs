@@ -10,7 +10,7 @@ use crate::spelling::{comparison_cost, is_slip_for};
 use crate::{Behaviour, Checker, Kinds, Meaning, VariableId};
 
 /// What other languages call the length of a list.
-pub(crate) const LENGTHS: [&str; 5] = ["length", "size", "len", "Length", "Count"];
+pub(super) const LENGTHS: [&str; 5] = ["length", "size", "len", "Length", "Count"];
 /// Misspelt targets are sought until this many pairs of letters have been compared.
 const COMPARISON_LIMIT: usize = 30_000_000;
 

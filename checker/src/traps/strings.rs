@@ -127,8 +127,7 @@ impl Traps<'_, '_> {
     pub(super) fn warn_of_filled_count(&mut self, call: NodeId, callee: NodeId) {
         let ast = self.ast;
         let index = self.resolved.signature(callee).and_then(|it| it.vetted_argument);
-        let argument =
-            index.and_then(|index| ast.children(call).filter(|&it| it != callee).nth(index));
+        let argument = index.and_then(|index| ast.arguments(call).nth(index));
         let Some(Node::Filled(parts)) = argument.map(|argument| ast.node(argument)) else { return };
         for &part in ast.list(parts) {
             if let Node::Hole { value, specification: None } = ast.node(part)

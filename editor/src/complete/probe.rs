@@ -121,10 +121,8 @@ impl Probe {
                 let Some(parameters) = variable.parameters else {
                     return Completion::new(name, CompletionKind::Variable);
                 };
-                let parameters: Vec<&str> =
-                    ast.list(parameters).iter().map(|&id| ast.text(id)).collect();
                 Completion {
-                    detail: Some(format!("{name}({})", parameters.join(", "))),
+                    detail: Some(crate::hover::usage_of(ast, name, parameters)),
                     ..Completion::new(name, CompletionKind::Function)
                 }
             });
@@ -248,6 +246,7 @@ impl Probe {
 fn literal(text: &str) -> String {
     let escaped = text.chars().map(|sign| match sign {
         '"' | '\\' => format!("\\{sign}"),
+        '\n' | '\r' | '\t' => sign.escape_default().to_string(),
         _ if is_unprintable(sign) => format!("\\u{{{:X}}}", u32::from(sign)),
         _ => sign.to_string(),
     });

@@ -22,6 +22,7 @@ use crate::Grammar;
 pub use foreign::Characters;
 use foreign::Likeness;
 use scan::Piece;
+pub use scan::is_epsilon;
 
 /// The largest grammar file, in bytes.
 pub const MAX_FILE_SIZE: usize = 1 << 20;

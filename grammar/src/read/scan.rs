@@ -328,3 +328,8 @@ fn quoted<'a>(
     };
     Some((Kind::Quoted, text, end + closer.len_utf8()))
 }
+
+/// Whether a word is one of the letters that stand for nothing.
+pub fn is_epsilon(word: &str) -> bool {
+    word.strip_prefix(EPSILONS) == Some("")
+}

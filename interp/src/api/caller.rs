@@ -45,15 +45,7 @@ impl Caller<'_> {
         function: &Value,
         arguments: impl Arguments,
     ) -> Result<T, Error> {
-        if function.run.is_some_and(|run| run != self.0.budget.run) {
-            let fault = Fault::new(
-                Code::BadValue,
-                "this callback is from another run, whose variables are not here",
-            );
-            return Err(Error::of_host(
-                fault.with_note("`start` gives a session, which keeps them"),
-            ));
-        }
+        function.check_run(self.0.budget.run).map_err(Error::of_host)?;
         let mut values = vec![Raw::Nil; arguments.count()];
         let numbers = match &function.raw {
             Raw::Function(function) => function.numbers(),
@@ -111,5 +103,17 @@ impl FromValue for Callback {
 impl IntoValue for Callback {
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
         self.0.into_value(transfer)
+    }
+}
+
+impl Value {
+    /// Refuses a callback that was kept from a run other than this one.
+    pub(super) fn check_run(&self, run: u64) -> Result<(), Fault> {
+        if self.run.is_none_or(|own| own == run) {
+            return Ok(());
+        }
+        let message = "this callback is from another run, whose variables are not here";
+        Err(Fault::new(Code::BadValue, message)
+            .with_note("`start` gives a session, which keeps them"))
     }
 }

@@ -1,5 +1,6 @@
 use std::fmt;
 
+use ellone_checker::hint_for_field;
 use ellone_diagnostics::{Code, Color, Diagnostic, Format, Source};
 
 use crate::builtins;
@@ -15,14 +16,6 @@ pub struct Error {
     fault: Option<Fault>,
 }
 
-/// A note for `xs.len` or `s.length`, which are no fields.
-fn hint_for_field(name: &str) -> Option<String> {
-    if ["length", "size", "count"].iter().any(|word| word.eq_ignore_ascii_case(name)) {
-        return Some("the length of a list or string is `len(x)`".to_owned());
-    }
-    builtins::find(name).map(|_| format!("to call the built-in, write `.{name}()`"))
-}
-
 impl Error {
     /// `diagnostics` hold at least one error.
     pub(crate) fn new(diagnostics: Vec<Diagnostic>) -> Error {
@@ -31,7 +24,10 @@ impl Error {
 
     #[cold]
     pub(crate) fn from_fault(mut fault: Fault, source: &Source) -> Error {
-        if let Some(hint) = fault.take_field().and_then(|name| hint_for_field(&name)) {
+        if let Some(hint) = fault
+            .take_field()
+            .and_then(|name| hint_for_field(&name, builtins::find(&name).is_some()))
+        {
             fault = fault.with_note(hint);
         }
         Error {

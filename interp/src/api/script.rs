@@ -29,7 +29,7 @@ struct Checked {
     plans: OnceLock<Box<[InputPlan]>>,
 }
 
-fn slots_of(host: &Host, inputs: &[Box<str>]) -> Globals {
+pub(super) fn slots_of(host: &Host, inputs: &[Box<str>]) -> Globals {
     inputs.iter().cloned().zip(host.shared.slot_count()..).collect()
 }
 

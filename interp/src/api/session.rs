@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use ellone_checker::{Behaviour, Home, Need, Surroundings, nearest};
+use ellone_checker::{Behaviour, Home, Need, Surroundings, did_you_mean};
 use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Code, Color, Diagnostic, Source, Span};
 use ellone_lexer::normalize;
@@ -10,7 +10,7 @@ use super::check::{Accepted, Context, Globals, Role, Standing, Standings};
 use super::convert::{Transfer, with_floats_as_printed};
 use super::host::{bad_declaration, fault_of_name};
 use super::layout::lay_out;
-use super::script::{convert_result, standings_of};
+use super::script::{convert_result, slots_of, standings_of};
 use super::shared::shared_slot;
 use super::types::{Direction, conform};
 use super::{Arguments, Caller, Canceller, Error, FromValue, Host, IntoValue, Numbers, Value};
@@ -90,8 +90,8 @@ impl Entry<'_> {
 
 impl Session {
     pub(super) fn new(host: Arc<Host>) -> Session {
-        let names = host.inputs.iter().map(|(name, _)| name.clone());
-        let (machine, globals) = (host.machine(), names.zip(host.shared.slot_count()..).collect());
+        let names: Vec<_> = host.inputs.iter().map(|(name, _)| name.clone()).collect();
+        let (machine, globals) = (host.machine(), slots_of(&host, &names));
         Session::with_globals(host, machine, globals)
     }
 
@@ -128,7 +128,9 @@ impl Session {
         self.numbers = numbers;
     }
 
-    /// Whether [`Echo::Prompt`] dims what it adds to a result; at first it does not.
+    /// Whether [`Echo::Prompt`] dims what it adds to a result; at first it does not. It is for
+    /// Ellone's own prompt, and may change in any release.
+    #[doc(hidden)]
     pub fn set_color(&mut self, color: Color) {
         self.color = color;
     }
@@ -415,17 +417,19 @@ impl Session {
     fn find(&mut self, name: &str) -> Result<Value, Error> {
         if self.value_of(name).is_none() && shared_slot(&self.host, &normalize(name)).is_some() {
             let echo = std::mem::replace(&mut self.echo, Echo::Off);
+            // As an entry, which the declared result does not hold for.
+            let after_failure =
+                std::mem::replace(&mut self.after_failure, AfterFailure::GlobalsKept);
             let shared = self.eval(Source::new("<host>", name));
-            self.echo = echo;
+            (self.echo, self.after_failure) = (echo, after_failure);
             return shared;
         }
         self.value_of(name).cloned().map(Value::of).ok_or_else(|| {
             let variables = self.variables();
-            let hint = nearest(name, variables.iter().map(|(name, _)| *name))
-                .map(|name| format!("; did you mean {}?", quote(name)));
+            let hint = did_you_mean(name, variables.iter().map(|(name, _)| *name));
             Error::of_host(Fault::new(
                 Code::UnknownName,
-                format!("unknown name {}{}", quote(name), hint.unwrap_or_default()),
+                format!("unknown name {}{hint}", quote(name)),
             ))
         })
     }

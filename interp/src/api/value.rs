@@ -28,8 +28,8 @@ pub struct Value {
 type ExactTwin = OnceCell<value::Value>;
 
 impl Value {
-    /// Converts a Rust value once, to be passed to many runs at no cost. It counts towards the
-    /// memory of none.
+    /// Converts a Rust value once, to be passed to many runs; only a declared type is then
+    /// checked anew for each. It counts towards the memory of none.
     ///
     /// ```
     /// # fn main() -> Result<(), ellone::Error> {

@@ -142,7 +142,7 @@ fn zip(budget: &mut Budget, args: Passed) -> Outcome {
     let (firsts, seconds) = (args.sequence(0)?, args.sequence(1)?);
     if firsts.total() != seconds.total() {
         let complaint =
-            format!("needs one length, but got {} and {} items", firsts.total(), seconds.total());
+            format!("needs one length, but got {} and {}", firsts.counted(), seconds.counted());
         let fault = args.refusal(Code::BadValue, &complaint);
         return Err(fault.with_note("to leave items out, slice the longer: `xs[0..len(ys)]`"));
     }

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use dashu_int::IBig;
-use ellone_checker::{Gives, Kinds, Objection, nearest};
+use ellone_checker::{DATE_FIELDS, Gives, Kinds, Objection, nearest};
 use ellone_diagnostics::Code;
 use ellone_diagnostics::words::{list, quote, shorten};
 use ellone_parser::syntax::ast::Arithmetic;
@@ -18,7 +18,6 @@ use crate::runtime::{Builtin, Outcome, Passed, builtin};
 
 const WRITE_DATE: &str = "write the year, the month and the day as in `date(\"2024-12-25\")`";
 const WRITE_INSTANT: &str = "write a date, a time and an offset, as in \"2024-12-25T10:00Z\" or \"2024-12-25T10:00:30+05:00\"";
-const FIELDS: [&str; 4] = ["year", "month", "day", "weekday"];
 const NANOSECONDS: i128 = 1_000_000_000;
 /// No instant is written with more bytes.
 const LONGEST: usize = 100;
@@ -81,10 +80,12 @@ pub fn parse_date(text: &str) -> Result<Date, Objection> {
 
 pub fn parse_instant(text: &str) -> Result<Timestamp, Objection> {
     // jiff would take a sixtieth second for the one before it, and offsets of more than a day.
-    let hours = text.get(10..).and_then(|time| time.get(time.find(['+', '-'])? + 1..)?.get(..2));
-    let is_plain = text.len() <= LONGEST
-        && text.get(16..19) != Some(":60")
-        && hours.is_none_or(|hours| hours < "24");
+    let is_plain = text.len() <= LONGEST && {
+        let time = text.split_once(['T', 't', ' ']).map_or("", |(_, time)| time);
+        let time = time.split('[').next().unwrap_or("").replace(':', "");
+        let (clock, offset) = time.split_once(['+', '-']).unwrap_or((&time, ""));
+        clock.get(4..6) != Some("60") && offset.get(..2).is_none_or(|hours| hours < "24")
+    };
     let instant = is_plain.then(|| text.parse().ok()).flatten();
     instant.ok_or_else(|| objection(text, "is not an instant", Some(WRITE_INSTANT)))
 }
@@ -102,7 +103,9 @@ pub fn instant_value(budget: &mut Budget, instant: Timestamp) -> Outcome {
     /// The start of the year 0.
     const FIRST: i64 = -62_167_219_200;
     budget.spend(STEPS)?;
-    if instant.as_second() < FIRST { Err(out_of_range()) } else { Value::object(budget, instant) }
+    let is_early = instant.as_second() < FIRST
+        || instant.as_second() == FIRST && instant.subsec_nanosecond() < 0;
+    if is_early { Err(out_of_range()) } else { Value::object(budget, instant) }
 }
 
 /// `span` makes the distance of a count.
@@ -175,9 +178,9 @@ impl Opaque for Date {
             "day" => self.day().into(),
             "weekday" => self.weekday().to_monday_one_offset().into(),
             _ => {
-                let note = match nearest(name, FIELDS.into_iter()) {
+                let note = match nearest(name, DATE_FIELDS.into_iter()) {
                     Some(meant) => format!("did you mean {}?", quote(meant)),
-                    None => format!("it has {}", list(&FIELDS.map(quote), "and")),
+                    None => format!("it has {}", list(&DATE_FIELDS.map(quote), "and")),
                 };
                 let message = format!("a date has no field {}", quote(name));
                 return Err(Fault::new(Code::MissingKey, message).with_note(note));
@@ -287,5 +290,8 @@ fn seconds_later(budget: &mut Budget, from: Timestamp, above: &IBig, below: &IBi
     }
     let distance = i128::try_from(nanoseconds).ok().and_then(SignedDuration::try_from_nanos_i128);
     let later = distance.and_then(|distance| from.checked_add(distance).ok());
-    instant_value(budget, later.ok_or_else(out_of_range)?)
+    instant_value(
+        budget,
+        later.ok_or_else(|| out_of_range().with_note("instants end on 30 December 9999"))?,
+    )
 }

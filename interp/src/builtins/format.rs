@@ -60,7 +60,7 @@ pub struct Specification {
 /// Gives each stretch of a template's text, with the placeholder after it if there is one.
 fn walk<E: From<Objection>>(
     template: &str,
-    mut visit: impl FnMut(&str, Option<(Specification, usize)>) -> Result<(), E>,
+    mut visit: impl FnMut(&str, Option<(Specification, Range<usize>)>) -> Result<(), E>,
 ) -> Result<(), E> {
     let mut rest = template;
     while let Some(at) = rest.find(['{', '}']) {
@@ -72,7 +72,7 @@ fn walk<E: From<Objection>>(
         let end = rest[at..].find('}').map_or(rest.len(), |length| at + length + 1);
         let done = template.len() - rest.len();
         let specification = placeholder(&rest[at..end], done + at..done + end)?;
-        visit(&rest[..at], Some((specification, end - at)))?;
+        visit(&rest[..at], Some((specification, done + at..done + end)))?;
         rest = &rest[end..];
     }
     visit(rest, None)
@@ -105,16 +105,14 @@ fn count_values(values: usize, placeholders: usize) -> Result<(), Objection> {
 }
 
 pub(super) fn vet(_: &mut Budget, template: &str, given: usize) -> Option<Objection> {
-    if let Some(start) = ["{:0.0", "{:.00"].iter().find_map(|&start| template.find(start)) {
-        return Some(Objection {
-            message: "this placeholder gives no digits after the point".to_owned(),
-            note: Some(COUNT_DIGITS),
-            part: Some(start..start + "{:0.0".len()),
-        });
-    }
     let mut placeholders = 0;
     let walked = walk(template, |_, placeholder| {
-        placeholders += usize::from(placeholder.is_some());
+        let Some((_, part)) = placeholder else { return Ok(()) };
+        placeholders += 1;
+        if is_of_spreadsheet(template[part.clone()].trim_start_matches(['{', ':'])) {
+            let message = "this placeholder gives no digits after the point".to_owned();
+            return Err(Objection { message, note: Some(COUNT_DIGITS), part: Some(part) });
+        }
         Ok(())
     });
     walked.and_then(|()| count_values(given - 1, placeholders)).err()
@@ -126,8 +124,8 @@ pub(super) fn format(budget: &mut Budget, args: Passed) -> Outcome {
     walk(args.text(0)?, |text, placeholder| {
         budget.spend(4)?;
         out.push(budget, text)?;
-        let Some((specification, length)) = placeholder else { return Ok::<_, Fault>(()) };
-        budget.spend_on_bytes(length)?;
+        let Some((specification, part)) = placeholder else { return Ok::<_, Fault>(()) };
+        budget.spend_on_bytes(part.len())?;
         placeholders += 1;
         let value = args.values.get(placeholders);
         value.map_or(Ok(()), |value| specification.write(budget, value, &mut out))
@@ -286,7 +284,14 @@ impl Specification {
             Notation::AsPrinted | Notation::Whole
                 if self.groups_thousands && self.precision.is_none() =>
             {
-                let decimal = Decimal::of(budget, value)?.rounded(i64::MAX);
+                let mut decimal = Decimal::of(budget, value)?.rounded(i64::MAX);
+                // Where its printed digits end before the point, zeros would pass for true ones.
+                if matches!(value, Value::Fraction(_))
+                    && decimal.parts().1.is_empty()
+                    && decimal.exponent() >= 15
+                {
+                    decimal = Decimal::with_places(budget, value, 1)?;
+                }
                 let places = decimal.parts().1.len().max(usize::from(value.as_integer().is_none()));
                 self.write_digits(budget, &decimal, places, out)
             }

@@ -128,7 +128,7 @@ fn count(machine: &mut Machine, args: Passed) -> Outcome {
 fn index_of(budget: &mut Budget, args: Passed) -> Outcome {
     if let Value::Text(text) = &args[0] {
         let (text, part) = (text.as_str(), args.text(1)?);
-        budget.spend(text.len() / 8)?;
+        budget.spend((text.len() + part.len()) / 8)?;
         let found = text.find(part).map(|at| Value::count(text[..at].chars().count()));
         return Ok(found.unwrap_or_default());
     }

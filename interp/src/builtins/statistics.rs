@@ -147,7 +147,11 @@ fn median(budget: &mut Budget, args: Passed) -> Outcome {
     if order.len() % 2 == 1 {
         return Ok(upper.copy());
     }
-    let both = apply(budget, Operator::Add, numbers[order[order.len() / 2 - 1]].copy(), upper)?;
+    let lower = &numbers[order[order.len() / 2 - 1]];
+    if let (Value::Float(_), Value::Float(_)) = (lower, upper) {
+        return Ok(Value::float(to_float(lower)?.midpoint(to_float(upper)?)));
+    }
+    let both = apply(budget, Operator::Add, lower.copy(), upper)?;
     share(budget, args, both, 2)
 }
 
@@ -159,10 +163,12 @@ fn stdev(budget: &mut Budget, args: Passed) -> Outcome {
         let offset = apply(budget, Operator::Subtract, number.copy(), &numbers[0])?;
         offsets.push(budget, offset)?;
     }
-    let has_floats = offsets.iter().any(|offset| matches!(offset, Value::Float(_)));
+    let is_huge = |offset: &Value| to_float(offset).is_ok_and(|offset| offset.abs() > 1e150);
+    let needs_scaling =
+        offsets.iter().any(|offset| matches!(offset, Value::Float(_)) || is_huge(offset));
     // The squares of floats are taken near 1, where they neither overflow nor vanish.
     let mut unit = 1.0;
-    if has_floats {
+    if needs_scaling {
         let largest = offsets.iter().try_fold(f64::MIN_POSITIVE, |largest, offset| {
             to_float(offset).map(|offset| largest.max(offset.abs()))
         })?;

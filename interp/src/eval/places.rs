@@ -2,6 +2,7 @@
 
 use ellone_diagnostics::Span;
 
+use super::expressions::calculate;
 use super::{Variable, Walker};
 use crate::lower::tree::{Change, ExpressionId, Key, Place};
 use crate::runtime::Builtin;
@@ -109,17 +110,6 @@ impl Walker<'_> {
     }
 }
 
-fn calculate(
-    machine: &mut Machine,
-    op: Operator,
-    at: Span,
-    left: Value,
-    right: &Value,
-) -> Result<Value, Stop> {
-    let result = arithmetic::apply(&mut machine.budget, op, left, right);
-    machine.locate(result, at)
-}
-
 /// The part under a key, to be changed.
 #[inline]
 pub(super) fn part_mut<'v>(
@@ -212,14 +202,14 @@ impl Target<'_> {
             let value = evaluate(machine, index)?;
             if op == Operator::Add && arithmetic::joins(&total, &value) {
                 tail = Some(match tail {
-                    Some((gathered, _)) => (calculate(machine, op, at, gathered, &value)?, at),
+                    Some((gathered, _)) => (calculate(machine, gathered, value, &(op, at))?, at),
                     None => (value, at),
                 });
             } else {
                 if let Some((gathered, at)) = tail.take() {
-                    total = calculate(machine, Operator::Add, at, total, &gathered)?;
+                    total = calculate(machine, total, gathered, &(Operator::Add, at))?;
                 }
-                total = calculate(machine, op, at, total, &value)?;
+                total = calculate(machine, total, value, &(op, at))?;
             }
         }
         if let Some((gathered, at)) = tail {
@@ -229,7 +219,7 @@ impl Target<'_> {
                     arithmetic::update(budget, Operator::Add, part, &gathered)
                 });
             }
-            total = calculate(machine, Operator::Add, at, total, &gathered)?;
+            total = calculate(machine, total, gathered, &(Operator::Add, at))?;
         }
         self.put(machine, total)
     }

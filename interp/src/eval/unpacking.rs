@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use ellone_diagnostics::words::count;
 use ellone_diagnostics::{Code, Span};
 
 use crate::runtime::machine::{Fault, Machine, Stop};
@@ -53,7 +52,7 @@ pub(super) fn take_apart(
         );
     };
     if items.total() != wanted {
-        let given = count(items.total(), "item");
+        let given = items.counted();
         return refusal(Code::BadValue, format!("this list has {given} for {wanted} names"));
     }
     for address in addresses {

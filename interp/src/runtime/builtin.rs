@@ -49,7 +49,7 @@ pub enum Quick {
     Push,
 }
 
-/// What a built-in is sure to refuse in a literal string, in a call with so many arguments.
+/// What is wrong, or surely not meant, in a literal string, in a call with so many arguments.
 pub type Vet = fn(&mut Budget, &str, usize) -> Option<Objection>;
 
 /// A function or constant that every script can use.

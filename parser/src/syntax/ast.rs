@@ -345,6 +345,15 @@ impl Ast {
         }
     }
 
+    /// A call's arguments, with a method's receiver first.
+    pub fn arguments(&self, call: NodeId) -> impl Iterator<Item = NodeId> {
+        let callee = match self.node(call) {
+            Node::Call { callee, .. } | Node::Method { callee, .. } => Some(callee),
+            _ => None,
+        };
+        self.children(call).filter(move |&child| Some(child) != callee)
+    }
+
     /// A node's children, in the order of the text.
     #[inline]
     pub fn children(&self, id: NodeId) -> impl DoubleEndedIterator<Item = NodeId> {

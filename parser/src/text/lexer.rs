@@ -136,7 +136,7 @@ impl Lexer {
             self.scan(text, start, |_, _| true)
         };
         let end = found.map_or(start, |(_, end)| end);
-        dead_ends.wasted += stop - end;
+        dead_ends.wasted = dead_ends.wasted.saturating_add(stop - end);
         if stop - end > SPACING {
             dead_ends.end = dead_ends.end.max(stop);
             self.scan(text, start, |at, state| {
@@ -170,7 +170,8 @@ impl Lexer {
                 if dfa.is_dead_state(state) {
                     return Scan { found, stop: at };
                 }
-                if dfa.is_match_state(state) {
+                // An empty token would get the lexer nowhere.
+                if dfa.is_match_state(state) && at > start {
                     found = Some((state, at));
                 }
             }
@@ -190,8 +191,8 @@ fn is_unfinished(text: &str, start: usize, stop: usize) -> bool {
 
 impl DeadEnds {
     fn is_over_budget(&self, length: usize) -> bool {
-        self.wasted > FREE_WASTE + WASTE_PER_BYTE * length
-            || self.states.len() > (FREE_WASTE + DEAD_ENDS_PER_PLACE * length) / SPACING
+        self.wasted > WASTE_PER_BYTE.saturating_mul(length).saturating_add(FREE_WASTE)
+            || self.states.len() > FREE_WASTE / SPACING + length / SPACING * DEAD_ENDS_PER_PLACE
     }
 }
 

@@ -48,6 +48,9 @@ pub(super) fn rules(file: &GrammarFile, grammar: &Grammar) -> Result<Vec<Rule>, 
             None if declarations.caseless.contains(&terminal) => {
                 Hir::concat(name.chars().map(in_either_case).collect())
             }
+            None if matches!(file.notation, Notation::Yacc | Notation::Antlr) => {
+                Hir::literal(unescaped(name).into_bytes())
+            }
             None => Hir::literal(name.as_bytes()),
         };
         rules.push(Rule { terminal: Some(terminal), expression, span: None });
@@ -72,6 +75,32 @@ pub(super) fn rules(file: &GrammarFile, grammar: &Grammar) -> Result<Vec<Rule>, 
         rules.push(Rule { terminal: None, expression, span: None });
     }
     if errors.is_empty() { Ok(rules) } else { Err(errors) }
+}
+
+/// Those readers leave an escape such as `\n` in a terminal's name, where it can be seen.
+fn unescaped(mut name: &str) -> String {
+    let mut text = String::new();
+    while let Some((before, escape)) = name.split_once('\\') {
+        let coded = |digits: usize| {
+            let code = u32::from_str_radix(escape.get(1..=digits)?, 16).ok()?;
+            Some((char::from_u32(code)?, 1 + digits))
+        };
+        let meant = match escape.as_bytes().first() {
+            Some(b'x') => coded(2),
+            Some(b'u') => coded(4),
+            Some(letter) => b"abtnvfr"
+                .iter()
+                .zip('\x07'..)
+                .find(|(own, _)| *own == letter)
+                .map(|(_, sign)| (sign, 1)),
+            None => None,
+        };
+        let (sign, length) = meant.unwrap_or(('\\', 0));
+        text += before;
+        text.push(sign);
+        name = &escape[length..];
+    }
+    text + name
 }
 
 fn one_of(ranges: impl Iterator<Item = (char, char)>) -> Hir {

@@ -4,7 +4,7 @@ use ellone_diagnostics::words::count;
 use ellone_grammar::{Sets, Symbol, Terminal};
 
 use super::{Change, Run, Verdict, View, earley};
-use crate::lr::{Action, Automaton, Declared, Kind, Lr1, Table};
+use crate::lr::{Action, Automaton, Declared, Kind, Table};
 use crate::tree::Order;
 use crate::{Refusal, Tree};
 
@@ -18,7 +18,7 @@ pub(super) fn parse(view: &View, kind: Option<Kind>) -> Result<Run, Refusal> {
         Automaton::of(kind, grammar, &sets).ok_or_else(|| kind.too_large(grammar))?;
     if !shows_states
         && Table::new(&automaton, kind, Declared::Honoured).first_conflict().is_some()
-        && let Lr1::Canonical(canonical) = automaton.lr1()
+        && let Some(canonical) = Automaton::of(Kind::Lr1, grammar, &sets)
         && Table::new(&canonical, Kind::Lr1, Declared::Honoured).first_conflict().is_none()
     {
         (automaton, kind) = (canonical, Kind::Lr1);

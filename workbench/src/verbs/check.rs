@@ -283,17 +283,9 @@ impl<'a> Findings<'a> {
 
 /// The open conflicts of one row, in groups that differ only in their terminal.
 fn alike(row: &[Conflict]) -> Vec<Vec<&Conflict>> {
-    let mut groups: Vec<Vec<&Conflict>> = Vec::new();
-    let mut places = HashMap::default();
-    for conflict in row.iter().filter(|conflict| !conflict.is_resolved) {
-        let place =
-            *places.entry((&conflict.productions, conflict.kind.as_str())).or_insert(groups.len());
-        if place == groups.len() {
-            groups.push(Vec::new());
-        }
-        groups[place].push(conflict);
-    }
-    groups
+    let open = row.iter().filter(|conflict| !conflict.is_resolved);
+    let keyed = open.map(|conflict| ((&conflict.productions, conflict.kind.as_str()), conflict));
+    crate::helpers::grouped(keyed).into_iter().map(|(_, group)| group).collect()
 }
 
 fn better_start(grammar: &Grammar, analysis: &Analysis) -> Option<NonTerminal> {
@@ -319,5 +311,6 @@ fn better_start(grammar: &Grammar, analysis: &Analysis) -> Option<NonTerminal> {
             .count()
     };
     // Of equals, the last is the greatest.
-    candidates.into_iter().rev().max_by_key(|&rule| reach(rule))
+    let best = candidates.into_iter().rev().max_by_key(|&rule| reach(rule))?;
+    (reach(best) > reach(grammar.start)).then_some(best)
 }

@@ -43,6 +43,7 @@ fn report(subject: &Subject, listing: &Listing, form: Form) -> Result<Report, Re
     let (table, fits_grid) = (listing.table, listing.fits_grid());
     let mut report = Report::new(String::new(), "");
     match form {
+        Form::Json if !listing.has_short_kernels() => return Err(listing.too_large("to list")),
         Form::Json => report.json = listing.json().to_string(),
         Form::Dot | Form::Svg if listing.size() > MAX_DRAWN || !listing.has_few_entries() => {
             return Err(listing.too_large("to draw"));
@@ -166,6 +167,17 @@ impl Listing<'_> {
                 entries <= MAX_ENTRIES
             },
         )
+    }
+
+    /// Each item is written with its whole production.
+    fn has_short_kernels(&self) -> bool {
+        const MOST_SYMBOLS: usize = 20_000_000;
+        let automaton = self.table.automaton;
+        let kernel = |&state: &usize| automaton.items(state).take(automaton.kernel_size(state));
+        let items = self.table.states.iter().flat_map(kernel);
+        let lengths =
+            items.map(|(item, _)| item.production.map_or(0, |id| self.grammar[id].body.len()));
+        lengths.fold(0, usize::saturating_add) <= MOST_SYMBOLS
     }
 
     fn summary(&self) -> String {

@@ -99,7 +99,9 @@ pub fn parse(
 /// Runs the pushdown automaton that `table` describes.
 pub fn pushdown(table: &Source, text: &str, form: Form) -> Result<Report, Refusal> {
     let machine = Machine::read(table)?;
-    let run = machine.run(&Input::new(&machine.alphabet, text)?);
+    let input = Input::new(&machine.alphabet, text)?;
+    let mut run = machine.run(&input);
+    run.remarks.splice(0..0, input.reading);
     let mut report = report(&machine.alphabet, &machine.reading(), run, &[Show::Trace], form);
     report.diagnostics.splice(0..0, machine.warnings);
     Ok(report)

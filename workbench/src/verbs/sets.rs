@@ -93,7 +93,7 @@ pub fn first(subject: &Subject, string: &str) -> Result<Report, Refusal> {
 }
 
 /// One symbol, which may be in quotes or angle brackets, or else the longest ones in a row.
-fn symbols_of(grammar: &Grammar, mut word: &str) -> Option<Vec<Symbol>> {
+fn symbols_of(grammar: &Grammar, word: &str) -> Option<Vec<Symbol>> {
     const LONGEST_IN_A_ROW: usize = 64;
     let named = |name: &str| {
         grammar
@@ -106,17 +106,10 @@ fn symbols_of(grammar: &Grammar, mut word: &str) -> Option<Vec<Symbol>> {
         .or_else(|| grammar.terminal(inside(&['"', '\''], &['"', '\''])?).map(Symbol::from))
         .or_else(|| named(inside(&['<'], &['>'])?))
         .or((word == "$").then_some(Terminal::END.into()));
-    if whole.is_some() || ["ε", "ϵ", "λ"].contains(&word) {
+    if whole.is_some() || ellone_grammar::read::is_epsilon(word) {
         return Some(whole.into_iter().collect());
     }
-    let mut symbols = Vec::new();
-    while !word.is_empty() {
-        let mut ends = (1..=word.len().min(LONGEST_IN_A_ROW)).rev();
-        let (symbol, end) = ends.find_map(|end| Some((named(word.get(..end)?)?, end)))?;
-        symbols.push(symbol);
-        word = &word[end..];
-    }
-    Some(symbols)
+    crate::helpers::split_into_names(word, LONGEST_IN_A_ROW, named)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

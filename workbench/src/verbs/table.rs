@@ -167,23 +167,15 @@ pub fn table(subject: &Subject, is_numbered: bool, form: Form) -> Result<Report,
 
 /// The different entries of a row, each with its tokens.
 pub(super) fn entries<'r>(grid: &Grid, row: &'r [String]) -> Vec<(&'r str, Vec<String>)> {
-    let mut groups: Vec<(&str, Vec<String>)> = Vec::new();
-    let mut places = foldhash::HashMap::default();
-    for (cell, token) in row.iter().zip(&grid.heading).skip(1).filter(|(cell, _)| !cell.is_empty())
-    {
+    let filled = row.iter().zip(&grid.heading).skip(1).filter(|(cell, _)| !cell.is_empty());
+    crate::helpers::grouped(filled.map(|(cell, token)| {
         let handler = cell.split_once(' ').filter(|(kind, number)| {
             matches!(*kind, "synch" | "error") && number.parse::<usize>().is_ok()
         });
-        let (kind, token) = handler.map_or((cell.as_str(), token.clone()), |(kind, number)| {
+        handler.map_or((cell.as_str(), token.clone()), |(kind, number)| {
             (kind, format!("{token}\u{A0}({number})"))
-        });
-        let place = *places.entry(kind).or_insert(groups.len());
-        if place == groups.len() {
-            groups.push((kind, Vec::new()));
-        }
-        groups[place].1.push(token);
-    }
-    groups
+        })
+    }))
 }
 
 /// A table too wide for the terminal, as the entries of each row.

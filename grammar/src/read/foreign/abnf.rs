@@ -113,7 +113,7 @@ fn item(reader: &mut Reader, items: &mut Vec<Item>) -> Outcome<bool> {
 
 /// `[x [x [x]]]`, which unlike `[x] [x] [x]` has only one reading.
 fn up_to(reader: &mut Reader, element: &[Item], most: u32, span: Span) -> Outcome<Option<Item>> {
-    if most as usize + depth(element) > MAX_GROUP_DEPTH {
+    if (most as usize).saturating_add(depth(element)) > MAX_GROUP_DEPTH {
         reader.warn(span, format!("a greatest count above {MAX_GROUP_DEPTH} is ignored, so the language is read as larger than it is"));
         return Ok(Some(repeated(reader.copies(element, 1, span)?, Repetition::Many, span)));
     }

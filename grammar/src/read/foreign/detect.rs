@@ -39,6 +39,7 @@ pub fn detect(source: &Source) -> Likeness {
     // Without these signs, such a file means the same in our notation.
     if let Some((_, name)) = UNREAD.iter().find(|(extensions, _)| extensions.contains(&&*extension))
         && text.contains(['/', '~', '!', '&', '%', '{', '<'])
+        && !begins_with_own_rule(text, &extension)
     {
         return Likeness::Unread(name);
     }
@@ -86,6 +87,16 @@ pub fn detect(source: &Source) -> Likeness {
     }
 }
 
+/// Whether the first line is a rule with an arrow that the extension's format does not have.
+fn begins_with_own_rule(text: &str, extension: &str) -> bool {
+    let bare = without_strings(text);
+    let first = bare.lines().find(|line| !line.trim().is_empty()).unwrap_or("");
+    let is_head =
+        |head: &str| head.chars().all(|sign| sign.is_alphanumeric() || "_-<>' \t".contains(sign));
+    let has = |arrow: &str| first.split_once(arrow).is_some_and(|(head, _)| is_head(head));
+    has("::=") || has("→") || has("->") && extension != "ne"
+}
+
 /// In ABNF a line may begin with `%x41`, but never with a word.
 fn is_own_declaration(line: &str) -> bool {
     let word = line.strip_prefix('%').and_then(|rest| rest.split_whitespace().next());
@@ -130,9 +141,7 @@ fn by_signs(text: &str, is_named_ebnf: bool) -> Likeness {
     };
     match bare.lines().find_map(first_arrow) {
         Some("<-" | "←") => Likeness::Unread("a PEG"),
-        Some("::=") if bare.contains("#x") || bare.split('[').skip(1).any(is_class) => {
-            Likeness::Likely(Notation::W3c)
-        }
+        Some("::=") if bare.contains("#x") || has_class(&bare) => Likeness::Likely(Notation::W3c),
         Some("=") if bare.contains(" ~ ") && bare.contains('{') => {
             Likeness::Unread("a PEG for pest")
         }
@@ -146,6 +155,15 @@ fn by_signs(text: &str, is_named_ebnf: bool) -> Likeness {
         }
         _ => Likeness::Own,
     }
+}
+
+/// `[x-y]` is none if a rule has that name.
+fn has_class(bare: &str) -> bool {
+    let heads: foldhash::HashSet<&str> =
+        bare.lines().filter_map(|line| Some(line.split_once("::=")?.0.trim())).collect();
+    let is_rule =
+        |after: &str| after.split_once(']').is_some_and(|(inside, _)| heads.contains(inside));
+    bare.split('[').skip(1).any(|after| is_class(after) && !is_rule(after))
 }
 
 /// Whether what follows a `[` is like `a-zA-Z_]` or `^<&]`, and so no optional name.

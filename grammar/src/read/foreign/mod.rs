@@ -130,14 +130,13 @@ fn warn_of_undefined(rules: &[WrittenRule], reader: &mut Reader) {
         })
         .collect();
     let Some(first) = undefined.first() else { return };
-    let mut names: Vec<String> =
-        undefined.iter().take(MOST_NAMED).map(|word| quote(&word.name)).collect();
-    if undefined.len() > MOST_NAMED {
-        names.push(format!("{} more", undefined.len() - MOST_NAMED));
-    }
-    let verdict =
-        if names.len() == 1 { "it is read as a terminal" } else { "they are read as terminals" };
-    let message =
-        format!("no rule defines {}, so {verdict}", ellone_diagnostics::words::list(&names, "or"));
+    let names = undefined.iter().take(MOST_NAMED).map(|word| quote(&word.name)).collect();
+    let names = ellone_diagnostics::words::list_of_first(names, undefined.len(), "or");
+    let verdict = if undefined.len() == 1 {
+        "it is read as a terminal"
+    } else {
+        "they are read as terminals"
+    };
+    let message = format!("no rule defines {names}, so {verdict}");
     reader.warn(first.span, message);
 }

@@ -47,7 +47,14 @@ pub fn rules(reader: &mut Reader) -> Outcome<Vec<WrittenRule>> {
 fn symbol(reader: &mut Reader) -> Outcome<Option<Word>> {
     match reader.rest().chars().next() {
         Some(closer @ ('\'' | '"')) => {
-            reader.quoted(closer).map(|word| Some(with_plain_character(word)))
+            let word = reader.quoted(closer)?;
+            if word.name.is_empty() {
+                return Err(Mistake(
+                    word.span,
+                    "a token cannot be empty; for no symbol, write `%empty`".to_owned(),
+                ));
+            }
+            Ok(Some(with_plain_character(word)))
         }
         _ if reader.peek(|reader| head(reader).is_some()) => Ok(None),
         _ => Ok(reader.name(IN_NAMES)),

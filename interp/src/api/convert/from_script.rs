@@ -227,6 +227,7 @@ macro_rules! tuples {
     ($($count:literal ($($type:ident)*))*) => {$(
         impl<$($type: FromValue),*> FromValue for ($($type,)*) {
             const NAME: &'static str = "list";
+            const IS_DATA: bool = true $(&& $type::IS_DATA)*;
 
             fn taken_type() -> Type {
                 Type::tuple(&[$($type::taken_type()),*])

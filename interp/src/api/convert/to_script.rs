@@ -60,6 +60,10 @@ impl IntoValue for Value {
 impl IntoValue for &Value {
     #[inline]
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
+        // Outside any instance's run, as in `Value::new`, the count is 0.
+        if transfer.budget.run > 0 {
+            self.check_run(transfer.budget.run)?;
+        }
         transfer.has_floats |= self.has_floats() && transfer.numbers == Numbers::Float;
         self.for_text_with(transfer.numbers)
     }

@@ -323,8 +323,11 @@ compounds! {
         }
 
         fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Fault> {
-            let name = if let Value::Text(name) = &self.key { name.as_str() } else { "" };
-            let Some(need) = self.writer.part.need.of_key(name) else { return Ok(()) };
+            let need = match &self.key {
+                Value::Text(name) => self.writer.part.need.of_key(name.as_str()),
+                _ => self.writer.part.need.of_other_key(),
+            };
+            let Some(need) = need else { return Ok(()) };
             let value = self.writer.inner(value, need)?;
             self.content.insert(self.writer.transfer.budget, &self.key, value)
         }

@@ -20,7 +20,7 @@ const STRINGS_SHOWN: usize = 8;
 pub enum Direction {
     /// To a script, which then finds just what the type says.
     In,
-    /// From a script; nothing is changed.
+    /// From a script; only a range is changed, into a list.
     Out,
     /// The same for serde, which takes a decimal as a string.
     OutAsData,
@@ -373,8 +373,12 @@ impl<'a> Walk<'a> {
                     continue;
                 }
             };
-            let name = if let Raw::Text(name) = key { name.as_str() } else { "" };
-            let Some(need) = need.of_key(name) else { continue };
+            let need = if let Raw::Text(name) = key {
+                need.of_key(name.as_str())
+            } else {
+                need.of_other_key()
+            };
+            let Some(need) = need else { continue };
             found += usize::from(own.is_some());
             let is_absent = matches!(value, Raw::Nil) && own.is_some_and(|own| !own.is_required);
             if !is_absent && !self.is_finished(value, form) {

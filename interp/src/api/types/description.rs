@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ellone_checker::{
     Arity, Behaviour, Declared, Form, FormId, Kinds, Origin, Schema, Signature, Typing,
+    did_you_mean,
 };
 use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Code, Source};
@@ -11,7 +12,7 @@ use ellone_lexer::normalize;
 use serde_json::{Value as Json, json};
 
 use super::json_text::Document;
-use super::read_schema::{Reader, did_you_mean};
+use super::read_schema::Reader;
 use super::write_schema::Writer;
 use crate::api::host::{Item, Membership, fault_of_name, signature, signature_of_constant};
 use crate::api::{Engine, Error, Host, Numbers, Type};
@@ -20,7 +21,7 @@ use crate::runtime::machine::Fault;
 use crate::runtime::{HostFunction, HostParameter, Presence};
 
 const VERSION: u64 = 1;
-const KEYS: [&str; 9] = [
+const KEYS: [&str; 10] = [
     "version",
     "numbers",
     "inputs",
@@ -29,6 +30,7 @@ const KEYS: [&str; 9] = [
     "functions",
     "types",
     "without",
+    "giving_way",
     "$defs",
 ];
 const FUNCTION_KEYS: [&str; 5] = ["parameters", "optional", "rest", "result", "help"];
@@ -78,11 +80,13 @@ impl Engine {
         parts.extend(section("constants", constants));
         parts.extend(section("functions", functions));
         parts.extend(section("types", types.into_iter().collect()));
-        parts.extend(
-            Some(host.withheld())
-                .filter(|all| !all.is_empty())
-                .map(|all| format!("\"without\": {}", json!(all))),
-        );
+        let gives_way =
+            |name: &&str| host.items.get(*name).is_some_and(|item| item.signature.gives_way);
+        let giving_way: Vec<&str> = host.names().into_iter().filter(gives_way).collect();
+        for (key, names) in [("without", json!(host.withheld())), ("giving_way", json!(giving_way))]
+        {
+            parts.extend((names != json!([])).then(|| format!("\"{key}\": {names}")));
+        }
         parts.extend(section("$defs", writer.definitions()));
         format!("{{\n  {}\n}}\n", parts.join(",\n  "))
     }
@@ -170,15 +174,7 @@ impl<'a> Loader<'a> {
                 return Err(self.document.error(other, "`numbers` must be \"exact\" or \"float\""));
             }
         };
-        if let Some(without) = root.get("without") {
-            let names = without
-                .as_array()
-                .and_then(|all| all.iter().map(Json::as_str).collect::<Option<Vec<_>>>());
-            let names = names.ok_or_else(|| {
-                self.document.error(without, "`without` must be an array of names")
-            })?;
-            host.removed.extend(names.into_iter().map(Box::from));
-        }
+        host.removed.extend(self.names(root, "without")?.into_iter().map(Box::from));
         for (name, schema) in self.members(root, "inputs")? {
             host.declare_input(&name, self.schema(schema)?);
         }
@@ -202,13 +198,23 @@ impl<'a> Loader<'a> {
             }));
             host.items.insert(name, Item { meaning, signature, is_stand_in: true });
         }
+        for name in self.names(root, "giving_way")? {
+            let item = host.items.get_mut(&*normalize(name)).ok_or_else(|| {
+                let message =
+                    format!("{} is no function or constant of this description", quote(name));
+                self.document.error(&root["giving_way"], message)
+            })?;
+            item.signature.gives_way = true;
+        }
         for (owner, members) in self.object(root, "types")? {
             self.check_keys(members, &TYPE_KEYS, "a type of the host's")?;
-            for (name, schema) in self.members(members, "fields")? {
+            // Unlike names, fields compare as they are written.
+            self.members(members, "fields")?;
+            for (name, schema) in self.object(members, "fields")? {
                 host.add_member(Membership {
                     owner: owner.into(),
-                    signature: self.constant(&name, schema)?,
-                    name,
+                    signature: self.constant(name, schema)?,
+                    name: name.into(),
                 });
             }
             for (name, method) in self.members(members, "methods")? {
@@ -226,6 +232,14 @@ impl<'a> Loader<'a> {
             self.schema(schema)?;
         }
         Ok(())
+    }
+
+    fn names(&self, parent: &'a Json, key: &str) -> Result<Vec<&'a str>, Error> {
+        let Some(listed) = parent.get(key) else { return Ok(Vec::new()) };
+        let names = listed.as_array().and_then(|all| all.iter().map(Json::as_str).collect());
+        names.ok_or_else(|| {
+            self.document.error(listed, format!("{} must be an array of names", quote(key)))
+        })
     }
 
     /// A misspelt key would leave something unchecked in silence.

@@ -17,7 +17,7 @@ pub struct InputPlan {
 impl InputPlan {
     pub(crate) fn new(name: &str, declared: Option<&Schema>, mut need: Option<Need>) -> InputPlan {
         if let Some((schema, need)) = declared.zip(need.as_mut()) {
-            widen(need, schema, schema.root);
+            widen(need, schema, schema.root, 0);
         }
         InputPlan { name: name.into(), declared: declared.cloned(), need }
     }
@@ -51,12 +51,14 @@ impl InputPlan {
     }
 }
 
-/// Which of several forms a part has can be told only from all of it. Needs are not deep.
-fn widen(need: &mut Need, schema: &Schema, id: FormId) {
+/// Which of several forms a part has can be told only from all of it.
+fn widen(need: &mut Need, schema: &Schema, id: FormId, depth: usize) {
+    /// A list that must have items, of its own type, would go on for ever.
+    const DEEPEST: usize = 32;
     let has_parts = |form: &&FormId| schema.kinds(**form).meets(Kinds::MAP | Kinds::LIST);
     let mut forms = schema.alternatives(&id).iter().filter(has_parts);
     let Some(&form) = forms.next() else { return };
-    if forms.next().is_some() {
+    if forms.next().is_some() || depth == DEEPEST {
         *need = Need::WHOLE;
         return;
     }
@@ -76,15 +78,16 @@ fn widen(need: &mut Need, schema: &Schema, id: FormId) {
         if let Some(form) =
             property(properties, name).map(|own| own.form).or(others.first().copied())
         {
-            widen(inner, schema, form);
+            widen(inner, schema, form, depth + 1);
         }
     }
     if let Some(each) = &mut need.each {
-        properties
-            .iter()
-            .map(|own| own.form)
-            .chain(others)
-            .for_each(|form| widen(each, schema, form));
+        let forms = properties.iter().map(|own| own.form).chain(others);
+        match forms.filter(|form| has_parts(&form)).collect::<Vec<_>>()[..] {
+            [] => {}
+            [form] => widen(each, schema, form, depth + 1),
+            _ => **each = Need::WHOLE,
+        }
     }
 }
 

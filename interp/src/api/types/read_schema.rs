@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use ellone_checker::{Form, FormId, Kinds, Others, Property, Schema, nearest};
+use ellone_checker::{Form, FormId, Kinds, Others, Property, Schema, did_you_mean};
 use ellone_diagnostics::words::quote;
 use foldhash::{HashMap, HashSet};
 use serde_json::Value as Json;
@@ -325,15 +325,20 @@ impl<'a> Reader<'a> {
         Ok(forms)
     }
 
-    /// The shortest of the lists of `enum` and `const`.
+    /// The values that every list of `enum` and `const` has.
     fn listed_values(&mut self, conjunction: &Conjunction<'a>) -> Option<Vec<&'a Json>> {
         let lists = conjunction
             .all("enum")
             .map(items)
             .chain(conjunction.all("const").map(std::slice::from_ref));
-        let values = lists.min_by_key(|values| values.len())?;
-        self.work += values.len();
-        Some(values.iter().collect())
+        let lists: Vec<&[Json]> = lists.collect();
+        let (first, others) = lists.split_first()?;
+        self.work += lists.iter().map(|values| values.len()).sum::<usize>();
+        let others: Vec<HashSet<&Json>> =
+            others.iter().map(|values| values.iter().collect()).collect();
+        Some(
+            first.iter().filter(|value| others.iter().all(|other| other.contains(value))).collect(),
+        )
     }
 
     fn list(&mut self, conjunction: &Conjunction<'a>) -> Result<Form, Error> {
@@ -432,8 +437,4 @@ fn without_escapes(fragment: &str) -> String {
         at += if escaped.is_some() { 3 } else { 1 };
     }
     String::from_utf8_lossy(&bytes).into_owned()
-}
-
-pub fn did_you_mean<'n>(name: &str, known: impl Iterator<Item = &'n str> + Clone) -> String {
-    nearest(name, known).map_or(String::new(), |meant| format!("; did you mean {}?", quote(meant)))
 }

@@ -193,23 +193,18 @@ pub fn order<'v>(
             _ if let Some(ordering) = numbers(left, right) => ordering,
             // Equal items need no order: `[true, 1] < [true, 2]`.
             _ if !open.is_empty() && equal(budget, left, right)? => Ordering::Equal,
-            (Value::Object(_), _) | (_, Value::Object(_)) => {
-                let message =
-                    format!("`{asker}` cannot order {} and {}", left.a_type(), right.a_type());
+            _ => {
+                let both = format!("{} and {}", left.a_type(), right.a_type());
+                let message = match (left, right) {
+                    (Value::Object(_), _) | (_, Value::Object(_)) => {
+                        format!("`{asker}` cannot order {both}")
+                    }
+                    _ => format!(
+                        "`{asker}` orders two numbers, two strings or two lists, but got {both}"
+                    ),
+                };
                 let label = format!("compares {} with {}", brief(left), brief(right));
                 return Err(Fault::new(Code::WrongType, message).with_label(label));
-            }
-            _ => {
-                let message = format!(
-                    "`{asker}` orders two numbers, two strings or two lists, but got {} and {}",
-                    left.a_type(),
-                    right.a_type()
-                );
-                return Err(Fault::new(Code::WrongType, message).with_label(format!(
-                    "compares {} with {}",
-                    brief(left),
-                    brief(right)
-                )));
             }
         };
         if ordering.is_ne() {

@@ -38,6 +38,8 @@ impl Items {
                     {
                         Items::Steps(start, step, length)
                     }
+                    // Only an item pays for the arithmetic of a huge range.
+                    _ if !range.contains(&range.start) => Items::NONE,
                     Some(_) | None => Items::BigInts(range.clone(), range.start.clone()),
                 }
             }
@@ -62,6 +64,14 @@ impl Items {
             Items::BigInts(range, _) => usize::try_from(range.len()).unwrap_or(usize::MAX),
             Items::Scalars(text, _) => text.len(),
             Items::Keys(map, _) => map.len(),
+        }
+    }
+
+    /// As "3 items", for a message.
+    pub fn counted(&self) -> String {
+        match self.total() {
+            usize::MAX => "too many items".to_owned(),
+            total => ellone_diagnostics::words::count(total, "item"),
         }
     }
 

@@ -11,7 +11,7 @@ use crate::runtime::machine::{Budget, Charge, Fault};
 
 /// Up to this many entries are searched one by one.
 const SMALL: usize = 8;
-/// What the index takes for an entry, with its spare room.
+/// What the index typically takes for an entry.
 const INDEX_BYTES: usize = 8;
 const HOLES_PER_STEP: usize = 8;
 

@@ -37,21 +37,15 @@ impl Names {
     }
 
     /// A word as the longest known names in a row.
-    fn split(&self, mut word: &str) -> Option<Vec<usize>> {
-        let mut parts = Vec::new();
-        while !word.is_empty() {
-            let mut ends = (1..=word.len().min(LONGEST_SYMBOL)).rev();
-            let (part, end) =
-                ends.find_map(|end| Some((*self.places.get(word.get(..end)?)?, end)))?;
-            parts.push(part);
-            word = &word[end..];
-        }
-        Some(parts)
+    fn split(&self, word: &str) -> Option<Vec<usize>> {
+        crate::helpers::split_into_names(word, LONGEST_SYMBOL, |name| {
+            self.places.get(name).copied()
+        })
     }
 }
 
 fn is_empty(cell: &str) -> bool {
-    ["", "ε", "ϵ", "λ", "Λ", "∈", "eps", "epsilon"].contains(&cell)
+    ellone_grammar::read::is_epsilon(cell) || ["", "∈", "eps", "epsilon"].contains(&cell)
 }
 
 fn unquoted(cell: &str) -> &str {
@@ -125,7 +119,7 @@ impl Machine {
             let is_one_word =
                 |cell: &&str| !cell.contains(char::is_whitespace) || cell.starts_with('"');
             match moves_of(line) {
-                Some(moves) if rows.is_empty() && moves[0][0].to_lowercase().ends_with("state") => {
+                Some(moves) if rows.is_empty() && moves[0][0].to_lowercase().ends_with("state") && (line.contains('|') || is_usual_heading(moves[0])) => {
                     if !is_usual_heading(moves[0]) {
                         errors.push(error(span, format!("the columns must be, in this order: {}", COLUMNS.join(", "))));
                     }
