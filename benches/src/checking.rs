@@ -52,7 +52,7 @@ pub fn fix(index: usize, size: usize) {
 }
 
 pub fn run() {
-    heading(&["A megabyte of", "Check", "over a tenth of it", "Fix", "Peak memory"]);
+    heading(&["A megabyte of", "Check", "÷ a tenth of it", "Fix", "Peak memory"]);
     for (index, (name, make)) in TEXTS.into_iter().enumerate() {
         let (tenth, whole) = (make(MEGABYTE / 10), make(MEGABYTE));
         let check = |text: &str| drop(engine().compile(text));

@@ -61,7 +61,7 @@ fn edit(lines: usize) -> (f64, usize) {
 }
 
 pub fn run() {
-    heading(&["From an edit to its diagnostics", "Diagnostics", "Time", "over the first"]);
+    heading(&["From an edit to its diagnostics", "Diagnostics", "Time", "÷ the first"]);
     let measured = [5_000, 50_000].map(|lines| (lines, edit(lines)));
     for (lines, (seconds, count)) in measured {
         row(

@@ -66,7 +66,7 @@ pub fn run() {
             work(|| total(|price, qty, discount| in_exmex.eval(&[discount, price, qty]).unwrap())),
         ],
     );
-    heading(&["Work", "Ellone", "over mlua", "over Rhai", "over fasteval", "over exmex"]);
+    heading(&["Work", "Ellone", "÷ mlua", "÷ Rhai", "÷ fasteval", "÷ exmex"]);
     ratios("one call of a formula", &times.map(|seconds| seconds / CALLS as f64));
 
     const ENGINES: usize = 100;
@@ -85,6 +85,6 @@ pub fn run() {
         ],
     );
     println!();
-    heading(&["Work", "Ellone", "over mlua", "over Rhai"]);
+    heading(&["Work", "Ellone", "÷ mlua", "÷ Rhai"]);
     ratios("a new engine, and `1 + 2` in it", &times.map(|seconds| seconds / ENGINES as f64));
 }

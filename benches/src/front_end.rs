@@ -37,7 +37,7 @@ pub fn run() {
     heading(&[
         &format!("{:.1} MB of source", own.text().len() as f64 / 1e6),
         "Ellone",
-        "over Lua 5.4",
+        "÷ Lua 5.4",
     ]);
     let parse = work(|| ellone::syntax::parse(own.clone()).1.is_empty());
     ratios(

@@ -26,7 +26,7 @@ fn records(count: usize) -> String {
 fn json() {
     let parser =
         ellone::grammar::Parser::new(include_str!("../../examples/grammars/json.ebnf")).unwrap();
-    heading(&["JSON to a tree, and a walk over it", "Ellone", "over pest"]);
+    heading(&["JSON to a tree, and a walk over it", "Ellone", "÷ pest"]);
     for count in [2_000, 20_000] {
         let text = records(count);
         let own = work(|| {

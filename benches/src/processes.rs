@@ -18,7 +18,7 @@ pub fn binary() -> PathBuf {
 }
 
 pub fn start() {
-    heading(&["Process", "Ellone", "over `lua5.4 -e`"]);
+    heading(&["Process", "Ellone", "÷ `lua5.4 -e`"]);
     ratios(
         "`ellone -e 'print(1+2)'`",
         &race(
@@ -29,7 +29,7 @@ pub fn start() {
 }
 
 pub fn integers() {
-    heading(&["Computed and printed", "Ellone", "over CPython", "over bc"]);
+    heading(&["Computed and printed", "Ellone", "÷ CPython", "÷ bc"]);
     let cases = [
         ("3 ^ 500000", "3 ** 500000", "3 ^ 500000"),
         (
@@ -58,6 +58,6 @@ pub fn exact() {
     let with = |module| process(python(), &["-S", in_python.to_str().unwrap(), module]);
     let contestants =
         [process(binary(), &[own.to_str().unwrap()]), with("fractions"), with("decimal")];
-    heading(&["Work", "Ellone", "over CPython's `fractions`", "over its `decimal`"]);
+    heading(&["Work", "Ellone", "÷ CPython's `fractions`", "÷ `decimal`"]);
     ratios("20,000 invoices of ten lines", &race(5, contestants));
 }

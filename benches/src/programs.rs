@@ -34,10 +34,10 @@ pub fn run() {
     heading(&[
         "Program",
         "Ellone",
-        "over Lua 5.4",
-        "over Rhai",
-        "over LuaJIT -joff",
-        "over CPython",
+        "÷ Lua 5.4",
+        "÷ Rhai",
+        "÷ LuaJIT -joff",
+        "÷ CPython",
     ]);
     let python = python();
     let mut rhai = rhai::Engine::new();

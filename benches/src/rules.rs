@@ -78,7 +78,7 @@ pub fn run() {
     };
     let mut engine = Engine::new();
     engine.declare_input("order", Type::of::<Order>()).declare_result(Type::bool());
-    heading(&["A rule over an order of ten items", "Ellone", "over zen-expression", "over cel"]);
+    heading(&["A rule over an order of ten items", "Ellone", "÷ zen-expression", "÷ cel"]);
     for (name, [own, zen, cel]) in RULES {
         let mut own = engine.compile(own).unwrap().instance();
         let (zen, mut machine) =

@@ -164,7 +164,7 @@ pub fn run() {
         *seconds = best_of_three(work);
     }
     slowest_first(&mut times);
-    heading(&[&format!("The slowest of {count}"), "One step", "over a plain loop's"]);
+    heading(&[&format!("The slowest of {count}"), "One step", "÷ a plain loop's"]);
     row("`r = 1`, the plain loop", [time(plain), "1".to_owned()]);
     for (seconds, work) in times.iter().take(ROWS_SHOWN) {
         row(&format!("`{work}`"), [time(*seconds), format!("{:.0}", seconds / plain)]);

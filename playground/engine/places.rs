@@ -1,6 +1,6 @@
 //! Spans and diagnostics as the page takes them.
 
-use ellone::{Color, Diagnostic, Fix, Format, Source, Span};
+use ellone::{Code, Color, Diagnostic, Fix, Format, Source, Span};
 use ellone_editor::{Hover, Units};
 use serde_json::{Value, json};
 
@@ -43,7 +43,11 @@ impl Places {
         };
         let problem = |diagnostic: &Diagnostic| {
             let fields = json!({
-                "severity": diagnostic.severity.as_str(),
+                // A grammar may well be meant for another kind of parser.
+                "severity": match diagnostic.code {
+                    Code::Conflict | Code::LeftRecursion => "warning",
+                    _ => diagnostic.severity.as_str(),
+                },
                 "line": diagnostic.position().line,
                 "message": ellone::syntax::printable(&diagnostic.message),
                 "notes": diagnostic.notes.iter().map(|note| ellone::syntax::printable(note)).collect::<Value>(),

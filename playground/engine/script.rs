@@ -2,6 +2,7 @@
 
 use ellone::syntax::{self, printable};
 use ellone::{Diagnostic, Echo, Engine, Error, Json, Session, Source};
+use ellone_checker::Surroundings;
 use ellone_editor::{Script, Setting};
 use ellone_workbench::methods::{Method, Recovery};
 use ellone_workbench::verbs::{self, Form, Text};
@@ -124,10 +125,10 @@ impl Question {
             return Ok(session);
         }
         let data = Source::new("data", &self.data);
-        let mut scratch = engine.session();
-        let object: ellone::Value = scratch
+        let (mut reader, untouched) = (engine.session(), engine.session());
+        let object: ellone::Value = reader
             .set("data", Json(data.clone()))
-            .and_then(|()| scratch.get("data"))
+            .and_then(|()| reader.get("data"))
             .map_err(reports)?;
         if object.type_name() != "map" {
             let message = "the data must be a JSON object, whose keys become names";
@@ -138,7 +139,14 @@ impl Question {
                 message,
             )]);
         }
-        for key in object.keys().filter(|key| syntax::is_name(key)) {
+        // A host would refuse a rule that reads what it has not declared.
+        let is_wanted = |key: &&str| {
+            let known = untouched.surroundings();
+            self.host.trim().is_empty()
+                || known.global(key).is_some()
+                || known.predefined(key).is_some()
+        };
+        for key in object.keys().filter(|key| syntax::is_name(key)).filter(is_wanted) {
             session.set(key, object.get(key)).map_err(reports)?;
         }
         Ok(session)

@@ -3,7 +3,7 @@ import { autocompletion, type CompletionContext } from "@codemirror/autocomplete
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { bracketMatching, indentUnit } from "@codemirror/language";
 import { type Diagnostic, lintKeymap, setDiagnostics } from "@codemirror/lint";
-import { EditorState, StateEffect, StateField } from "@codemirror/state";
+import { EditorState, type Extension, StateEffect, StateField } from "@codemirror/state";
 import {
   Decoration,
   type DecorationSet,
@@ -28,6 +28,13 @@ const marks = StateField.define<DecorationSet>({
   provide: (field) => EditorView.decorations.from(field),
 });
 
+/** Left to itself, Chromium takes seconds to replace some thousand coloured tokens. */
+function typeOverSelection(event: InputEvent, view: EditorView): boolean {
+  if (event.inputType !== "insertText" || !event.data || view.state.selection.main.empty) return false;
+  view.dispatch(view.state.replaceSelection(event.data), { userEvent: "input.type", scrollIntoView: true });
+  return true;
+}
+
 export interface EditorSetting {
   parent: HTMLElement;
   problems: HTMLElement;
@@ -40,30 +47,30 @@ export interface EditorSetting {
 export class Editor {
   readonly engine = new Engine();
   private readonly view: EditorView;
+  private readonly extensions: Extension;
 
   constructor(private readonly setting: EditorSetting) {
     const run = () => {
       setting.onRun();
       return true;
     };
-    this.view = new EditorView({
-      parent: setting.parent,
-      extensions: [
-        lineNumbers(),
-        history(),
-        highlightSpecialChars(),
-        bracketMatching(),
-        indentUnit.of("    "),
-        marks,
-        autocompletion({ override: [(context) => this.complete(context)], icons: false }),
-        hoverTooltip((_, at) => this.hover(at), { hideOnChange: true }),
-        keymap.of([{ key: "Mod-Enter", run }, ...defaultKeymap, ...historyKeymap, ...lintKeymap]),
-        EditorView.lineWrapping,
-        EditorState.languageData.of(() => [{ commentTokens: { line: "#" } }]),
-        EditorView.contentAttributes.of({ "aria-label": setting.label }),
-        EditorView.updateListener.of((update) => update.docChanged && setting.onChange()),
-      ],
-    });
+    this.extensions = [
+      lineNumbers(),
+      history(),
+      highlightSpecialChars(),
+      bracketMatching(),
+      indentUnit.of("    "),
+      marks,
+      autocompletion({ override: [(context) => this.complete(context)], icons: false }),
+      hoverTooltip((_, at) => this.hover(at), { hideOnChange: true }),
+      keymap.of([{ key: "Mod-Enter", run }, ...defaultKeymap, ...historyKeymap, ...lintKeymap]),
+      EditorView.lineWrapping,
+      EditorState.languageData.of(() => [{ commentTokens: { line: "#" } }]),
+      EditorView.contentAttributes.of({ "aria-label": setting.label }),
+      EditorView.updateListener.of((update) => update.docChanged && setting.onChange()),
+      EditorView.domEventHandlers({ beforeinput: typeOverSelection }),
+    ];
+    this.view = new EditorView({ parent: setting.parent, extensions: this.extensions });
   }
 
   get text(): string {
@@ -72,6 +79,11 @@ export class Editor {
 
   set text(insert: string) {
     this.view.dispatch({ changes: { from: 0, to: this.view.state.doc.length, insert }, scrollIntoView: true });
+  }
+
+  /** Begins anew, with nothing to undo. */
+  reset(doc: string) {
+    this.view.setState(EditorState.create({ doc, extensions: this.extensions }));
   }
 
   /** Underlines and lists the problems of the text as it is now. */
@@ -111,7 +123,7 @@ export class Editor {
     const items = checked.problems.slice(0, MOST_LISTED).map((problem) => this.listed(problem, apply));
     const hidden = checked.problems.length - items.length;
     if (hidden > 0) items.push(element("li", "", `${hidden} more are underlined.`));
-    if (items.length === 0) items.push(element("li", "none", "No problems found."));
+    if (items.length === 0) items.push(element("li", "none", "The checker finds no problem."));
     this.setting.problems.replaceChildren(...items);
   }
 

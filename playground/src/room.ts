@@ -5,12 +5,12 @@ import { Engine, Stopped } from "./engine";
 import type { Example } from "./examples";
 import type { Subject } from "./questions";
 import { Tabs } from "./tabs";
-import { areSame, BOXES, type RoomName, store, stored, storedTexts, type Texts } from "./texts";
+import { areSame, BOXES, earlierTexts, keepAsEarlier, type RoomName, store, stored, storedTexts, type Texts } from "./texts";
 
 /** Milliseconds after the last key, and before work counts as slow enough to mention. */
 const PAUSE = 150;
 const SLOW = 200;
-const EARLIER = "earlier";
+const TITLE_LENGTH = 28;
 
 export interface Request {
   engine: Engine;
@@ -40,7 +40,6 @@ export class Room {
   private readonly menu: HTMLSelectElement;
   /** As it came from an example or a link, so not the user's own. */
   private given?: Texts;
-  private isLoading = false;
   private timer?: number;
   private requests = 0;
 
@@ -60,7 +59,14 @@ export class Room {
     this.views = setting.views(this);
     for (const box of BOXES) this.box(box)?.addEventListener("input", () => this.edited());
     this.part(".options").addEventListener("change", ({ target }) => target !== this.box("input") && this.refreshView());
-    this.part(".stop").addEventListener("click", () => this.engine.stop());
+    this.part(".stop").addEventListener("click", () => {
+      this.engine.stop();
+      this.part(".view").focus();
+    });
+    // Another tab's text is about to take this one's place in the lasting storage.
+    addEventListener("storage", ({ key, oldValue }) => {
+      if (key === `ellone.${setting.name}` && oldValue === JSON.stringify(this.texts)) this.keepIfOwn();
+    });
     this.fillMenu();
     this.load(storedTexts(setting.name) ?? setting.examples[0] ?? { text: "" });
   }
@@ -82,14 +88,17 @@ export class Room {
 
   /** Shows other texts. What the user had typed stays in the menu. */
   open(texts: Texts, view = "") {
-    const known = [texts, ...this.setting.examples, ...(this.given ? [this.given] : [])];
-    if (this.texts.text.trim() && !known.some((other) => areSame(other, this.texts))) {
-      store(`${this.setting.name}.${EARLIER}`, JSON.stringify(this.texts));
-      this.fillMenu();
-    }
+    if (!areSame(texts, this.texts)) this.keepIfOwn();
     this.load(texts);
     this.given = this.texts;
     this.tabs.select(view);
+  }
+
+  private keepIfOwn() {
+    const known = [...this.setting.examples, ...(this.given ? [this.given] : [])];
+    if (!this.texts.text.trim() || known.some((other) => areSame(other, this.texts))) return;
+    keepAsEarlier(this.setting.name, this.texts);
+    this.fillMenu();
   }
 
   refresh() {
@@ -108,29 +117,23 @@ export class Room {
   }
 
   private fillMenu() {
-    const options = this.setting.examples.map(({ title }, index) => new Option(title, String(index)));
-    const earlierKey = `${this.setting.name}.${EARLIER}`;
-    if (storedTexts(earlierKey)) options.push(new Option("Your earlier text", EARLIER));
+    const { examples, name } = this.setting;
+    const titled = (texts: Texts): Example => ({ ...texts, title: `Yours: ${texts.text.trim().slice(0, TITLE_LENGTH)}` });
+    const choices = [...examples, ...earlierTexts(name).map(titled)];
     const heading = new Option("Examples…", "", true, true);
     heading.disabled = true;
-    this.menu.replaceChildren(heading, ...options);
+    this.menu.replaceChildren(heading, ...choices.map(({ title }, index) => new Option(title, String(index))));
     this.menu.onchange = () => {
-      const choice = this.menu.value;
-      const example = this.setting.examples[Number(choice)];
-      const texts = example ?? storedTexts(earlierKey);
-      if (!texts) return;
-      this.open(texts, example?.view);
-      if (!example) this.given = undefined;
-      this.menu.value = choice;
+      const choice = choices[Number(this.menu.value)];
+      if (!choice) return;
+      this.open(choice, choice.view);
       this.save();
       this.refresh();
     };
   }
 
   private load(texts: Texts) {
-    this.isLoading = true;
-    this.editor.text = texts.text;
-    this.isLoading = false;
+    this.editor.reset(texts.text);
     for (const name of BOXES) {
       const box = this.box(name);
       if (box) box.value = texts[name] ?? "";
@@ -153,7 +156,6 @@ export class Room {
   }
 
   private edited() {
-    if (this.isLoading) return;
     this.menu.value = "";
     this.showWhetherHosted();
     this.save();

@@ -28,6 +28,7 @@ export function stepper({ table: grid, moves, nodes, remarks, conclusion }: Step
     slider.value = String(step);
     count.textContent = `${step + 1} of ${moves.length}`;
     state.replaceChildren(...describe(move));
+    if (step === last) state.append(element("dt", "", "Result"), element("dd", "", conclusion));
     state.classList.toggle("recovering", move.isError);
     cells.querySelector(".in-use")?.removeAttribute("class");
     const cell = move.cell && cells.tBodies[0]?.rows[move.cell[0]]?.cells[move.cell[1]];

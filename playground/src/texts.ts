@@ -16,10 +16,10 @@ export function areSame(a: Texts, b: Texts): boolean {
   return a.text === b.text && BOXES.every((box) => (a[box] ?? "") === (b[box] ?? ""));
 }
 
-/** A browser may refuse storage altogether. */
+/** The tab's own storage comes first, so that two tabs keep their own texts. A browser may refuse both. */
 export function stored(key: string): string | null {
   try {
-    return localStorage.getItem(`ellone.${key}`);
+    return sessionStorage.getItem(`ellone.${key}`) ?? localStorage.getItem(`ellone.${key}`);
   } catch {
     return null;
   }
@@ -27,6 +27,7 @@ export function stored(key: string): string | null {
 
 export function store(key: string, value: string): boolean {
   try {
+    sessionStorage.setItem(`ellone.${key}`, value);
     localStorage.setItem(`ellone.${key}`, value);
     return true;
   } catch {
@@ -34,14 +35,32 @@ export function store(key: string, value: string): boolean {
   }
 }
 
-export function storedTexts(key: string): Texts | undefined {
+function isTexts(value: unknown): value is Texts {
+  const texts = value as Texts | null;
+  return typeof texts?.text === "string" && BOXES.every((box) => typeof (texts[box] ?? "") === "string");
+}
+
+export function storedTexts(room: RoomName): Texts | undefined {
   try {
-    const texts = JSON.parse(stored(key) ?? "") as Texts;
-    const isWhole = typeof texts.text === "string" && BOXES.every((box) => typeof (texts[box] ?? "") === "string");
-    return isWhole ? texts : undefined;
+    return [JSON.parse(stored(room) ?? "") as unknown].find(isTexts);
   } catch {
     return undefined;
   }
+}
+
+/** The user's own texts that have been replaced, in any tab, the latest first. */
+export function earlierTexts(room: RoomName): Texts[] {
+  try {
+    return (JSON.parse(localStorage.getItem(`ellone.${room}.earlier`) ?? "[]") as unknown[]).filter(isTexts);
+  } catch {
+    return [];
+  }
+}
+
+export function keepAsEarlier(room: RoomName, texts: Texts) {
+  const MOST_KEPT = 10;
+  const others = earlierTexts(room).filter((other) => !areSame(other, texts));
+  store(`${room}.earlier`, JSON.stringify([texts, ...others].slice(0, MOST_KEPT)));
 }
 
 export function fragmentOf(room: RoomName, texts: Texts): string {

@@ -26,7 +26,8 @@ async function type(page, text) {
 /** Each visit has a storage of its own, and fails on an uncaught error or a request to elsewhere. */
 function visit(title, fragment, steps, { address = site.address, ...options } = {}) {
   test(title, async () => {
-    const page = await site.browser.newPage({ permissions: ["clipboard-read", "clipboard-write"], ...options });
+    const context = await site.browser.newContext({ permissions: ["clipboard-read", "clipboard-write"], ...options });
+    const page = await context.newPage();
     const troubles = [];
     const home = new URL(".", address).href;
     page.on("pageerror", (error) => troubles.push(error.message));
@@ -34,7 +35,7 @@ function visit(title, fragment, steps, { address = site.address, ...options } = 
     page.on("request", (request) => request.url().startsWith(home) || request.url().startsWith("blob:") || troubles.push(request.url()));
     await page.goto(address + fragment);
     await steps(page);
-    await page.close();
+    await context.close();
     assert.deepEqual(troubles, []);
   });
 }
@@ -148,10 +149,33 @@ visit("what is typed survives a reload and a link", link("script", "1"), async (
   await shows(page, "42");
   await page.goto(site.address + link("script", "3 * 5"));
   await shows(page, "15");
-  await part(page, ".examples").selectOption({ label: "Your earlier text" });
+  await part(page, ".examples").selectOption({ label: "Yours: 20 + 22" });
   await shows(page, "42");
   await page.goto(`${site.address}#script=1%2`);
   await page.getByText("The link is damaged").waitFor();
+});
+
+visit("two tabs keep their own texts", "", async (page) => {
+  await type(page, "20 + 22");
+  await shows(page, "42");
+  const other = await page.context().newPage();
+  await other.goto(site.address);
+  await type(other, "3 * 5");
+  await shows(other, "15");
+  await page.reload();
+  await shows(page, "42");
+  await other.reload();
+  await part(other, ".examples").selectOption({ label: "Yours: 20 + 22" });
+});
+
+visit("data that the host does not declare is unknown", `${link("script", "age > b")}&host=${encodeURIComponent('{"version": 1, "inputs": {"age": {}}}')}&data=${encodeURIComponent('{"age": 41, "b": 1}')}`, (page) =>
+  shows(page, "unknown name `b`"),
+);
+
+visit("an LR table with conflicts shows its own moves", `${link("grammar", "S -> a S a | b S b | ε")}&input=abba`, async (page) => {
+  await choose(page, "Parse");
+  await shows(page, /ACTION and GOTO.*is a sentence, but/s);
+  await shows(page, "shift a", ".state");
 });
 
 visit("an input is stepped through by keyboard", `${link("grammar", "S -> a S b | ε")}&input=a%20b%20b`, async (page) => {

@@ -152,7 +152,7 @@ pub struct Options {
     /// The size of one integer [default: 10000000]
     #[arg(long, global = true, value_name = "N", help_heading = "Limits")]
     max_integer_bits: Option<usize>,
-    /// Brackets and blocks within each other [default: 256]
+    /// Brackets and blocks within each other [default: 256; for `grammar parse --file`, 1000000]
     #[arg(long, global = true, value_name = "N", help_heading = "Limits")]
     pub max_nesting: Option<usize>,
     /// The size of a script's text

@@ -75,6 +75,7 @@ impl<'a> Subject<'a> {
         Settings {
             max_errors: self.max_errors,
             has_end_state: self.file.notation == Notation::Yacc,
+            asks_general_parser: true,
         }
     }
 

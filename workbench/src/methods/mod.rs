@@ -112,12 +112,18 @@ pub(crate) struct Settings {
     pub max_errors: usize,
     /// Whether an LR automaton has a state after the end of the input, as Bison's has.
     pub has_end_state: bool,
+    /// Whether the general parser takes over where an LR table with conflicts has failed.
+    pub asks_general_parser: bool,
 }
 
 impl Method {
     /// Parses `input`.
     pub fn parse(self, grammar: &Grammar, input: &Input) -> Result<Run, Refusal> {
-        self.parse_with(grammar, input, Settings { max_errors: usize::MAX, has_end_state: false })
+        self.parse_with(
+            grammar,
+            input,
+            Settings { max_errors: usize::MAX, has_end_state: false, asks_general_parser: true },
+        )
     }
 
     pub(crate) fn parse_with(

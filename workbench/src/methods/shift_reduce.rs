@@ -25,7 +25,7 @@ pub(super) fn parse(view: &View, kind: Option<Kind>) -> Result<Run, Refusal> {
     }
     let table = Table::new(&automaton, kind, Declared::Honoured);
     let (mut run, has_guessed) = drive(view, &table, shows_states);
-    if has_guessed && run.verdict != Verdict::Accepted {
+    if has_guessed && run.verdict != Verdict::Accepted && view.settings.asks_general_parser {
         run = by_general_parser(view)?;
     }
     let (counts, mut remarks) = (table.counts(), Vec::new());

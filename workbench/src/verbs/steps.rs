@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::Text;
 use super::parse::conclusion;
-use crate::methods::{Change, Method, Move};
+use crate::methods::{Change, Method, Move, Settings, Verdict};
 use crate::subject::refusal;
 use crate::{Refusal, Subject};
 
@@ -39,7 +39,18 @@ pub fn steps(subject: &Subject, text: &str, method: Method) -> Result<Value, Ref
         }
     };
     let input = subject.input(&grammar, Text::Given(text))?;
-    let run = method.parse_with(&grammar, &input, subject.settings())?;
+    let settings = Settings { asks_general_parser: false, ..subject.settings() };
+    let run = method.parse_with(&grammar, &input, settings)?;
+    let ending = match (run.verdict, method) {
+        (Verdict::Accepted, _) | (_, Method::Table(_)) => conclusion(&run),
+        _ => match method.parse_with(&grammar, &input, subject.settings())? {
+            whole if whole.verdict == Verdict::Accepted => {
+                "The input is a sentence, but the table's conflicts lead this parser astray."
+                    .to_owned()
+            }
+            whole => conclusion(&whole),
+        },
+    };
     let describe = |(step, row): (&Move, &Vec<String>)| {
         let cell = step.cell.and_then(|(row, terminal)| {
             Some([row, 1 + grammar.terminals().position(|own| own == terminal)?])
@@ -69,7 +80,7 @@ pub fn steps(subject: &Subject, text: &str, method: Method) -> Result<Value, Ref
         "moves": run.moves.iter().zip(&run.trace.rows).map(describe).collect::<Value>(),
         "nodes": nodes.collect::<Value>(),
         "remarks": input.reading.iter().chain(&run.remarks).chain(errors).collect::<Vec<_>>(),
-        "conclusion": conclusion(&run),
+        "conclusion": ending,
     }))
 }
 

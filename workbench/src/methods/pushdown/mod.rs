@@ -94,7 +94,7 @@ impl Machine {
 
     /// Breadth first, so the run shown is a shortest. If none accepts, it is one that reads most.
     pub fn run(&self, input: &Input) -> Run {
-        let settings = Settings { max_errors: 0, has_end_state: false };
+        let settings = Settings { max_errors: 0, has_end_state: false, asks_general_parser: false };
         let view = View { grammar: &self.alphabet, input, tokens: input.tokens.clone(), settings };
         let mut stacks = Stacks::default();
         let first = Configuration {
