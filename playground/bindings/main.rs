@@ -12,5 +12,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .typescript(true)
         .remove_name_section(true)
         .omit_default_module_path(true);
-    Ok(generator.generate(folder)?)
+    generator.generate(&folder)?;
+
+    // Zopfli writes plain gzip, which any browser unpacks, a few per cent smaller.
+    let module = std::fs::File::open(format!("{folder}/engine_bg.wasm"))?;
+    let packed = std::fs::File::create(format!("{folder}/engine.wasm.gz"))?;
+    let options =
+        zopfli::Options { iteration_count: std::num::NonZeroU64::MIN, ..Default::default() };
+    Ok(zopfli::compress(options, zopfli::Format::Gzip, module, packed)?)
 }
