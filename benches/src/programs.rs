@@ -31,14 +31,7 @@ const PROGRAMS: [&str; 24] = [
 ];
 
 pub fn run() {
-    heading(&[
-        "Program",
-        "Ellone",
-        "÷ Lua 5.4",
-        "÷ Rhai",
-        "÷ LuaJIT -joff",
-        "÷ CPython",
-    ]);
+    heading(&["Program", "Ellone", "÷ Lua 5.4", "÷ Rhai", "÷ LuaJIT -joff", "÷ CPython"]);
     let python = python();
     let mut rhai = rhai::Engine::new();
     rhai.set_max_expr_depths(0, 0).set_max_call_levels(100);
