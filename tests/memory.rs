@@ -8,12 +8,14 @@ use ellone::{Code, Engine};
 #[global_allocator]
 static ALLOCATOR: Cap<System> = Cap::new(System, usize::MAX);
 
-const HOARDS: [&str; 8] = [
+const HOARDS: [&str; 10] = [
     "xs = []; while true do xs.push(len(xs))",
     "xs = []; while true do xs.push(str(len(xs)))",
     "xs = []; while true do xs.push(\"long enough for the heap \" * 4)",
     "xs = []; while true do xs.push([\"a\": 1, \"b\": [2]])",
     "m = [:]; while true do m[len(m)] = 0",
+    "m = [:]; while true do m[3 * len(m)] = 0",
+    "m = [:]; while true do m[1000 * len(m)] = 0",
     "s = \"\"; while true do s += \"é\"",
     "xs = []; while true do xs.push(2 ^ 999 + len(xs))",
     "fn wrap(f) = fn() = f\nf = 1; while true do f = wrap(f)",

@@ -26,13 +26,18 @@ pub struct GrammarText {
 impl GrammarText {
     /// Reads and checks a file. The conflicts are those of LL(1), or for yacc those of LALR(1).
     pub fn new(source: &Source) -> GrammarText {
+        GrammarText::read_with(source, ReadOptions::default())
+    }
+
+    /// The same, in a notation or a spelling that the user has chosen.
+    pub fn read_with(source: &Source, options: ReadOptions) -> GrammarText {
         let mut text = GrammarText {
             diagnostics: Vec::new(),
             analysed: None,
             mentions: Vec::new(),
             symbols: Vec::new(),
         };
-        let subject = match Subject::read(source, ReadOptions::default()) {
+        let subject = match Subject::read(source, options) {
             Ok(subject) => subject,
             Err(errors) => return GrammarText { diagnostics: errors, ..text },
         };

@@ -6,7 +6,7 @@ use ellone_workbench::lr::Kind;
 use ellone_workbench::methods::{Method, Recovery};
 use ellone_workbench::transform::Transformation;
 use ellone_workbench::verbs::{self, Form, Section};
-use ellone_workbench::{ReadOptions, Subject};
+use ellone_workbench::{Notation, ReadOptions, Spelling, Subject};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -15,6 +15,8 @@ use crate::places::Places;
 #[derive(Deserialize)]
 pub struct Question {
     text: String,
+    notation: Option<NotationName>,
+    symbols: Option<SpellingName>,
     #[serde(flatten)]
     wish: Wish,
 }
@@ -42,6 +44,25 @@ enum Wish {
         table: Option<TableName>,
         recovery: RecoveryName,
     },
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum NotationName {
+    Bnf,
+    Ebnf,
+    Yacc,
+    Antlr,
+    Iso,
+    W3c,
+    Abnf,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum SpellingName {
+    Words,
+    Letters,
 }
 
 #[derive(Clone, Copy, Deserialize)]
@@ -85,6 +106,29 @@ impl TableName {
     }
 }
 
+impl From<NotationName> for Notation {
+    fn from(name: NotationName) -> Notation {
+        match name {
+            NotationName::Bnf => Notation::Bnf,
+            NotationName::Ebnf => Notation::Ebnf,
+            NotationName::Yacc => Notation::Yacc,
+            NotationName::Antlr => Notation::Antlr,
+            NotationName::Iso => Notation::Iso,
+            NotationName::W3c => Notation::W3c,
+            NotationName::Abnf => Notation::Abnf,
+        }
+    }
+}
+
+impl From<SpellingName> for Spelling {
+    fn from(name: SpellingName) -> Spelling {
+        match name {
+            SpellingName::Words => Spelling::Words,
+            SpellingName::Letters => Spelling::Letters,
+        }
+    }
+}
+
 impl From<Rewriting> for Transformation {
     fn from(rewriting: Rewriting) -> Transformation {
         match rewriting {
@@ -112,19 +156,22 @@ impl Question {
     pub fn answer(self) -> Result<Value, Vec<Diagnostic>> {
         let source = Source::new("grammar", self.text);
         let places = Places::of(&source);
-        let subject = || Subject::read(&source, ReadOptions::default());
+        let options = ReadOptions {
+            notation: self.notation.map(Into::into),
+            spelling: self.symbols.map(Into::into),
+        };
+        let subject = || Subject::read(&source, options);
         let html = |sections: &[Section]| {
             Ok::<_, Vec<Diagnostic>>(json!(verbs::sections(&subject()?, sections)?))
         };
         Ok(match self.wish {
             Wish::Check => {
-                let text = GrammarText::new(&source);
+                let text = GrammarText::read_with(&source, options);
                 let marks = text.rule_names().map(|span| places.at(span, json!({"class": "rule"})));
                 json!({"problems": places.problems(text.diagnostics()), "marks": marks.collect::<Value>()})
             }
-            Wish::Hover { at } => {
-                places.hover(GrammarText::new(&source).hover(places.units.offset(at)))
-            }
+            Wish::Hover { at } => places
+                .hover(GrammarText::read_with(&source, options).hover(places.units.offset(at))),
             Wish::Verdict if !subject()?.is_context_free() => {
                 json!({"text": verbs::classify(&subject()?)?.text})
             }

@@ -38,17 +38,22 @@ export function grammarViews(room: Room): Views {
     const text = await engine.ask(subject, "transform", { rewritings });
     const adopt = () => {
       // The editor's undo brings the old grammar back.
-      if (room.editor.text === subject.text) room.editor.text = text;
+      if (room.editor.text !== subject.text) return;
+      // A transformation writes our own notation, whatever it has read.
+      select("notation").value = "";
+      select("symbols").value = "";
+      room.editor.text = text;
     };
     show(element("pre", "wide", text), button("Use this grammar", adopt));
   }
 
   async function steps({ engine, subject, show }: Request) {
     const table = select("parser").value || null;
-    // An LR parser has its own way of recovering.
-    select("recovery").disabled = table !== null && table !== "ll1";
     const details = { input: room.texts.input ?? "", table, recovery: select("recovery").value };
-    show(stepper(await engine.ask(subject, "steps", details)));
+    const answer = await engine.ask(subject, "steps", details);
+    // An LR parser has its own way of recovering.
+    select("recovery").disabled = answer.productions !== null;
+    show(stepper(answer));
   }
 
   return {

@@ -43,7 +43,7 @@ function followLink(): boolean {
   try {
     const link = readFragment(location.hash);
     if (!link) return false;
-    rooms[link.room].open(link.texts);
+    rooms[link.room].open(link.texts, link.chosen);
     enter(link.room);
     return true;
   } catch (error) {
@@ -55,7 +55,7 @@ function followLink(): boolean {
 
 async function copyLink() {
   const name = roomNamed(tabs.selected);
-  history.replaceState(null, "", fragmentOf(name, rooms[name].texts));
+  history.replaceState(null, "", fragmentOf(name, rooms[name].texts, rooms[name].choices.made));
   try {
     await navigator.clipboard.writeText(location.href);
     notify("The link is copied.");

@@ -45,6 +45,8 @@ export interface Move extends TraceRow {
   states?: string;
   /** A row and a column of the table. */
   cell: [number, number] | null;
+  /** The row of `productions` by which it reduces. */
+  production?: number;
   isError: boolean;
 }
 
@@ -59,7 +61,10 @@ export interface TreeNode {
 }
 
 export interface Steps {
+  tableName: string;
   table: Grid;
+  /** By their numbers in an LR table. An LL table has them in its cells. */
+  productions: Grid | null;
   moves: Move[];
   nodes: TreeNode[];
   remarks: string[];
@@ -91,7 +96,7 @@ export interface Wishes {
 
 export type Subject =
   | { about: "script"; text: string; host: string; data: string }
-  | { about: "grammar"; text: string };
+  | { about: "grammar"; text: string; notation: string | null; symbols: string | null };
 
 export type ToWorker = { module: WebAssembly.Module } | { question: string };
 

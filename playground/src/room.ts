@@ -1,11 +1,24 @@
 // One half of the playground: a text with its boxes and examples, and views of it that follow the typing.
+import { Choices, pick } from "./choices";
 import { element, find } from "./dom";
 import { Editor } from "./editor";
 import { Engine, Stopped } from "./engine";
 import type { Example } from "./examples";
 import type { Subject } from "./questions";
 import { Tabs } from "./tabs";
-import { areSame, BOXES, earlierTexts, keepAsEarlier, type RoomName, store, stored, storedTexts, type Texts } from "./texts";
+import {
+  areSame,
+  BOXES,
+  type Chosen,
+  earlierTexts,
+  keepAsEarlier,
+  type RoomName,
+  store,
+  storeChoices,
+  storedChoices,
+  storedTexts,
+  type Texts,
+} from "./texts";
 
 /** Milliseconds after the last key, and before work counts as slow enough to mention. */
 const PAUSE = 150;
@@ -34,6 +47,7 @@ export interface RoomSetting {
 export class Room {
   readonly root: HTMLElement;
   readonly editor: Editor;
+  readonly choices: Choices;
   private readonly engine = new Engine();
   private readonly tabs: Tabs;
   private readonly views: Views;
@@ -54,11 +68,12 @@ export class Room {
       onChange: () => this.edited(),
       onRun: () => this.showFirstView(),
     });
-    this.tabs = new Tabs(this.part("[role=tablist]"), () => void this.refreshView());
-    this.tabs.select(stored(`${setting.name}.view`) ?? "");
+    this.tabs = new Tabs(this.part("[role=tablist]"), () => this.chose());
+    this.choices = new Choices(this.tabs, this.part(".options"));
+    this.choices.make(storedChoices(setting.name));
     this.views = setting.views(this);
     for (const box of BOXES) this.box(box)?.addEventListener("input", () => this.edited());
-    this.part(".options").addEventListener("change", ({ target }) => target !== this.box("input") && this.refreshView());
+    this.part(".options").addEventListener("change", ({ target }) => target !== this.box("input") && this.chose());
     this.part(".stop").addEventListener("click", () => {
       this.engine.stop();
       this.part(".view").focus();
@@ -82,16 +97,23 @@ export class Room {
   }
 
   get subject(): Subject {
-    const { text, host = "", data = "" } = this.texts;
-    return this.setting.name === "script" ? { about: "script", text, host, data } : { about: "grammar", text };
+    const { text, host = "", data = "", notation, symbols } = this.texts;
+    if (this.setting.name === "script") return { about: "script", text, host, data };
+    return { about: "grammar", text, notation: notation || null, symbols: symbols || null };
   }
 
   /** Shows other texts. What the user had typed stays in the menu. */
-  open(texts: Texts, view = "") {
+  open(texts: Texts, chosen: Chosen) {
     if (!areSame(texts, this.texts)) this.keepIfOwn();
-    this.load(texts);
+    const isWhole = [this.load(texts), this.choices.make(chosen)].every(Boolean);
     this.given = this.texts;
-    this.tabs.select(view);
+    if (!isWhole) this.setting.notify("The link asks for a choice that this page does not have. The usual one is made.");
+  }
+
+  /** Unlike typing, this leaves a link's text unsaved, so it is saved before the link is dropped. */
+  private chose() {
+    if (location.hash) this.save();
+    void this.refreshView();
   }
 
   private keepIfOwn() {
@@ -113,7 +135,7 @@ export class Room {
   }
 
   private box(name: string) {
-    return this.root.querySelector<HTMLInputElement | HTMLTextAreaElement>(`[name=${name}]`);
+    return this.root.querySelector<HTMLInputElement | HTMLTextAreaElement | HTMLSelectElement>(`[name=${name}]`);
   }
 
   private fillMenu() {
@@ -126,21 +148,26 @@ export class Room {
     this.menu.onchange = () => {
       const choice = choices[Number(this.menu.value)];
       if (!choice) return;
-      this.open(choice, choice.view);
+      this.open(choice, choice.view ? { view: choice.view } : {});
       this.save();
       this.refresh();
     };
   }
 
-  private load(texts: Texts) {
+  /** Gives whether the menus have what it asks for. */
+  private load(texts: Texts): boolean {
+    let isWhole = true;
     this.editor.reset(texts.text);
     for (const name of BOXES) {
       const box = this.box(name);
-      if (box) box.value = texts[name] ?? "";
+      const value = texts[name] ?? "";
+      if (box instanceof HTMLSelectElement) isWhole = pick(box, value) && isWhole;
+      else if (box) box.value = value;
     }
     const index = this.setting.examples.findIndex((example) => areSame(example, texts));
     this.menu.value = index < 0 ? "" : String(index);
     this.showWhetherHosted();
+    return isWhole;
   }
 
   private showWhetherHosted() {
@@ -167,7 +194,7 @@ export class Room {
     const number = ++this.requests;
     const name = this.tabs.selected;
     const panel = this.part(".view");
-    store(`${this.setting.name}.view`, name);
+    storeChoices(this.setting.name, this.choices.made);
     for (const options of this.root.querySelectorAll<HTMLElement>("[data-for]")) {
       options.hidden = options.dataset.for !== name;
     }

@@ -10,10 +10,12 @@ function describe(move: Move): Node[] {
   );
 }
 
-export function stepper({ table: grid, moves, nodes, remarks, conclusion }: Steps): HTMLElement {
+export function stepper({ tableName, table: grid, productions, moves, nodes, remarks, conclusion }: Steps): HTMLElement {
   const last = Math.max(moves.length - 1, 0);
   const cells = table(grid);
   const tableBox = scrolling(cells);
+  const key = productions && table(productions);
+  const keyBox = key && scrolling(key);
   const picture = new TreePicture(nodes);
   const state = element("dl", "state");
   state.setAttribute("aria-live", "polite");
@@ -36,6 +38,12 @@ export function stepper({ table: grid, moves, nodes, remarks, conclusion }: Step
       cell.className = move.isError ? "in-use recovering" : "in-use";
       reveal(tableBox, cell);
     }
+    key?.querySelector(".reducing")?.removeAttribute("class");
+    const production = move.production === undefined ? undefined : key?.tBodies[0]?.rows[move.production];
+    if (production && keyBox) {
+      production.className = "reducing";
+      reveal(keyBox, production);
+    }
     picture.showAfter(step);
   }
 
@@ -51,12 +59,8 @@ export function stepper({ table: grid, moves, nodes, remarks, conclusion }: Step
     count,
   );
   go(0);
-  const isTopDown = moves[0]?.states === undefined;
-  const parts = element(
-    "div",
-    "parts",
-    element("section", "", element("h3", "", isTopDown ? "LL(1) table" : "ACTION and GOTO"), tableBox),
-    element("section", "", element("h3", "", "Tree so far"), picture.box),
-  );
+  const section = (heading: string, content: Node) => element("section", "", element("h3", "", heading), content);
+  const parts = element("div", "parts", section(`${tableName} table`, tableBox), section("Tree so far", picture.box));
+  if (keyBox) parts.append(section("Productions", keyBox));
   return element("div", "stepper", controls, state, parts, element("h3", "", "In the end"), element("p", "", conclusion), ...remarks.map(remark));
 }

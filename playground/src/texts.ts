@@ -8,9 +8,15 @@ export interface Texts {
   host?: string;
   data?: string;
   input?: string;
+  notation?: string;
+  symbols?: string;
 }
 
-export const BOXES = ["host", "data", "input"] as const;
+export const BOXES = ["host", "data", "input", "notation", "symbols"] as const;
+export const CHOICES = ["view", "table", "rewriting", "parser", "recovery"] as const;
+
+/** How the texts are looked at. */
+export type Chosen = Partial<Record<(typeof CHOICES)[number], string>>;
 
 export function areSame(a: Texts, b: Texts): boolean {
   return a.text === b.text && BOXES.every((box) => (a[box] ?? "") === (b[box] ?? ""));
@@ -48,6 +54,15 @@ export function storedTexts(room: RoomName): Texts | undefined {
   }
 }
 
+export function storedChoices(room: RoomName): Chosen {
+  const fields = new URLSearchParams(stored(`${room}.choices`) ?? "");
+  return Object.fromEntries(CHOICES.flatMap((name) => fields.getAll(name).map((value) => [name, value])));
+}
+
+export function storeChoices(room: RoomName, chosen: Chosen) {
+  store(`${room}.choices`, new URLSearchParams(chosen).toString());
+}
+
 /** The user's own texts that have been replaced, in any tab, the latest first. */
 export function earlierTexts(room: RoomName): Texts[] {
   try {
@@ -63,23 +78,28 @@ export function keepAsEarlier(room: RoomName, texts: Texts) {
   store(`${room}.earlier`, JSON.stringify([texts, ...others].slice(0, MOST_KEPT)));
 }
 
-export function fragmentOf(room: RoomName, texts: Texts): string {
+export function fragmentOf(room: RoomName, texts: Texts, chosen: Chosen): string {
   // A chat program may take a last bracket or stop for punctuation, and cut it off.
   const encoded = (text: string) =>
     encodeURIComponent(text.toWellFormed()).replace(/[!'()*]|\.$/g, (sign) => `%${sign.charCodeAt(0).toString(16)}`);
   const boxes = BOXES.flatMap((box) => (texts[box] ? [`&${box}=${encoded(texts[box])}`] : []));
-  return `#${room}=${encoded(texts.text)}${boxes.join("")}`;
+  const choices = Object.entries(chosen).map(([name, value]) => `&${name}=${encoded(value)}`);
+  return `#${room}=${encoded(texts.text)}${boxes.join("")}${choices.join("")}`;
 }
 
 /** Throws a `URIError` if the encoding is broken. A `+` is a plus, not a space. */
-export function readFragment(fragment: string): { room: RoomName; texts: Texts } | undefined {
+export function readFragment(fragment: string): { room: RoomName; texts: Texts; chosen: Chosen } | undefined {
   const room = (["script", "grammar"] as const).find((name) => fragment.startsWith(`#${name}=`));
   if (!room) return undefined;
-  const [text = "", ...rest] = fragment.slice(`#${room}=`.length).split(/&(?=host=|data=|input=)/);
-  const texts: Texts = { text: decodeURIComponent(text) };
-  for (const box of BOXES) {
-    const part = rest.find((part) => part.startsWith(`${box}=`));
-    if (part) texts[box] = decodeURIComponent(part.slice(`${box}=`.length));
-  }
-  return { room, texts };
+  const beforeField = new RegExp(`&(?=(?:${[...BOXES, ...CHOICES].join("|")})=)`);
+  const [text = "", ...rest] = fragment.slice(`#${room}=`.length).split(beforeField);
+  const fields = (names: readonly string[]) => {
+    const found: Record<string, string> = {};
+    for (const name of names) {
+      const part = rest.find((part) => part.startsWith(`${name}=`));
+      if (part) found[name] = decodeURIComponent(part.slice(`${name}=`.length));
+    }
+    return found;
+  };
+  return { room, texts: { text: decodeURIComponent(text), ...fields(BOXES) }, chosen: fields(CHOICES) };
 }

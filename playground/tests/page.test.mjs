@@ -174,8 +174,48 @@ visit("data that the host does not declare is unknown", `${link("script", "age >
 
 visit("an LR table with conflicts shows its own moves", `${link("grammar", "S -> a S a | b S b | ε")}&input=abba`, async (page) => {
   await choose(page, "Parse");
-  await shows(page, /ACTION and GOTO.*is a sentence, but/s);
+  await shows(page, /LALR\(1\) table.*is a sentence, but/s);
   await shows(page, "shift a", ".state");
+});
+
+const SUMS = link("grammar", "E -> E + n | n");
+
+visit("a reduction marks its numbered production", `${SUMS}&input=n&view=steps`, async (page) => {
+  await shows(page, "shift n", ".state");
+  assert.equal(await part(page, ".reducing").count(), 0);
+  await page.getByRole("button", { name: "Forward" }).click();
+  assert.deepEqual(await part(page, ".in-use").allInnerTexts(), ["r2"]);
+  assert.deepEqual(await part(page, ".reducing td").allInnerTexts(), ["2", "E -> n"]);
+  assert.ok(await part(page, "[name=recovery]").isDisabled());
+});
+
+visit("an LR table explains its conflicts", `${link("grammar", "E -> E + E | n")}&view=table&table=slr1`, (page) =>
+  shows(page, "an input that reaches it: n + n • +"),
+);
+
+visit("choices survive a reload and go into a link", `${SUMS}&input=n&view=steps&parser=lr1`, async (page) => {
+  await shows(page, /^LR\(1\) table/, "h3");
+  await part(page, "[name=parser]").selectOption("slr1");
+  await page.reload();
+  await shows(page, "SLR(1) table", "h3");
+  await page.getByRole("button", { name: "Copy link" }).click();
+  assert.equal(new URL(page.url()).hash, `${SUMS}&input=n&view=steps&parser=slr1`);
+  await part(page, ".examples").selectOption({ label: "Recovering from errors" });
+  await shows(page, "LL(1) table", "h3");
+  await page.goto(`${site.address}${SUMS}&parser=glr`);
+  await page.getByText("a choice that this page does not have").waitFor();
+});
+
+visit("a grammar is read as the user chooses", link("grammar", "S -> a { b }"), async (page) => {
+  await shows(page, "4 terminals: a { b }");
+  await shows(page, "--notation ebnf", ".problems");
+  await part(page, "[name=notation]").selectOption("ebnf");
+  await shows(page, "2 terminals: a b");
+  await shows(page, "no problem", ".problems");
+  await page.reload();
+  await shows(page, "2 terminals: a b");
+  await page.goto(`${site.address}${link("grammar", "S -> aSb | c")}&symbols=words`);
+  await shows(page, "2 terminals: aSb c");
 });
 
 visit("an input is stepped through by keyboard", `${link("grammar", "S -> a S b | ε")}&input=a%20b%20b`, async (page) => {

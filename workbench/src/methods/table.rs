@@ -34,7 +34,7 @@ pub(super) fn parse(view: &View, recovery: Recovery) -> Result<Run, Refusal> {
     let parser = Parser::recognizer(with_usual_classes(view.grammar)).map_err(|error| {
         vec![
             error
-                .with_note("the table driver needs an LL(1) grammar; `--method general` takes any"),
+                .with_note("the table driver needs an LL(1) grammar; an LR parser takes more, and the command's `--method general` any"),
         ]
     })?;
     let mut run = Run::new(&["stack", "input", "action"]);

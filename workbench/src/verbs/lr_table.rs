@@ -80,7 +80,7 @@ fn report(subject: &Subject, listing: &Listing, form: Form) -> Result<Report, Re
     Ok(Report { diagnostics: as_warnings(table, subject), ..report })
 }
 
-/// As HTML: the summary, the table, its productions, and the automaton if it can be drawn.
+/// As HTML: the summary, the table, its productions, its conflicts, and the automaton if it can be drawn.
 pub fn lr_section(subject: &Subject, kind: Kind) -> Result<String, Refusal> {
     with_listing(subject, kind, |listing| {
         let mut html = super::page::paragraphs(&listing.summary());
@@ -91,6 +91,10 @@ pub fn lr_section(subject: &Subject, kind: Kind) -> Result<String, Refusal> {
         html += &grid
             .html(|row, column| if grid.rows[row][column].contains('/') { "conflict" } else { "" });
         html += &listing.key().html(|_, _| "");
+        html.extend(as_warnings(listing.table, subject).iter().map(super::page::report));
+        html.extend(
+            listing.table.unexplained(subject.max_errors).as_deref().map(super::page::paragraphs),
+        );
         if listing.size() <= MAX_DRAWN && listing.has_few_entries() {
             html += &format!("<div class=\"scroll\">{}</div>\n", automata::svg(&listing.boxes()));
         }
@@ -98,10 +102,14 @@ pub fn lr_section(subject: &Subject, kind: Kind) -> Result<String, Refusal> {
     })
 }
 
-/// Only ACTION and GOTO.
-pub(super) fn lr_grid(subject: &Subject, kind: Kind) -> Result<Grid, Refusal> {
+/// Only ACTION and GOTO, and the productions by the numbers that they have there.
+pub(super) fn lr_grids(subject: &Subject, kind: Kind) -> Result<(Grid, Grid), Refusal> {
     with_listing(subject, kind, |listing| {
-        if listing.fits_grid() { Ok(listing.grid()) } else { Err(listing.too_large("for a grid")) }
+        if listing.fits_grid() {
+            Ok((listing.grid(), listing.key()))
+        } else {
+            Err(listing.too_large("for a grid"))
+        }
     })
 }
 

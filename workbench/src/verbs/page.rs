@@ -144,7 +144,7 @@ fn samples(grammar: &Grammar, analysis: &Analysis) -> String {
     )
 }
 
-fn report(diagnostic: &Diagnostic) -> String {
+pub(super) fn report(diagnostic: &Diagnostic) -> String {
     let lines: Vec<String> =
         diagnostic.render(Format::Plain, Color::Never).trim_end().lines().map(escaped).collect();
     format!("<pre>{}</pre>\n", lines.join("\n"))

@@ -8,7 +8,7 @@ use super::Text;
 use super::parse::conclusion;
 use crate::methods::{Change, Method, Move, Settings, Verdict};
 use crate::subject::refusal;
-use crate::{Refusal, Subject};
+use crate::{Grid, Refusal, Subject};
 
 /// A node, with the numbers of moves after which it is there and after which it is dealt with.
 struct Growing {
@@ -20,15 +20,18 @@ struct Growing {
 }
 
 /// `method` is the LL(1) table driver or one of the LR tables. A move's `cell` is a row and a column
-/// of `table`, whose first column names the row.
+/// of `table`, whose first column names the row. A reduction's `production` is a row of `productions`.
 pub fn steps(subject: &Subject, text: &str, method: Method) -> Result<Value, Refusal> {
-    let (grammar, grid) = match method {
-        Method::Lr(kind) => (subject.grammar_for_lr()?, super::lr_table::lr_grid(subject, kind)?),
+    let (grammar, grid, key, name) = match method {
+        Method::Lr(kind) => {
+            let (grid, key) = super::lr_table::lr_grids(subject, kind)?;
+            (subject.grammar_for_lr()?, grid, Some(key), kind.name())
+        }
         Method::Table(_) => {
             let grammar = subject.grammar()?;
             let grid =
                 super::table::grid(&grammar, &Table::of(&grammar, &Sets::of(&grammar)), false)?;
-            (grammar, grid)
+            (grammar, grid, None, "LL(1)")
         }
         _ => {
             return Err(refusal(
@@ -57,6 +60,9 @@ pub fn steps(subject: &Subject, text: &str, method: Method) -> Result<Value, Ref
         });
         let mut json: Value = run.trace.heading.iter().cloned().zip(row.iter().cloned()).collect();
         (json["cell"], json["isError"]) = (json!(cell), step.is_error().into());
+        if let Change::Reduce(id) = step.change {
+            json["production"] = id.index().into();
+        }
         json
     };
     let nodes =
@@ -76,12 +82,18 @@ pub fn steps(subject: &Subject, text: &str, method: Method) -> Result<Value, Ref
         .filter(|error| error.code != Code::Conflict)
         .map(|error| &error.message);
     Ok(json!({
-        "table": {"heading": grid.heading, "rows": grid.rows},
+        "tableName": name,
+        "table": grid_json(grid),
+        "productions": key.map(grid_json),
         "moves": run.moves.iter().zip(&run.trace.rows).map(describe).collect::<Value>(),
         "nodes": nodes.collect::<Value>(),
         "remarks": input.reading.iter().chain(&run.remarks).chain(errors).collect::<Vec<_>>(),
         "conclusion": ending,
     }))
+}
+
+fn grid_json(grid: Grid) -> Value {
+    json!({"heading": grid.heading, "rows": grid.rows})
 }
 
 /// `open` mirrors the parser's stack: what is still to come from the top down, or what is there from the bottom up.

@@ -11,7 +11,7 @@ use crate::runtime::machine::{Budget, Charge, Fault};
 
 /// Up to this many entries are searched one by one.
 const SMALL: usize = 8;
-/// What the index typically takes for an entry.
+/// What the index typically takes for an entry. At worst it is 24, on top of the entry's own 32.
 const INDEX_BYTES: usize = 8;
 const HOLES_PER_STEP: usize = 8;
 
