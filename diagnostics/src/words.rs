@@ -1,6 +1,7 @@
 //! Small pieces of English, and the cleaning of users' text, shared by all messages.
 
 use std::borrow::Cow;
+use std::fmt::Write;
 
 /// Users' text longer than this is cut where a message quotes it.
 const QUOTE_LIMIT: usize = 40;
@@ -8,6 +9,42 @@ const QUOTE_LIMIT: usize = 40;
 /// `text` in backticks, cut if it is long.
 pub fn quote(text: &str) -> String {
     format!("`{}`", shorten(text, QUOTE_LIMIT))
+}
+
+/// `text` as a script would write it, with an escape for whatever cannot be seen.
+pub fn string_literal(text: &str) -> String {
+    let mut literal = String::from('"');
+    for c in text.chars() {
+        if is_invisible(c) {
+            push_code(&mut literal, c);
+        } else {
+            push_escaped(&mut literal, c);
+        }
+    }
+    literal + "\""
+}
+
+/// Rust knows which these are. After a letter it leaves marks alone, such as the vowel signs of Hindi.
+fn is_invisible(c: char) -> bool {
+    !c.is_ascii() && format!("a{c}").escape_debug().any(|written| written == '\\')
+}
+
+fn push_code(literal: &mut String, c: char) {
+    _ = write!(literal, "\\u{{{:X}}}", u32::from(c));
+}
+
+/// Adds `c` as it stands between a string's quotes.
+#[inline]
+pub fn push_escaped(literal: &mut String, c: char) {
+    match c {
+        '"' => *literal += "\\\"",
+        '\\' => *literal += "\\\\",
+        '\n' => *literal += "\\n",
+        '\t' => *literal += "\\t",
+        '\r' => *literal += "\\r",
+        _ if is_unprintable(c) => push_code(literal, c),
+        _ => literal.push(c),
+    }
 }
 
 /// At most `limit` characters of `text`, with an ellipsis if any were cut.

@@ -94,6 +94,19 @@ fn errors_suggest_what_was_meant_and_apply_nothing_unasked() {
 }
 
 #[test]
+fn a_string_in_a_message_is_written_as_a_script_would() {
+    let engine = of_schema(r#"{"enum": ["सोना", "a\u0000\"b"]}"#);
+    let (message, mended) = advice(&engine, r#"x == "सोनी""#);
+    assert_eq!(message, r#"`x` is never "सोनी"; did you mean `"सोना"`?"#);
+    assert_eq!(mended, r#"x == "सोना""#);
+    let (_, mended) = advice(&engine, r#"x == "a\u{0}\"c""#);
+    assert_eq!(mended, r#"x == "a\u{0}\"b""#);
+    let (message, _) = advice(&engine, "x == \"सोना\u{200B}\"");
+    assert!(message.starts_with(r#"`x` is never "सोना\u{200B}""#), "{message}");
+    assert!(arrives(&engine, "1").contains("सोना"), "{}", arrives(&engine, "1"));
+}
+
+#[test]
 fn no_working_program_draws_a_finding_of_types() {
     let folders =
         ["examples", "benches/programs", "tests/programs", "tests/tuning", "tests/unseen"];

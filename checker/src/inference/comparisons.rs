@@ -1,6 +1,6 @@
 //! `== != < <= > >= in`: what they take, whether they can be true, and what they tell.
 
-use ellone_diagnostics::words::quote;
+use ellone_diagnostics::words::{quote, string_literal};
 use ellone_diagnostics::{Code, Diagnostic, Severity, Span};
 use ellone_parser::syntax::ast::{BinaryOp, Comparison, Node, NodeId};
 
@@ -288,8 +288,11 @@ impl Inference<'_> {
             written.declared.iter().all(|member| is_strange(&member)).then(|| &written.members[0])
         };
         let strange = *strange.filter(|_| is_judged)?;
-        let message =
-            format!("{} is never {:?}", quote(self.ast.text(id)), self.store.symbols.get(strange));
+        let message = format!(
+            "{} is never {}",
+            quote(self.ast.text(id)),
+            string_literal(&self.store.symbols.get(strange))
+        );
         let literal = self.literal_span(other_id);
         let finding = self.finding(Code::NeverEqual, literal.unwrap_or(at), message);
         Some(self.with_nearest(finding, strange, &choice.declared, literal))

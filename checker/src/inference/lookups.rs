@@ -1,6 +1,6 @@
 //! Looking for a key with `in` or `get`, where the answer is known beforehand.
 
-use ellone_diagnostics::words::quote;
+use ellone_diagnostics::words::{quote, string_literal};
 use ellone_diagnostics::{Code, Diagnostic};
 
 use super::Inference;
@@ -30,7 +30,7 @@ impl Inference<'_> {
             let finding = self.finding(
                 Code::NeverEqual,
                 at,
-                format!("{subject} has the key {name:?}, which {key} never is"),
+                format!("{subject} has the key {}, which {key} never is", string_literal(&name)),
             );
             return Some(self.with_nearest(finding, strange, &choice.declared, None));
         }
@@ -52,8 +52,8 @@ impl Inference<'_> {
         });
         (minds_absence && is_nil_if_absent).then(|| {
             let message = format!(
-                "{subject} always has the key {:?}, as nil if the data lacks it",
-                self.store.symbols.get(name)
+                "{subject} always has the key {}, as nil if the data lacks it",
+                string_literal(&self.store.symbols.get(name))
             );
             self.finding(Code::MayBeNil, at, message)
                 .with_note("test its value with `!= nil`, or give it a fallback with `??`")

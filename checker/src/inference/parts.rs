@@ -1,6 +1,6 @@
 //! Reading fields, keys and indices.
 
-use ellone_diagnostics::words::{count, quote};
+use ellone_diagnostics::words::{count, quote, string_literal};
 use ellone_diagnostics::{Code, Diagnostic, Fix, Span};
 use ellone_parser::syntax::ast::{Node, NodeId};
 
@@ -280,7 +280,8 @@ impl Inference<'_> {
                     quote(self.ast.text(key_id)),
                     self.store.symbols.get(name),
                 );
-                let message = format!("{map} has no key {name:?}, which {key} may be");
+                let message =
+                    format!("{map} has no key {}, which {key} may be", string_literal(&name));
                 self.judge(Fails::Maybe, |own| {
                     own.finding(Code::UnknownField, own.ast.span(key_id), message)
                         .with_note("add it, or write `get(m, key, default)`")

@@ -1,6 +1,6 @@
 //! Which failures are reported, and how.
 
-use ellone_diagnostics::words::{list, quote};
+use ellone_diagnostics::words::{list, quote, string_literal};
 use ellone_diagnostics::{Code, Diagnostic, Edit, Fix, Severity, Span};
 use ellone_parser::syntax::ast::{Node, NodeId};
 use foldhash::HashSet;
@@ -239,7 +239,7 @@ impl Inference<'_> {
         known.dedup();
         let written = at.map(|at| self.ast.source().slice(at));
         let spelt = |text: &str| {
-            if written == Some(&name) { text.to_owned() } else { format!("{text:?}") }
+            if written == Some(&name) { text.to_owned() } else { string_literal(text) }
         };
         let Some(meant) = nearest(&name, known.iter().map(|own| &**own)) else {
             let all: Vec<String> = known.iter().map(|own| quote(&spelt(own))).collect();
@@ -252,9 +252,7 @@ impl Inference<'_> {
         };
         let mut finding = finding;
         finding.message += &format!("; did you mean {}?", quote(&spelt(meant)));
-        let is_writable =
-            meant.chars().all(|c| c == ' ' || c.is_ascii_graphic() || c.is_alphanumeric())
-                && (written != Some(&name) || ellone_lexer::is_name(meant));
+        let is_writable = written != Some(&name) || ellone_lexer::is_name(meant);
         let fix = at
             .filter(|_| is_writable)
             .map(|at| Fix::replace(format!("write {}", quote(&spelt(meant))), at, spelt(meant)));

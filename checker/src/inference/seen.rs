@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use ellone_diagnostics::words::shorten;
+use ellone_diagnostics::words::{shorten, string_literal};
 use ellone_parser::syntax::ast::NodeId;
 
 use super::parts::DATE_FIELDS;
@@ -147,7 +147,7 @@ impl Types {
 }
 
 fn quoted(text: &str) -> String {
-    format!("{:?}", shorten(text, LONGEST_TEXT))
+    string_literal(&shorten(text, LONGEST_TEXT))
 }
 
 fn listed(items: impl Iterator<Item = String>, separator: &str) -> String {

@@ -1,7 +1,7 @@
 //! A text with a stand-in at the cursor, checked.
 
 use ellone_checker::{Home, Resolved, Surroundings, Typing};
-use ellone_diagnostics::words::is_unprintable;
+use ellone_diagnostics::words::string_literal;
 use ellone_diagnostics::{Source, Span};
 use ellone_lexer::{TokenKind, is_name};
 use ellone_parser::syntax::ast::{BinaryOp, Comparison, Node, NodeId};
@@ -239,16 +239,9 @@ impl Probe {
             },
             _ => Vec::new(),
         };
-        texts.iter().map(|text| Completion::new(literal(text), CompletionKind::String)).collect()
+        texts
+            .iter()
+            .map(|text| Completion::new(string_literal(text), CompletionKind::String))
+            .collect()
     }
-}
-
-fn literal(text: &str) -> String {
-    let escaped = text.chars().map(|sign| match sign {
-        '"' | '\\' => format!("\\{sign}"),
-        '\n' | '\r' | '\t' => sign.escape_default().to_string(),
-        _ if is_unprintable(sign) => format!("\\u{{{:X}}}", u32::from(sign)),
-        _ => sign.to_string(),
-    });
-    format!("\"{}\"", escaped.collect::<String>())
 }

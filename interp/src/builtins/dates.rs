@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use dashu_int::IBig;
 use ellone_checker::{DATE_FIELDS, Gives, Kinds, Objection, nearest};
 use ellone_diagnostics::Code;
-use ellone_diagnostics::words::{list, quote, shorten};
+use ellone_diagnostics::words::{list, quote, shorten, string_literal};
 use ellone_parser::syntax::ast::Arithmetic;
 use jiff::civil::Date;
 use jiff::{SignedDuration, Span, Timestamp};
@@ -57,7 +57,11 @@ pub(super) const TABLE: &[Builtin] = &[
 ];
 
 fn objection(text: &str, complaint: &str, note: Option<&'static str>) -> Objection {
-    Objection { message: format!("{:?} {complaint}", shorten(text, 40)), note, part: None }
+    Objection {
+        message: format!("{} {complaint}", string_literal(&shorten(text, 40))),
+        note,
+        part: None,
+    }
 }
 
 pub fn parse_date(text: &str) -> Result<Date, Objection> {

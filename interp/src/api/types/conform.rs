@@ -2,7 +2,7 @@
 
 use ellone_checker::{Form, FormId, Kinds, Need, Others, Property, Schema, with_room};
 use ellone_diagnostics::Code;
-use ellone_diagnostics::words::{count, list, quote, with_article};
+use ellone_diagnostics::words::{count, list, quote, string_literal, with_article};
 
 use super::property;
 use super::scalars::{as_decimal_text, converted};
@@ -186,7 +186,7 @@ impl<'a> Walk<'a> {
                     wanted.push(format!("one of {} strings", strings.len()))
                 }
                 Form::Choice(strings) => {
-                    wanted.extend(strings.iter().map(|own| format!("{own:?}")))
+                    wanted.extend(strings.iter().map(|own| string_literal(own)))
                 }
                 Form::Among(ints) if ints.len() > STRINGS_SHOWN => {
                     wanted.push(format!("one of {} ints", ints.len()))
@@ -305,7 +305,7 @@ impl<'a> Walk<'a> {
                 let own =
                     property_at(properties, key).filter(|own| !self.is_finished(tag, own.form))?;
                 let Form::Choice(strings) = &self.schema[own.form] else { return None };
-                all.extend(strings.iter().take(STRINGS_SHOWN).map(|own| format!("{own:?}")));
+                all.extend(strings.iter().take(STRINGS_SHOWN).map(|own| string_literal(own)));
             }
             all.extend((forms.len() > STRINGS_SHOWN).then(|| "another tag".to_owned()));
             Some(under(key, misfit(format!("must be {}, but is {}", list(&all, "or"), brief(tag)))))

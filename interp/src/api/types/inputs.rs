@@ -1,6 +1,7 @@
 //! What becomes of each input of a script on its way in.
 
 use ellone_checker::{Form, FormId, Kinds, Need, Others, Schema};
+use ellone_diagnostics::words::string_literal;
 
 use super::{Direction, conform, property};
 use crate::runtime::machine::{Budget, Fault};
@@ -93,8 +94,11 @@ fn widen(need: &mut Need, schema: &Schema, id: FormId, depth: usize) {
 
 fn add_paths(need: &Need, path: String, paths: &mut Vec<String>) {
     for (name, inner) in &need.fields {
-        let step =
-            if ellone_lexer::is_name(name) { format!(".{name}") } else { format!("[{name:?}]") };
+        let step = if ellone_lexer::is_name(name) {
+            format!(".{name}")
+        } else {
+            format!("[{}]", string_literal(name))
+        };
         add_paths(inner, format!("{path}{step}"), paths);
     }
     match &need.each {

@@ -2,7 +2,7 @@
 
 use dashu_int::IBig;
 use ellone_diagnostics::Code;
-use ellone_diagnostics::words::{count, list, shorten};
+use ellone_diagnostics::words::{count, list, shorten, string_literal};
 use ellone_lexer::is_name;
 
 use crate::runtime::machine::{Budget, Fault};
@@ -176,7 +176,7 @@ fn missing_key(map: &Map, key: &Value) -> Fault {
     });
     let near = if let Value::Text(name) = key { nearest(name.as_str(), names) } else { None };
     let fault = match near {
-        Some(name) => fault.with_note(format!("did you mean {name:?}?")),
+        Some(name) => fault.with_note(format!("did you mean {}?", string_literal(name))),
         None if (1..=KEYS_SHOWN).contains(&map.len()) => fault.with_note(format!(
             "it has {}",
             list(&map.iter().map(|(key, _)| brief(key)).collect::<Vec<_>>(), "and")

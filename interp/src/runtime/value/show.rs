@@ -5,7 +5,7 @@ use std::fmt::Write;
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 use ellone_diagnostics::Code;
-use ellone_diagnostics::words::{is_unprintable, shorten};
+use ellone_diagnostics::words::{is_unprintable, push_escaped, shorten};
 
 use super::{Decimal, Fraction, Items, Map, Text, Value};
 use crate::runtime::machine::{Budget, Fault};
@@ -254,15 +254,10 @@ fn write_quoted(
     const CHUNK: usize = 256;
     let mut chunk = String::from('"');
     for c in text.chars() {
-        match c {
-            '"' => chunk += "\\\"",
-            '\\' => chunk += "\\\\",
-            '\n' => chunk += "\\n",
-            '\t' => chunk += "\\t",
-            '\r' => chunk += "\\r",
-            _ if !is_unprintable(c) => chunk.push(c),
-            _ if is_json => _ = write!(chunk, "\\u{:04x}", c as u32),
-            _ => _ = write!(chunk, "\\u{{{:X}}}", c as u32),
+        if is_json && is_unprintable(c) && !matches!(c, '\n' | '\t' | '\r') {
+            _ = write!(chunk, "\\u{:04x}", c as u32);
+        } else {
+            push_escaped(&mut chunk, c);
         }
         if chunk.len() >= CHUNK {
             budget.spend(CHUNK / 4)?;
