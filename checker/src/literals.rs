@@ -15,7 +15,8 @@ impl Checker<'_, '_> {
         let argument = signature.vetted_argument.and_then(|index| arguments.nth(index));
         let Some(literal) = argument.filter(|&id| ast.node(id) == Node::String) else { return };
         // A script that a release has run may hold such a call where it is never reached.
-        let is_error = signature.gives_way && !self.yielding.contains_key(&callee);
+        let is_error =
+            (signature.gives_way || self.is_strict()) && !self.yielding.contains_key(&callee);
         let (text, span) = (ast.string(literal), ast.span(literal));
         if self.findings.doubts.is_repaired(span) {
             return;
@@ -54,7 +55,13 @@ impl Checker<'_, '_> {
         let (wanted, given) = (ast.list(names).len(), ast.list(items).len());
         if wanted != given {
             let message = format!("this list has {} for {wanted} names", count(given, "item"));
-            self.report(self.warning(Code::BadLiteral, ast.span(list), message));
+            let mut finding = self.error(Code::BadLiteral, ast.span(list), message);
+            finding.severity = if self.is_strict() { Severity::Error } else { Severity::Warning };
+            self.report(finding);
         }
+    }
+
+    fn is_strict(&self) -> bool {
+        self.surroundings.expectations().is_strict
     }
 }

@@ -220,3 +220,16 @@ fn long_optional_chains_and_f_strings_are_not_deep() {
     let nested = format!("{}1{}", "f\"{".repeat(5000), "}\"".repeat(5000));
     assert_eq!(codes(&Engine::new(), &nested), [Code::NestingTooDeep]);
 }
+
+#[test]
+fn a_small_thread_can_check_and_run() {
+    let work = || {
+        let mut engine = ellone::Engine::new();
+        engine.load("fn down(n) = if n == 0 then 0 else 1 + down(n - 1)").unwrap();
+        assert!(engine.compile("if x y (").is_err());
+        assert_eq!(engine.fix("print(1", &[]).0.text(), "print(1)");
+        engine.eval::<i64>("down(5000)").unwrap()
+    };
+    let thread = std::thread::Builder::new().stack_size(64 << 10).spawn(work).unwrap();
+    assert_eq!(thread.join().unwrap(), 5000);
+}

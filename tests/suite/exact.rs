@@ -185,3 +185,26 @@ fn a_date_is_given_to_the_command_as_text() {
     assert_eq!(ellone(&["--input", "-", "-e", "date(date) + 1"], data).quietly(), "2024-12-26\n");
     ellone(&["--set", "d=2024-12-25", "-e", "d"], "").fails(0, "is a subtraction, not a date");
 }
+
+#[test]
+fn a_float_that_is_set_again_is_as_exact_as_the_first() {
+    let mut session = Engine::new().session();
+    session.set("a", 0.1).unwrap();
+    session.eval::<()>("use exact\nfn thrice() = str(a * 3)").unwrap();
+    assert_eq!(session.call::<String>("thrice", ()).unwrap(), "0.3");
+    session.set("a", 0.2).unwrap();
+    assert_eq!(session.call::<String>("thrice", ()).unwrap(), "0.6");
+}
+
+#[test]
+fn shared_code_that_would_differ_if_exact_draws_a_warning() {
+    let warnings = |body: &str| {
+        let mut engine = Engine::new();
+        engine.load(format!("fn g(n) = {body}")).unwrap();
+        engine.compile("use exact\ng(1)").unwrap().warnings().len()
+    };
+    for body in ["n / 3", "mean(n, 0, 0)", "[n, 2].median()", "3 ^ -n", r#"from_json("0.1") * n"#] {
+        assert_eq!(warnings(body), 1, "{body}");
+    }
+    assert_eq!(warnings("n ^ 2 + n div 3"), 0);
+}

@@ -646,3 +646,102 @@ fn a_shared_constant_is_not_held_against_the_declared_result() {
     session.set_echo(ellone::Echo::Script);
     assert_eq!(session.get::<i64>("rate").unwrap(), 3);
 }
+
+#[test]
+fn each_function_that_a_value_may_be_is_checked() {
+    let engine = shop();
+    let rules = "fn a(o) = o.FIELD > 1\nfn b(o) = o.total > 1\n";
+    for call in [
+        "[a, b].all(fn(rule) = rule(order))",
+        "for rule in [b, a] { if rule(order) then return true }\nfalse",
+        "let rule = if order.total > 5 then a else b\nrule(order)",
+        "[order].all(if order.total > 5 then b else a)",
+        r#"["Basic": b, "Silver": b, "Gold": a][order.customer.tier](order)"#,
+    ] {
+        let wrong = rules.replace("FIELD", "totl") + call;
+        assert_eq!(
+            advice(&engine, &wrong).0,
+            "`o` has no field `totl`; did you mean `total`?",
+            "{call}"
+        );
+        let found = findings(&engine, &(rules.replace("FIELD", "total") + call));
+        assert!(found.is_empty(), "{call}: {}", found[0].message);
+    }
+    let mixed = "let rule = if order.total > 5 then fn(o) = true else fn(o) = 1\nrule(order)";
+    assert_eq!(findings(&engine, mixed)[0].code, Code::WrongResult);
+    // Without declarations, only what is sure to fail is reported.
+    let undeclared = "for f in [fn(x) = x + 1, fn(x) = x + \"a\"] { print(f(1)); break }";
+    assert!(findings(&Engine::new(), undeclared).is_empty());
+}
+
+#[test]
+fn lists_and_maps_that_are_never_equal_are_refused() {
+    let engine = shop();
+    let pair = "[order.customer.tier, order.payment.kind]";
+    for rest in [r#"== ["gold", "card"]"#, r#"in [["Basic", "card"], ["gold", "card"]]"#] {
+        let rule = format!("{pair} {rest}");
+        let (message, mended) = advice(&engine, &rule);
+        assert_eq!(message, r#"`order.customer.tier` is never "gold"; did you mean `"Gold"`?"#);
+        assert_eq!(mended, rule.replace("gold", "Gold"));
+        assert!(findings(&engine, &mended).is_empty(), "{mended}");
+    }
+    assert_eq!(
+        advice(&engine, r#"[[order.total]] != [["a"]]"#).0,
+        "a number never equals a string"
+    );
+
+    let point = with_input(Type::record([("name", Type::one_of(["a"])), ("size", Type::int())]));
+    for (map, message) in [
+        (
+            r#"["nam": "a", "size": 1]"#,
+            r#"`x` never equals a map with the key "nam"; did you mean `"name"`?"#,
+        ),
+        (r#"["name": "a"]"#, r#"`x` never equals a map without the key "size""#),
+        (r#"["name": "a", "size": "1"]"#, "an int never equals a string"),
+    ] {
+        assert_eq!(advice(&point, &format!("x == {map}")).0, message);
+    }
+    for fair in [
+        r#"x == ["size": 1, "name": "a"]"#,
+        "let none = [1]\nnone == []",
+        "[x.size, nil] == [1, 2]",
+    ] {
+        assert!(findings(&point, fair).is_empty(), "{fair}");
+    }
+}
+
+#[test]
+fn a_literal_that_must_fail_is_an_error_only_with_declarations() {
+    for text in [r#"format("{} {}", 1)"#, "let a, b = [1, 2, 3]\na + b"] {
+        assert_eq!(with_input(Type::int()).compile(text).unwrap_err().code(), Code::BadLiteral);
+        assert_eq!(Engine::new().compile(text).unwrap().warnings()[0].code, Code::BadLiteral);
+    }
+}
+
+#[test]
+fn a_format_needs_no_type_beside_it() {
+    assert_eq!(arrives(&of_schema(r#"{"format": "decimal"}"#), r#""9.50""#), "9.5");
+    assert_eq!(
+        arrives(&of_schema(r#"{"format": "date"}"#), r#""soon""#),
+        r#"the input `x` must be a date, but is "soon""#
+    );
+    assert_eq!(
+        arrives(&of_schema(r#"{"const": true}"#), "false"),
+        "the input `x` must be true, but is false"
+    );
+}
+
+#[test]
+fn a_decimal_keeps_all_the_digits_that_json_gives_it() {
+    for numbers in [Numbers::Float, Numbers::Exact] {
+        let mut engine = with_input(Type::list(Type::decimal()));
+        engine.set_numbers(numbers);
+        let data = "[12345678901234567.89, -1.234567890123456789e16, 0.10000000000000000001]";
+        let digits = "[12345678901234567.89, -12345678901234567.89, 0.10000000000000000001]";
+        assert_eq!(arrives(&engine, data), digits);
+        let mut session = engine.session();
+        session.set("x", Json(data.into())).unwrap();
+        assert_eq!(session.eval::<String>("str(x)").unwrap(), digits);
+    }
+    assert_eq!(arrives(&with_input(Type::number()), "0.10000000000000000001"), "0.1");
+}

@@ -181,15 +181,29 @@ impl<'a> Inference<'a> {
                     passing: call.arguments.first().map_or(Type::ANY, |first| first.1),
                 }
             }
+            Function::OneOf(members) if self.is_strict => self.call_each(members, call),
+            // That one of them fails does not make the call sure to.
+            Function::OneOf(_) => self.call_unknown(call),
         }
     }
 
+    fn call_each(&mut self, functions: &[Id<Function>], call: &Call) -> Outcome {
+        let mut all = Outcome { result: Type::NEVER, passing: Type::NEVER };
+        for &id in functions {
+            let function = Type { function: Some(id), ..Type::of(Kinds::FUNCTION) };
+            let own = self.apply(function, call, false);
+            all.result = self.store.join(all.result, own.result);
+            all.passing = self.store.join(all.passing, own.passing);
+        }
+        all
+    }
+
     fn call_unknown(&mut self, call: &Call) -> Outcome {
-        for (_, argument) in call.arguments {
-            if let Some(Function::Written(node, _)) =
-                argument.function.map(|id| self.store.functions.get(id)).as_deref()
-            {
-                self.handed_over.insert(*node);
+        for function in call.arguments.iter().filter_map(|(_, argument)| argument.function) {
+            for id in self.store.functions_in(function) {
+                if let Function::Written(node, _) = &*self.store.functions.get(id) {
+                    self.handed_over.insert(*node);
+                }
             }
         }
         Outcome {

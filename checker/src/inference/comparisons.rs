@@ -1,6 +1,6 @@
 //! `== != < <= > >= in`: what they take, whether they can be true, and what they tell.
 
-use ellone_diagnostics::words::{quote, string_literal};
+use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Code, Diagnostic, Severity, Span};
 use ellone_parser::syntax::ast::{BinaryOp, Comparison, Node, NodeId};
 
@@ -10,8 +10,8 @@ use super::narrowing::Test;
 use super::operators::{Operand, Rule, fails_by};
 use super::reports::Fails;
 use super::store::{Field, Store, Strings, Symbol, Type};
+use crate::Kinds;
 use crate::types::NAMES;
-use crate::{Kinds, Typing};
 
 pub(super) const ORDER: &[Rule] = &[
     (Kinds::NUMBER, Kinds::NUMBER, Kinds::BOOL),
@@ -28,7 +28,6 @@ const MEMBERSHIP: &[Rule] = &[
 ];
 /// The order of lists is followed so far into them.
 const ORDER_DEPTH: usize = 4;
-const LONGEST_CHAIN: usize = 16;
 
 impl Store {
     /// The part of `value` that could equal `other`.
@@ -244,97 +243,6 @@ impl Inference<'_> {
             }
             None => false,
         }
-    }
-
-    /// Why `value` never equals `other`, where that must be a mistake. Without declarations it is one
-    /// only for a date and a string, which look alike.
-    pub(super) fn never_equal(
-        &mut self,
-        at: Span,
-        (id, value): Operand,
-        (other_id, other): Operand,
-    ) -> Option<Diagnostic> {
-        let (own, theirs) = (value.kinds - Kinds::NIL, other.kinds - Kinds::NIL);
-        if own.is_empty() || theirs.is_empty() {
-            return None;
-        }
-        let is_time_and_text =
-            own.is_within(Kinds::DATE | Kinds::INSTANT) && theirs == Kinds::STRING;
-        if !self.is_strict && !is_time_and_text {
-            return None;
-        }
-        let alike = if own.meets(Kinds::BOOL) { own | Kinds::BOOL } else { own };
-        let are_other_objects = (own | theirs) == Kinds::OBJECT
-            && value.object.zip(other.object).is_some_and(|(a, b)| a != b);
-        if !alike.comparable().meets(theirs) || are_other_objects {
-            let words = |value: Type| self.store.words(value.without(Kinds::NIL));
-            let message = format!("{} never equals {}", words(value), words(other));
-            let fix = self.respelling(other_id, own).or_else(|| self.respelling(id, theirs));
-            return Some(
-                self.finding(Code::NeverEqual, at, message)
-                    .with_readings(fix.into_iter().collect()),
-            );
-        }
-        let (choice, written) =
-            (self.store.strings.get(value.strings?), self.store.strings.get(other.strings?));
-        let is_strange = |member: &&Symbol| {
-            choice.declared.binary_search(member).is_err()
-                && choice.members.binary_search(member).is_err()
-        };
-        let is_judged = !choice.declared.is_empty() && theirs == Kinds::STRING;
-        let strange = if written.declared.is_empty() {
-            written.members.iter().find(is_strange)
-        } else {
-            written.declared.iter().all(|member| is_strange(&member)).then(|| &written.members[0])
-        };
-        let strange = *strange.filter(|_| is_judged)?;
-        let message = format!(
-            "{} is never {}",
-            quote(self.ast.text(id)),
-            string_literal(&self.store.symbols.get(strange))
-        );
-        let literal = self.literal_span(other_id);
-        let finding = self.finding(Code::NeverEqual, literal.unwrap_or(at), message);
-        Some(self.with_nearest(finding, strange, &choice.declared, literal))
-    }
-
-    /// A field that the host has declared is often tested with `!=` to be safe, which does no harm.
-    fn never_nil(
-        &mut self,
-        at: Span,
-        is_equal: bool,
-        (id, value): Operand,
-        (other, _): Operand,
-    ) -> Option<Diagnostic> {
-        if self.ast.node(other) != Node::Nil || value.kinds.meets(Kinds::NIL) {
-            return None;
-        }
-        let finding = self.finding(
-            Code::NeverEqual,
-            at,
-            format!("{} is never nil here", quote(self.ast.text(id))),
-        );
-        match self.ast.node(id) {
-            Node::Field { .. } if is_equal && self.is_input(id) => Some(finding),
-            Node::Call { callee, .. } | Node::Method { callee, .. }
-                if matches!(self.typing(callee), Some(Typing::Builtin(..))) =>
-            {
-                (value.kinds == Kinds::LIST).then(|| {
-                    finding.with_note("to test for items, write `len(xs) > 0`, or use `any`")
-                })
-            }
-            _ => None,
-        }
-    }
-
-    /// Whether a chain of fields begins with a variable that the text does not declare.
-    fn is_input(&self, id: NodeId) -> bool {
-        let first = std::iter::successors(Some(id), |&link| self.ast.operand(link))
-            .take(LONGEST_CHAIN)
-            .last();
-        let variable = first.and_then(|first| self.resolved.variable(first));
-        variable
-            .is_some_and(|variable| self.resolved.variables[variable.index()].declared_at.is_none())
     }
 
     fn membership(

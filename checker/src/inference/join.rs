@@ -1,12 +1,14 @@
 //! The type of a value that has one type or another.
 
-use super::store::{Field, Id, List, Record, Store, Strings, Type};
+use super::store::{Field, Function, Id, List, Record, Store, Strings, Type};
 use crate::Kinds;
 
 /// Parts that differ further down than this are not known.
 const DEPTH: usize = 8;
 /// Of more different literals, it is only known that they are strings.
 const MOST_LITERALS: usize = 64;
+/// Of more different functions, it is only known that they are functions.
+const MOST_FUNCTIONS: usize = 256;
 /// More records of the text's own than this become one, with keys that may be missing.
 const MOST_RECORDS: usize = 8;
 
@@ -55,7 +57,9 @@ impl Store {
             records: detail(Kinds::MAP, (a, a.records), (b, b.records), |a, b| {
                 self.join_unions(a, b, inner?)
             }),
-            function: detail(Kinds::FUNCTION, (a, a.function), (b, b.function), |_, _| None),
+            function: detail(Kinds::FUNCTION, (a, a.function), (b, b.function), |a, b| {
+                self.join_functions(a, b)
+            }),
             object: detail(Kinds::OBJECT, (a, a.object), (b, b.object), |_, _| None),
         }
     }
@@ -68,6 +72,11 @@ impl Store {
             return None;
         }
         self.one_of(Strings { members, declared }).strings
+    }
+
+    fn join_functions(&mut self, a: Id<Function>, b: Id<Function>) -> Option<Id<Function>> {
+        let members = united(&self.functions_in(a), &self.functions_in(b));
+        (members.len() <= MOST_FUNCTIONS).then(|| self.functions.add(Function::OneOf(members)))
     }
 
     fn join_lists(&mut self, a: Id<List>, b: Id<List>, depth: usize) -> Option<Id<List>> {

@@ -18,6 +18,7 @@ mod import;
 mod join;
 mod lookups;
 mod narrowing;
+mod never_equal;
 mod operators;
 mod parts;
 mod places;

@@ -142,6 +142,8 @@ pub(super) enum Function {
     /// With the types of what it has copied.
     Written(NodeId, Vec<Type>),
     Predefined(PredefinedId),
+    /// Any of these, in order. None of them is such a choice itself.
+    OneOf(Vec<Id<Function>>),
 }
 
 #[derive(Default)]
@@ -322,6 +324,17 @@ impl Store {
         ids.sort_unstable();
         ids.dedup();
         Type { records: Some(self.unions.add(ids)), ..value }
+    }
+
+    /// The single functions that one may be.
+    pub fn functions_in(&mut self, id: Id<Function>) -> Vec<Id<Function>> {
+        match &*self.functions.get(id) {
+            Function::OneOf(members) => {
+                self.work += members.len() / 4;
+                members.clone()
+            }
+            Function::Written(..) | Function::Predefined(_) => vec![id],
+        }
     }
 
     /// What `for` would give, of the kinds that it can walk.

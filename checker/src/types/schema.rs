@@ -136,6 +136,11 @@ impl Schema {
         }
     }
 
+    /// Whether it, or a type that shares its forms, has a decimal anywhere.
+    pub fn has_decimals(&self) -> bool {
+        self.forms.contains(&Form::Decimal)
+    }
+
     /// The kinds of a form's values.
     pub fn kinds(&self, id: FormId) -> Kinds {
         let kinds = |&id: &FormId| match self[id] {

@@ -34,6 +34,9 @@ const VETTING_STEPS: u64 = 50_000_000;
 /// So many parts of a session's values are looked at for their types.
 const PARTS_SEEN: usize = 100_000;
 
+/// What reading the grammar and parsing take of the thread's stack, in a debug build too.
+const CHECKING_STACK: usize = 256 << 10;
+
 /// What a text is to its host.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
@@ -169,7 +172,9 @@ impl<'a> Context<'a> {
             should_stop: &should_stop,
             ..Options::default()
         };
-        let checked = ellone_checker::check(source, self, options);
+        let checked = stacker::maybe_grow(CHECKING_STACK, 4 * CHECKING_STACK, || {
+            ellone_checker::check(source, self, options)
+        });
         *effort += source.text().len() + checked.recovery_work / MOVES_PER_BYTE;
         if let Some(fault) = stop.into_inner() {
             return Err(Error::from_fault(

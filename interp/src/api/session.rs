@@ -14,6 +14,7 @@ use super::script::{convert_result, slots_of, standings_of};
 use super::shared::shared_slot;
 use super::types::{Direction, conform};
 use super::{Arguments, Caller, Canceller, Error, FromValue, Host, IntoValue, Numbers, Value};
+use crate::builtins::LongNumbers;
 use crate::eval::{AfterFailure, Runs, Setting, Unit, Units};
 use crate::lower::tree::Tree;
 use crate::runtime::machine::{Fault, Machine};
@@ -60,6 +61,9 @@ pub struct Session {
     color: Color,
     /// The slots of the variables that hold floats from the host, and that no text has changed.
     given_floats: HashSet<usize>,
+    /// The slots that an exact text has mentioned. Its functions may read what is set there later.
+    read_exactly: HashSet<usize>,
+    long_numbers: LongNumbers,
     /// What is predefined, and used by the functions of earlier texts.
     bound_names: HashSet<Box<str>>,
 }
@@ -105,6 +109,10 @@ impl Session {
             numbers: host.numbers,
             color: Color::Never,
             given_floats: HashSet::default(),
+            read_exactly: HashSet::default(),
+            long_numbers: LongNumbers::exact_if(
+                host.inputs.iter().any(|(_, schema)| schema.has_decimals()),
+            ),
             bound_names: HashSet::default(),
             host,
             machine,
@@ -259,15 +267,18 @@ impl Session {
 
     /// The host's floats are inputs to the first exact text that mentions them.
     fn hand_over_floats(&mut self, accepted: &Accepted) -> Result<(), Fault> {
-        if self.given_floats.is_empty() {
+        let is_exact = accepted.numbers == Numbers::Exact;
+        if self.given_floats.is_empty() && !is_exact {
             return Ok(());
         }
-        let is_exact = accepted.numbers == Numbers::Exact;
         for variable in &accepted.resolved.variables {
             let Home::Global { slot } = variable.home else { continue };
             if is_exact && self.given_floats.contains(&slot) {
                 let Machine { budget, stack, .. } = &mut self.machine;
                 stack[slot] = with_floats_as_printed(budget, &stack[slot])?;
+            }
+            if is_exact {
+                self.read_exactly.insert(slot);
             }
             if is_exact || variable.declared_at.is_some() {
                 self.given_floats.remove(&slot);
@@ -343,7 +354,10 @@ impl Session {
         let slot = self.globals.get(&*name).copied().unwrap_or(self.slot_count());
         let failure = |fault: Fault| Error::of_host(fault.concerning(|| quote(&name)));
         self.begin(self.slot_count().max(slot + 1)).map_err(failure)?;
-        let mut transfer = Transfer::inwards(&mut self.machine.budget, self.numbers);
+        let numbers = if self.read_exactly.contains(&slot) { Numbers::Exact } else { self.numbers };
+        let mut transfer = Transfer::inwards(&mut self.machine.budget, numbers);
+        // Also under another name, since a part of it may be set as an input next.
+        transfer.long_numbers = self.long_numbers;
         let mut value = value.into_value(&mut transfer).map_err(failure)?;
         let has_floats = transfer.has_floats;
         if let Some(schema) = self.host.input(&name) {

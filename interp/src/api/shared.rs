@@ -159,15 +159,9 @@ pub fn load(host: &mut Host, source: &Source) -> Result<Vec<Diagnostic>, Error> 
         host.shared.names.insert(ast.name(variable.name).into());
     }
     host.shared.names.extend(resolved.predefined.iter().map(|&(name, _)| ast.name(name).into()));
-    let makes_float = |id| {
-        matches!(
-            ast.node(id),
-            Node::Float(_) | Node::Binary { op: BinaryOp::Arithmetic(Arithmetic::Divide), .. }
-        )
-    };
     let has_unasked_floats = ast.numbers().is_none()
         && accepted.numbers == Numbers::Float
-        && ast.node_ids().any(makes_float);
+        && ast.node_ids().any(|id| would_differ_if_exact(resolved, id));
     let text = SharedText {
         source: source.clone(),
         numbers: accepted.numbers,
@@ -176,6 +170,21 @@ pub fn load(host: &mut Host, source: &Source) -> Result<Vec<Diagnostic>, Error> 
     };
     host.shared.texts.push(Arc::new(text));
     Ok(accepted.warnings)
+}
+
+/// Whether a node may give a float that would be an exact number in an exact text.
+fn would_differ_if_exact(resolved: &Resolved, id: NodeId) -> bool {
+    /// They divide, or read numbers as literals are read.
+    const BUILTINS: [&str; 3] = ["mean", "median", "from_json"];
+    let ast = &resolved.ast;
+    match ast.node(id) {
+        Node::Float(_) | Node::Binary { op: BinaryOp::Arithmetic(Arithmetic::Divide), .. } => true,
+        Node::Binary { op: BinaryOp::Arithmetic(Arithmetic::Power), right, .. } => {
+            !matches!(ast.node(right), Node::Int(_))
+        }
+        Node::Name(name) => resolved.signature(id).is_some() && BUILTINS.contains(&ast.name(name)),
+        _ => false,
+    }
 }
 
 /// The globals that a node may mean.

@@ -7,12 +7,12 @@ use ellone_parser::syntax::ast::Numbers;
 
 use super::general::read_number;
 use crate::runtime::machine::{Budget, Fault};
-use crate::runtime::value::{List, Map, Value};
+use crate::runtime::value::{Decimal, List, Map, Value};
 use crate::runtime::{Outcome, Passed};
 
 pub(super) fn from_json(budget: &mut Budget, args: Passed) -> Outcome {
     let text = args.text(0)?;
-    parse_json(budget, text, args.numbers)?.map_err(|(offset, complaint)| {
+    parse_json(budget, text, args.numbers, LongNumbers::Rounded)?.map_err(|(offset, complaint)| {
         let at = Source::from(&text[..offset]).position(offset);
         args.refusal(
             Code::BadValue,
@@ -24,17 +24,33 @@ pub(super) fn from_json(budget: &mut Budget, args: Passed) -> Outcome {
 /// Where the text goes wrong, and how.
 type Malformed = (usize, &'static str);
 
+/// What becomes of a number that would be a float, but has more digits than one holds.
+#[derive(Clone, Copy, PartialEq)]
+pub enum LongNumbers {
+    Rounded,
+    /// It may turn out to be a declared decimal.
+    Exact,
+}
+
+impl LongNumbers {
+    pub fn exact_if(has_decimals: bool) -> LongNumbers {
+        if has_decimals { LongNumbers::Exact } else { LongNumbers::Rounded }
+    }
+}
+
 /// The outer error is the budget's, the inner one the text's.
 pub fn parse_json(
     budget: &mut Budget,
     text: &str,
     numbers: Numbers,
+    long_numbers: LongNumbers,
 ) -> Result<Result<Value, Malformed>, Fault> {
     budget.spend_on_bytes(text.len())?;
     match (JsonReader {
         budget,
         text,
         numbers,
+        long_numbers,
         at: text.len() - text.trim_start_matches('\u{FEFF}').len(),
     })
     .document()
@@ -66,6 +82,7 @@ struct JsonReader<'a> {
     budget: &'a mut Budget,
     text: &'a str,
     numbers: Numbers,
+    long_numbers: LongNumbers,
     at: usize,
 }
 
@@ -204,6 +221,14 @@ impl JsonReader<'_> {
             return self.fail("this number is malformed, or too large for a float");
         };
         self.at += literal.len();
+        let may_be_rounded =
+            matches!(number, Value::Float(_)) && literal.len() > f64::DIGITS as usize;
+        if may_be_rounded && self.long_numbers == LongNumbers::Exact {
+            let written = Decimal::parse(literal);
+            if written != Decimal::of(self.budget, &number)? {
+                return Ok(written.to_exact(self.budget)?);
+            }
+        }
         Ok(number)
     }
 }

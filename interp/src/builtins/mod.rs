@@ -20,7 +20,7 @@ mod strings;
 use ellone_checker::Signature;
 
 pub use format::Specification;
-pub use json::parse_json;
+pub use json::{LongNumbers, parse_json};
 
 use crate::runtime::Builtin;
 

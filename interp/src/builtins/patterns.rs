@@ -161,11 +161,20 @@ impl Pattern {
             return Ok(Err(Objection { note: None, ..objection(complaint, None) }));
         }
         budget.spend(STEPS + STEPS_PER_BYTE * text.len())?;
-        let tree =
-            match ast::parse::ParserBuilder::new().nest_limit(MOST_NESTING).build().parse(text) {
-                Ok(tree) => tree,
-                Err(error) => return Ok(Err(objection(error.kind(), Some(error.span())))),
-            };
+        let tree = match ast::parse::ParserBuilder::new()
+            .nest_limit(MOST_NESTING)
+            .build()
+            .parse(text)
+        {
+            Ok(tree) => tree,
+            Err(error) if matches!(error.kind(), ast::ErrorKind::NestLimitExceeded(_)) => {
+                let complaint = format!(
+                    "it has more than {MOST_NESTING} levels of groups, alternatives, sequences and repetitions"
+                );
+                return Ok(Err(objection(complaint, Some(error.span()))));
+            }
+            Err(error) => return Ok(Err(objection(error.kind(), Some(error.span())))),
+        };
         let Ok(steps) = ast::visit(&tree, Classes::default());
         budget.spend(steps)?;
         let meaning = match regex_syntax::hir::translate::Translator::new().translate(text, &tree) {

@@ -19,6 +19,7 @@ pub use own_types::{FromScript, IntoScript};
 
 use super::types::InputPlan;
 use super::{Numbers, Type};
+use crate::builtins::LongNumbers;
 use crate::runtime::Presence;
 use crate::runtime::machine::{Budget, Fault};
 use crate::runtime::value::{Style, Text, Value as Raw, brief, show};
@@ -31,6 +32,8 @@ pub struct Transfer<'a> {
     numbers: Numbers,
     /// Whether a float has gone in as a float.
     pub(crate) has_floats: bool,
+    /// Those of a JSON text.
+    pub(crate) long_numbers: LongNumbers,
     /// For the inputs of a script, in their order.
     pub(crate) plans: &'a [InputPlan],
 }
@@ -44,7 +47,14 @@ impl<'a> Transfer<'a> {
     /// For an input, whose floats an exact text reads as they print.
     #[inline]
     pub(crate) fn inwards(budget: &'a mut Budget, numbers: Numbers) -> Self {
-        Transfer { budget, copied: 0, numbers, has_floats: false, plans: &[] }
+        Transfer {
+            budget,
+            copied: 0,
+            numbers,
+            has_floats: false,
+            long_numbers: LongNumbers::Rounded,
+            plans: &[],
+        }
     }
 
     /// One of the inputs of a run, or of the arguments of a call.

@@ -6,12 +6,12 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::fmt::Display;
 use std::sync::Arc;
 
-use ellone_checker::Kinds;
+use ellone_checker::{Kinds, Need};
 use ellone_diagnostics::{Code, Span};
 
 use super::{InputPlan, IntoValue, Json, Transfer};
 use crate::api::{Error, Numbers, Type, Value};
-use crate::builtins::parse_json;
+use crate::builtins::{LongNumbers, parse_json};
 use crate::runtime::machine::{Fault, HostError};
 use crate::runtime::value::{List, Map, Value as Raw};
 
@@ -294,14 +294,22 @@ impl IntoValue for Json {
     fn into_value(self, transfer: &mut Transfer) -> Result<Raw, Fault> {
         let place = |fault: Fault, offset| fault.at(Span::at(offset)).within(&self.0);
         transfer.has_floats = transfer.numbers == Numbers::Float;
-        let parsed = parse_json(transfer.budget, self.0.text(), transfer.numbers)
-            .map_err(|fault| place(fault, 0))?;
+        let parsed =
+            parse_json(transfer.budget, self.0.text(), transfer.numbers, transfer.long_numbers)
+                .map_err(|fault| place(fault, 0))?;
         parsed.map_err(|(offset, complaint)| {
             place(
                 Fault::new(Code::BadInput, format!("this is not valid JSON: {complaint}")),
                 offset,
             )
         })
+    }
+
+    fn into_input(self, transfer: &mut Transfer, plan: &InputPlan) -> Result<Raw, Fault> {
+        transfer.long_numbers = plan.long_numbers;
+        let value = self.into_value(transfer);
+        transfer.long_numbers = LongNumbers::Rounded;
+        plan.finish(transfer.budget, value?, const { &Need::WHOLE })
     }
 }
 

@@ -199,6 +199,8 @@ impl<'a> Walk<'a> {
                         kinds.words(None).replace("instant", "instant with an offset such as `Z`"),
                     );
                 }
+                Form::Plain(Kinds::TRUE) => wanted.push("true".to_owned()),
+                Form::Plain(Kinds::FALSE) => wanted.push("false".to_owned()),
                 Form::Object(name) => wanted.push(with_article(name)),
                 _ => wanted.push(self.schema.kinds(form).words(None)),
             }

@@ -4,6 +4,7 @@ use ellone_checker::{Form, FormId, Kinds, Need, Others, Schema};
 use ellone_diagnostics::words::string_literal;
 
 use super::{Direction, conform, property};
+use crate::builtins::LongNumbers;
 use crate::runtime::machine::{Budget, Fault};
 use crate::runtime::value::Value as Raw;
 
@@ -13,6 +14,7 @@ pub struct InputPlan {
     declared: Option<Schema>,
     /// `None` if the script does not read it.
     pub(crate) need: Option<Need>,
+    pub(crate) long_numbers: LongNumbers,
 }
 
 impl InputPlan {
@@ -20,7 +22,8 @@ impl InputPlan {
         if let Some((schema, need)) = declared.zip(need.as_mut()) {
             widen(need, schema, schema.root, 0);
         }
-        InputPlan { name: name.into(), declared: declared.cloned(), need }
+        let long_numbers = LongNumbers::exact_if(declared.is_some_and(Schema::has_decimals));
+        InputPlan { name: name.into(), declared: declared.cloned(), need, long_numbers }
     }
 
     #[cfg(feature = "serde")]

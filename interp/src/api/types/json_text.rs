@@ -4,7 +4,7 @@ use ellone_diagnostics::{Code, Diagnostic, Source, Span};
 use serde_json::Value as Json;
 
 use crate::api::{Error, Numbers};
-use crate::builtins::parse_json;
+use crate::builtins::{LongNumbers, parse_json};
 use crate::runtime::machine::Budget;
 
 pub struct Document {
@@ -26,7 +26,12 @@ impl Document {
                 Ok(root) => return Ok(Document { source, root }),
                 // Our own reader knows more of the usual mistakes.
                 Err(error) => {
-                    match parse_json(&mut Budget::unlimited(), source.text(), Numbers::Float) {
+                    match parse_json(
+                        &mut Budget::unlimited(),
+                        source.text(),
+                        Numbers::Float,
+                        LongNumbers::Rounded,
+                    ) {
                         Ok(Err((offset, complaint))) => (offset, complaint.to_owned()),
                         Ok(Ok(_)) | Err(_) => (0, error.to_string()),
                     }

@@ -291,6 +291,11 @@ impl<'a> Reader<'a> {
             Some(kinds) => kinds,
             None if has(&["properties", "additionalProperties"]) => Kinds::MAP,
             None if has(&["items", "prefixItems"]) => Kinds::LIST,
+            None if conjunction
+                .has_text("format", &["decimal", "date", "date-time", "datetime"]) =>
+            {
+                Kinds::STRING
+            }
             None => return Ok(vec![Form::Plain(Kinds::ANY)]),
         };
         let mut forms = Vec::new();

@@ -18,6 +18,7 @@ const STEPS: usize = 32;
 
 /// `digits` with the point after the first `point` of them; it may lie outside them. They neither
 /// begin nor end with a zero.
+#[derive(PartialEq)]
 pub struct Decimal {
     pub is_negative: bool,
     digits: String,
