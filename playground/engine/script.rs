@@ -1,7 +1,7 @@
 //! Questions about a script.
 
 use ellone::syntax::{self, printable};
-use ellone::{Diagnostic, Echo, Engine, Error, Json, Session, Source};
+use ellone::{Diagnostic, Echo, Engine, Error, Json, Session, Source, Span};
 use ellone_checker::Surroundings;
 use ellone_editor::{Script, Setting};
 use ellone_workbench::methods::{Method, Recovery};
@@ -135,7 +135,7 @@ impl Question {
             return Err(vec![Diagnostic::error(
                 ellone::Code::BadInput,
                 &data,
-                ellone::Span::at(0),
+                Span::at(0),
                 message,
             )]);
         }
@@ -147,7 +147,16 @@ impl Question {
                 || known.predefined(key).is_some()
         };
         for key in object.keys().filter(|key| syntax::is_name(key)).filter(is_wanted) {
-            session.set(key, object.get(key)).map_err(reports)?;
+            // The library has only the value, and so knows no place in its text.
+            let place = self
+                .data
+                .find(&format!("\"{key}\""))
+                .map_or(Span::at(0), |at| Span::new(at, at + key.len() + 2));
+            let in_data =
+                |found: &Diagnostic| Diagnostic::error(found.code, &data, place, &found.message);
+            session
+                .set(key, object.get(key))
+                .map_err(|error| error.diagnostics().iter().map(in_data).collect::<Vec<_>>())?;
         }
         Ok(session)
     }

@@ -1,9 +1,9 @@
 // The text's editor: CodeMirror, with the engine behind its colours, underlines, hover and completion.
 import { autocompletion, type CompletionContext } from "@codemirror/autocomplete";
-import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { defaultKeymap, history, historyKeymap, invertedEffects, isolateHistory } from "@codemirror/commands";
 import { bracketMatching, indentUnit } from "@codemirror/language";
 import { type Diagnostic, lintKeymap, setDiagnostics } from "@codemirror/lint";
-import { EditorState, type Extension, StateEffect, StateField } from "@codemirror/state";
+import { EditorState, type Extension, StateEffect, StateField, type Transaction } from "@codemirror/state";
 import {
   Decoration,
   type DecorationSet,
@@ -27,6 +27,15 @@ const marks = StateField.define<DecorationSet>({
   update: (old, change) => change.effects.find((effect) => effect.is(setMarks))?.value ?? old.map(change.changes),
   provide: (field) => EditorView.decorations.from(field),
 });
+
+/** What goes with a change of the text, outside the editor. Undoing the change swaps the two. */
+export interface Companion {
+  apply: () => void;
+  revert: () => void;
+}
+
+const companion = StateEffect.define<Companion>();
+const companionsOf = (change: Transaction) => change.effects.flatMap((effect) => (effect.is(companion) ? [effect.value] : []));
 
 /** Left to itself, Chromium takes seconds to replace some thousand coloured tokens. */
 function typeOverSelection(event: InputEvent, view: EditorView): boolean {
@@ -67,7 +76,11 @@ export class Editor {
       EditorView.lineWrapping,
       EditorState.languageData.of(() => [{ commentTokens: { line: "#" } }]),
       EditorView.contentAttributes.of({ "aria-label": setting.label }),
-      EditorView.updateListener.of((update) => update.docChanged && setting.onChange()),
+      invertedEffects.of((change) => companionsOf(change).map(({ apply, revert }) => companion.of({ apply: revert, revert: apply }))),
+      EditorView.updateListener.of((update) => {
+        for (const { apply } of update.transactions.flatMap(companionsOf)) apply();
+        if (update.docChanged) setting.onChange();
+      }),
       EditorView.domEventHandlers({ beforeinput: typeOverSelection }),
     ];
     this.view = new EditorView({ parent: setting.parent, extensions: this.extensions });
@@ -77,8 +90,15 @@ export class Editor {
     return this.view.state.doc.toString();
   }
 
-  set text(insert: string) {
-    this.view.dispatch({ changes: { from: 0, to: this.view.state.doc.length, insert }, scrollIntoView: true });
+  /** One step for undo. */
+  replace(insert: string, beside?: Companion) {
+    this.view.dispatch({
+      changes: { from: 0, to: this.view.state.doc.length, insert },
+      effects: beside && companion.of(beside),
+      annotations: isolateHistory.of("full"),
+      scrollIntoView: true,
+    });
+    this.view.focus();
   }
 
   /** Begins anew, with nothing to undo. */

@@ -37,12 +37,15 @@ export function grammarViews(room: Room): Views {
     }
     const text = await engine.ask(subject, "transform", { rewritings });
     const adopt = () => {
-      // The editor's undo brings the old grammar back.
       if (room.editor.text !== subject.text) return;
+      const read = (notation = "", symbols = "") => {
+        select("notation").value = notation;
+        select("symbols").value = symbols;
+      };
+      const { notation, symbols } = room.texts;
+      room.drafts.keep(room.texts);
       // A transformation writes our own notation, whatever it has read.
-      select("notation").value = "";
-      select("symbols").value = "";
-      room.editor.text = text;
+      room.editor.replace(text, { apply: () => read(), revert: () => read(notation, symbols) });
     };
     show(element("pre", "wide", text), button("Use this grammar", adopt));
   }

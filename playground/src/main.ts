@@ -23,7 +23,16 @@ function dropFragment() {
   if (location.hash) history.replaceState(null, "", location.pathname + location.search);
 }
 
-const shared = { onEdit: dropFragment, notify };
+/** A link that is still in the address bar follows the choices, so that a reload keeps them. */
+function updateFragment(name: RoomName) {
+  if (location.hash.startsWith(`#${name}=`)) showFragment(name);
+}
+
+function showFragment(name: RoomName) {
+  history.replaceState(null, "", fragmentOf(name, rooms[name].texts, rooms[name].choices.made));
+}
+
+const shared = { onEdit: dropFragment, onChoice: updateFragment, notify };
 const rooms: Record<RoomName, Room> = {
   script: new Room({ ...shared, name: "script", examples: SCRIPTS, views: (room) => scriptViews(room, notify) }),
   grammar: new Room({ ...shared, name: "grammar", examples: GRAMMARS, views: grammarViews }),
@@ -42,7 +51,11 @@ function enter(name: RoomName) {
 function followLink(): boolean {
   try {
     const link = readFragment(location.hash);
-    if (!link) return false;
+    if (!link) {
+      if (location.hash) notify("The link was not opened, since it does not begin with #script= or #grammar=.");
+      return false;
+    }
+    if (link.stray) notify(`A link has no field ${link.stray}, so that is taken as part of the text.`);
     rooms[link.room].open(link.texts, link.chosen);
     enter(link.room);
     return true;
@@ -54,8 +67,7 @@ function followLink(): boolean {
 }
 
 async function copyLink() {
-  const name = roomNamed(tabs.selected);
-  history.replaceState(null, "", fragmentOf(name, rooms[name].texts, rooms[name].choices.made));
+  showFragment(roomNamed(tabs.selected));
   try {
     await navigator.clipboard.writeText(location.href);
     notify("The link is copied.");
@@ -65,5 +77,10 @@ async function copyLink() {
 }
 
 find(document, "#copy", HTMLElement).addEventListener("click", () => void copyLink());
-addEventListener("hashchange", followLink);
+addEventListener("hashchange", () => {
+  if (followLink() || location.hash) return;
+  // Back or Forward has led from a link to the user's own texts.
+  for (const room of Object.values(rooms)) room.openStored();
+  enter(roomNamed(tabs.selected));
+});
 if (!followLink()) enter(roomNamed(stored("room")));

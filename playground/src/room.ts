@@ -1,29 +1,17 @@
 // One half of the playground: a text with its boxes and examples, and views of it that follow the typing.
 import { Choices, pick } from "./choices";
 import { element, find } from "./dom";
+import { Drafts } from "./drafts";
 import { Editor } from "./editor";
 import { Engine, Stopped } from "./engine";
 import type { Example } from "./examples";
 import type { Subject } from "./questions";
 import { Tabs } from "./tabs";
-import {
-  areSame,
-  BOXES,
-  type Chosen,
-  earlierTexts,
-  keepAsEarlier,
-  type RoomName,
-  store,
-  storeChoices,
-  storedChoices,
-  storedTexts,
-  type Texts,
-} from "./texts";
+import { areSame, BOXES, type Chosen, type RoomName, store, storeChoices, storedChoices, storedTexts, type Texts } from "./texts";
 
 /** Milliseconds after the last key, and before work counts as slow enough to mention. */
 const PAUSE = 150;
 const SLOW = 200;
-const TITLE_LENGTH = 28;
 
 export interface Request {
   engine: Engine;
@@ -41,6 +29,7 @@ export interface RoomSetting {
   examples: Example[];
   views: (room: Room) => Views;
   onEdit: () => void;
+  onChoice: (room: RoomName) => void;
   notify: (text: string) => void;
 }
 
@@ -48,18 +37,20 @@ export class Room {
   readonly root: HTMLElement;
   readonly editor: Editor;
   readonly choices: Choices;
+  readonly drafts: Drafts;
   private readonly engine = new Engine();
   private readonly tabs: Tabs;
   private readonly views: Views;
-  private readonly menu: HTMLSelectElement;
-  /** As it came from an example or a link, so not the user's own. */
-  private given?: Texts;
   private timer?: number;
   private requests = 0;
 
   constructor(private readonly setting: RoomSetting) {
     this.root = find(document, `#${setting.name}`, HTMLElement);
-    this.menu = find(this.root, ".examples", HTMLSelectElement);
+    this.drafts = new Drafts(setting.name, setting.examples, find(this.root, ".examples", HTMLSelectElement), (choice) => {
+      this.open(choice, choice.view ? { view: choice.view } : {});
+      this.save();
+      this.refresh();
+    });
     this.editor = new Editor({
       parent: this.part(".editor"),
       problems: this.part(".problems"),
@@ -80,10 +71,13 @@ export class Room {
     });
     // Another tab's text is about to take this one's place in the lasting storage.
     addEventListener("storage", ({ key, oldValue }) => {
-      if (key === `ellone.${setting.name}` && oldValue === JSON.stringify(this.texts)) this.keepIfOwn();
+      if (key === `ellone.${setting.name}` && oldValue === JSON.stringify(this.texts)) this.drafts.keepForNow(this.texts);
     });
-    this.fillMenu();
-    this.load(storedTexts(setting.name) ?? setting.examples[0] ?? { text: "" });
+    this.load(this.storedOrFirst());
+  }
+
+  private storedOrFirst(): Texts {
+    return storedTexts(this.setting.name) ?? this.setting.examples[0] ?? { text: "" };
   }
 
   part(selector: string): HTMLElement {
@@ -104,23 +98,25 @@ export class Room {
 
   /** Shows other texts. What the user had typed stays in the menu. */
   open(texts: Texts, chosen: Chosen) {
-    if (!areSame(texts, this.texts)) this.keepIfOwn();
+    // A link to the user's own text does not make it any less their own.
+    const isOther = !areSame(texts, this.texts);
+    if (isOther) this.drafts.keep(this.texts);
     const isWhole = [this.load(texts), this.choices.make(chosen)].every(Boolean);
-    this.given = this.texts;
+    if (isOther) this.drafts.given = this.texts;
     if (!isWhole) this.setting.notify("The link asks for a choice that this page does not have. The usual one is made.");
   }
 
-  /** Unlike typing, this leaves a link's text unsaved, so it is saved before the link is dropped. */
-  private chose() {
-    if (location.hash) this.save();
-    void this.refreshView();
+  openStored() {
+    const texts = this.storedOrFirst();
+    if (areSame(texts, this.texts)) return;
+    this.drafts.keep(this.texts);
+    this.load(texts);
+    this.drafts.given = undefined;
   }
 
-  private keepIfOwn() {
-    const known = [...this.setting.examples, ...(this.given ? [this.given] : [])];
-    if (!this.texts.text.trim() || known.some((other) => areSame(other, this.texts))) return;
-    keepAsEarlier(this.setting.name, this.texts);
-    this.fillMenu();
+  private chose() {
+    this.setting.onChoice(this.setting.name);
+    void this.refreshView();
   }
 
   refresh() {
@@ -131,27 +127,12 @@ export class Room {
 
   showFirstView() {
     this.tabs.select("");
+    this.setting.onChoice(this.setting.name);
     this.refresh();
   }
 
   private box(name: string) {
     return this.root.querySelector<HTMLInputElement | HTMLTextAreaElement | HTMLSelectElement>(`[name=${name}]`);
-  }
-
-  private fillMenu() {
-    const { examples, name } = this.setting;
-    const titled = (texts: Texts): Example => ({ ...texts, title: `Yours: ${texts.text.trim().slice(0, TITLE_LENGTH)}` });
-    const choices = [...examples, ...earlierTexts(name).map(titled)];
-    const heading = new Option("Examples…", "", true, true);
-    heading.disabled = true;
-    this.menu.replaceChildren(heading, ...choices.map(({ title }, index) => new Option(title, String(index))));
-    this.menu.onchange = () => {
-      const choice = choices[Number(this.menu.value)];
-      if (!choice) return;
-      this.open(choice, choice.view ? { view: choice.view } : {});
-      this.save();
-      this.refresh();
-    };
   }
 
   /** Gives whether the menus have what it asks for. */
@@ -164,9 +145,8 @@ export class Room {
       if (box instanceof HTMLSelectElement) isWhole = pick(box, value) && isWhole;
       else if (box) box.value = value;
     }
-    const index = this.setting.examples.findIndex((example) => areSame(example, texts));
-    this.menu.value = index < 0 ? "" : String(index);
-    this.showWhetherHosted();
+    this.drafts.mark(texts);
+this.showWhetherHosted();
     return isWhole;
   }
 
@@ -183,7 +163,7 @@ export class Room {
   }
 
   private edited() {
-    this.menu.value = "";
+    this.drafts.mark();
     this.showWhetherHosted();
     this.save();
     clearTimeout(this.timer);

@@ -3,11 +3,22 @@ import { element, remark, scrolling, table } from "./dom";
 import { Refusal } from "./engine";
 import type { Request, Room, Views } from "./room";
 
+/** After more lines than these, an error may be out of sight. */
+const FEW_LINES = 10;
+
 async function result({ engine, subject, show, add }: Request) {
   const output = element("pre", "output");
-  const warnings = await engine.ask(subject, "run", {}, (lines) => {
+  let printed = 0;
+  const print = (lines: string[]) => {
     if (!output.isConnected) show(output);
     output.append(lines.join("\n") + "\n");
+    printed += lines.join("\n").split("\n").length;
+  };
+  const warnings = await engine.ask(subject, "run", {}, print).catch((error: unknown) => {
+    if (error instanceof Refusal && (printed > FEW_LINES || output.offsetHeight > innerHeight / 2)) {
+      output.before(element("p", "failed", `The run failed after this output. ${error.message.split("\n")[0]}`));
+    }
+    throw error;
   });
   if (!output.isConnected) show(remark("It has run, and printed nothing."));
   if (warnings) add(element("pre", "warnings", warnings));
@@ -38,7 +49,7 @@ async function format(room: Room, notify: (text: string) => void) {
   const { subject } = room;
   try {
     const formatted = await room.editor.engine.ask(subject, "format", {});
-    if (room.editor.text === subject.text && formatted !== subject.text) room.editor.text = formatted;
+    if (room.editor.text === subject.text && formatted !== subject.text) room.editor.replace(formatted);
   } catch (error) {
     notify(error instanceof Refusal ? "A script with syntax errors is not formatted." : "It was not formatted.");
   }

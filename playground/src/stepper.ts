@@ -59,6 +59,8 @@ export function stepper({ tableName, table: grid, productions, moves, nodes, rem
     count,
   );
   go(0);
+  // The first cell can be scrolled to only once the table is on the page.
+  requestAnimationFrame(() => go(slider.valueAsNumber));
   const section = (heading: string, content: Node) => element("section", "", element("h3", "", heading), content);
   const parts = element("div", "parts", section(`${tableName} table`, tableBox), section("Tree so far", picture.box));
   if (keyBox) parts.append(section("Productions", keyBox));

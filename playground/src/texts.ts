@@ -72,9 +72,10 @@ export function earlierTexts(room: RoomName): Texts[] {
   }
 }
 
-export function keepAsEarlier(room: RoomName, texts: Texts) {
+/** `outdated` is an earlier version of the same work, whose place it takes. */
+export function keepAsEarlier(room: RoomName, texts: Texts, outdated?: Texts) {
   const MOST_KEPT = 10;
-  const others = earlierTexts(room).filter((other) => !areSame(other, texts));
+  const others = earlierTexts(room).filter((other) => !areSame(other, texts) && !(outdated && areSame(other, outdated)));
   store(`${room}.earlier`, JSON.stringify([texts, ...others].slice(0, MOST_KEPT)));
 }
 
@@ -87,8 +88,16 @@ export function fragmentOf(room: RoomName, texts: Texts, chosen: Chosen): string
   return `#${room}=${encoded(texts.text)}${boxes.join("")}${choices.join("")}`;
 }
 
+export interface Link {
+  room: RoomName;
+  texts: Texts;
+  chosen: Chosen;
+  /** What looks like a field but is none, and so has become part of a text. */
+  stray?: string;
+}
+
 /** Throws a `URIError` if the encoding is broken. A `+` is a plus, not a space. */
-export function readFragment(fragment: string): { room: RoomName; texts: Texts; chosen: Chosen } | undefined {
+export function readFragment(fragment: string): Link | undefined {
   const room = (["script", "grammar"] as const).find((name) => fragment.startsWith(`#${name}=`));
   if (!room) return undefined;
   const beforeField = new RegExp(`&(?=(?:${[...BOXES, ...CHOICES].join("|")})=)`);
@@ -101,5 +110,6 @@ export function readFragment(fragment: string): { room: RoomName; texts: Texts; 
     }
     return found;
   };
-  return { room, texts: { text: decodeURIComponent(text), ...fields(BOXES) }, chosen: fields(CHOICES) };
+  const stray = /&\w+=/.exec([text, ...rest].join(" "))?.[0];
+  return { room, texts: { text: decodeURIComponent(text), ...fields(BOXES) }, chosen: fields(CHOICES), stray };
 }

@@ -53,6 +53,7 @@ visit(
 );
 
 visit("an endless loop can be stopped, and ends by itself", link("script", "print(1)\nlet n = 0\nwhile n >= 0 { n += 1 }"), async (page) => {
+  await shows(page, "1", ".output");
   await page.getByRole("button", { name: "Stop" }).click();
   assert.match(await settled(page), /^1\s+Stopped\./);
   await page.getByRole("button", { name: "Run" }).click();
@@ -167,6 +168,78 @@ visit("two tabs keep their own texts", "", async (page) => {
   await other.reload();
   await part(other, ".examples").selectOption({ label: "Yours: 20 + 22" });
 });
+
+const drafts = async (page) => (await part(page, ".examples option").allTextContents()).filter((title) => title.startsWith("Yours"));
+
+visit("a text is still one's own after its link is copied and opened", "", async (page) => {
+  await type(page, "20 + 22");
+  await page.getByRole("button", { name: "Copy link" }).click();
+  await page.reload();
+  await part(page, ".examples").selectOption({ label: "Primes" });
+  assert.deepEqual(await drafts(page), ["Yours: 20 + 22"]);
+});
+
+visit("two tabs that take turns leave one draft each", "", async (page) => {
+  await type(page, "homework");
+  await part(page, ".examples").selectOption({ label: "Primes" });
+  const other = await page.context().newPage();
+  await other.goto(site.address);
+  for (let turn = 1; turn <= 6; turn += 1) {
+    await type(page, `100 + ${turn}`);
+    await shows(page, `10${turn}`);
+    await type(other, `200 + ${turn}`);
+    await shows(other, `20${turn}`);
+  }
+  await other.reload();
+  assert.deepEqual(await drafts(other), ["Yours: 100 + 6", "Yours: 200 + 5", "Yours: homework"]);
+  await part(other, ".examples").selectOption({ label: "Yours: 100 + 6" });
+  await part(other, ".examples").press("ArrowDown");
+  await shows(other, "205");
+});
+
+visit("a transformation is undone with its reading, and keeps the original", link("grammar", "S -> a"), async (page) => {
+  await type(page, "S -> S a | ( b )");
+  await part(page, "[name=notation]").selectOption("ebnf");
+  await choose(page, "Transform");
+  await shows(page, "2 terminals: a b");
+  await settled(page);
+  await page.getByRole("button", { name: "Use this grammar" }).click();
+  assert.equal(await part(page, "[name=notation]").inputValue(), "");
+  assert.deepEqual(await drafts(page), ["Yours: S -> S a | ( b )"]);
+  await page.keyboard.press("Control+z");
+  assert.equal(await part(page, ".cm-content").innerText(), "S -> S a | ( b )");
+  assert.equal(await part(page, "[name=notation]").inputValue(), "ebnf");
+});
+
+visit("Back and Forward go between links and one's own text", link("grammar", "S -> first"), async (page) => {
+  await page.goto(site.address + link("grammar", "S -> second"));
+  await choose(page, "Sets");
+  await page.goBack();
+  await shows(page, "terminal: first");
+  await page.goForward();
+  await shows(page, /FIRST.*second/s);
+  await type(page, "S -> third");
+  await page.goBack();
+  await shows(page, "terminal: first");
+  await page.goForward();
+  await shows(page, "terminal: third");
+});
+
+visit("a link that is misspelt is remarked on", "#grammar=S-%3Ea&veiw=sets", async (page) => {
+  await page.getByText("no field &veiw=").waitFor();
+  await page.goto(`${site.address}#view=sets&grammar=S`);
+  await page.getByText("does not begin with").waitFor();
+});
+
+visit("an error after long output is told above it", link("script", "for i in 0..100 do print(i)\n[1][len([2])]"), async (page) => {
+  assert.match(await settled(page), /^The run failed after this output. error\[/);
+});
+
+const CONSTANT = encodeURIComponent('{"version": 1, "constants": {"k": {"type": "integer"}}}');
+
+visit("data that does not fit is shown in its text", `${link("script", "k * 2")}&host=${CONSTANT}&data=${encodeURIComponent('{"k": "abc"}')}`, (page) =>
+  shows(page, /must be an int, but is "abc"\s+--> data:1:2/),
+);
 
 visit("data that the host does not declare is unknown", `${link("script", "age > b")}&host=${encodeURIComponent('{"version": 1, "inputs": {"age": {}}}')}&data=${encodeURIComponent('{"age": 41, "b": 1}')}`, (page) =>
   shows(page, "unknown name `b`"),

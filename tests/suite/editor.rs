@@ -300,3 +300,17 @@ fn the_textmate_grammar_has_the_lexers_keywords() {
     keywords.sort_unstable();
     assert_eq!(coloured, keywords);
 }
+
+#[test]
+fn nothing_is_offered_where_a_number_may_go_on() {
+    let engine = Engine::new();
+    let session = engine.session();
+    let count = |text: &str| {
+        let setting = Setting { engine: &engine, session: &session };
+        ellone_editor::complete(text, text.len(), setting).items.len()
+    };
+    assert_eq!(count("let x = 1_000."), 0);
+    for text in ["let x1 = 2\nx1.", "1.5.", "4.sq"] {
+        assert!(count(text) > 0, "{text}");
+    }
+}

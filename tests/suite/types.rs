@@ -745,3 +745,15 @@ fn a_decimal_keeps_all_the_digits_that_json_gives_it() {
     }
     assert_eq!(arrives(&with_input(Type::number()), "0.10000000000000000001"), "0.1");
 }
+
+#[test]
+fn the_value_of_a_described_constant_is_held_against_its_type() {
+    let mut engine = Engine::new();
+    let description =
+        r#"{"version": 1, "constants": {"k": {"type": "string", "format": "decimal"}}}"#;
+    engine.load_description(description).unwrap();
+    let mut session = engine.session();
+    session.set("k", "1.10").unwrap();
+    assert_eq!(session.eval::<String>("str(k * 2)").unwrap(), "2.2");
+    assert_eq!(session.set("k", "abc").unwrap_err().code(), Code::BadInput);
+}

@@ -95,12 +95,23 @@ pub fn complete(text: &str, offset: usize, setting: Setting) -> Completions {
         Some(Token { kind, span, .. }) if kind == TokenKind::Name || kind.is_keyword() => {
             words(text, span, setting)
         }
+        // Its next digits are on their way.
+        Some(Token { kind: TokenKind::Dot, span, .. })
+            if ends_in_whole_number(&typed[..span.start()]) =>
+        {
+            Completions::default()
+        }
         Some(Token { kind: TokenKind::Comment | TokenKind::Number | TokenKind::Use, .. }) => {
             Completions::default()
         }
         Some(token) if crate::highlight::is_text(token.kind) => Completions::default(),
         _ => words(text, Span::at(offset), setting),
     }
+}
+
+fn ends_in_whole_number(text: &str) -> bool {
+    let before = text.trim_end_matches(|sign: char| sign.is_alphanumeric() || sign == '_');
+    text[before.len()..].starts_with(|sign: char| sign.is_ascii_digit()) && !before.ends_with('.')
 }
 
 /// Whether what follows a string's opening quote ends with its closing one.

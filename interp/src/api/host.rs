@@ -135,6 +135,30 @@ impl Host {
         self.inputs.iter().find(|(own, _)| **own == *name).map(|(_, schema)| schema)
     }
 
+    /// The type that a session's variable of this name must be set to: that of an input, or of a
+    /// constant whose value the description has left to be given.
+    pub fn type_to_set(&self, name: &str) -> Option<&Schema> {
+        self.input(name).or_else(|| {
+            let Item { signature, is_stand_in: true, .. } = self.items.get(name)? else {
+                return None;
+            };
+            match &signature.typing {
+                Typing::Declared(declared) if signature.behaviour == Behaviour::Constant => {
+                    Some(&declared.result)
+                }
+                _ => None,
+            }
+        })
+    }
+
+    /// Whether a variable that is set may have to hold one.
+    pub fn takes_decimals(&self) -> bool {
+        let described =
+            self.items.iter().filter(|(_, item)| item.is_stand_in).map(|(name, _)| name);
+        let mut names = self.inputs.iter().map(|(name, _)| name).chain(described);
+        names.any(|name| self.type_to_set(name).is_some_and(Schema::has_decimals))
+    }
+
     /// Whether what may fail for its types is an error.
     pub fn is_strict(&self) -> bool {
         !self.inputs.is_empty() || self.result.is_some()

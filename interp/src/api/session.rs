@@ -110,9 +110,7 @@ impl Session {
             color: Color::Never,
             given_floats: HashSet::default(),
             read_exactly: HashSet::default(),
-            long_numbers: LongNumbers::exact_if(
-                host.inputs.iter().any(|(_, schema)| schema.has_decimals()),
-            ),
+            long_numbers: LongNumbers::exact_if(host.takes_decimals()),
             bound_names: HashSet::default(),
             host,
             machine,
@@ -341,7 +339,7 @@ impl Session {
         }
     }
 
-    /// Sets a variable, making it if it is new. A declared input must fit its type.
+    /// Sets a variable, making it if it is new. A declared input, or a constant of a description, must fit its type.
     pub fn set(&mut self, name: &str, value: impl IntoValue) -> Result<(), Error> {
         if let Some(message) = fault_of_name(name) {
             return Err(Error::new(vec![bad_declaration(message)]));
@@ -360,7 +358,7 @@ impl Session {
         transfer.long_numbers = self.long_numbers;
         let mut value = value.into_value(&mut transfer).map_err(failure)?;
         let has_floats = transfer.has_floats;
-        if let Some(schema) = self.host.input(&name) {
+        if let Some(schema) = self.host.type_to_set(&name) {
             conform(
                 &mut self.machine.budget,
                 &mut value,
