@@ -33,6 +33,9 @@ type Outcome<T = ()> = Result<T, Status>;
 fn main() -> ExitCode {
     let Cli { command, run, options } = Cli::read();
     let output = Output::new(&options);
+    if run.text.is_some() && options.format != Some(Format::Json) {
+        warn_of_ignored_command(&output);
+    }
     let outcome = match command.unwrap_or(Command::Run(run)) {
         Command::Grammar(grammar) => grammar.run(options.format, &options, &output),
         _ if options.format.and_then(Format::form).is_some() => {
@@ -55,4 +58,12 @@ fn main() -> ExitCode {
         }
     };
     ExitCode::from(output.finish(outcome.err().unwrap_or(Status::Fine)) as u8)
+}
+
+/// `ellone check -e TEXT` runs the text, as it always has, though that is seldom what is meant.
+fn warn_of_ignored_command(output: &Output) {
+    let first = std::env::args_os().nth(1).unwrap_or_default();
+    if let Some(word) = ["check", "fix", "fmt"].into_iter().find(|&word| first == word) {
+        output.aside(&format!("ellone: warning: `-e` runs its text, with `{word}` as an argument; `ellone {word} -` reads a text from standard input\n"));
+    }
 }

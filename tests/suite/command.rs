@@ -332,3 +332,10 @@ fn hard_links_are_minded() {
         assert_eq!(xattr::get(path("a.ell"), "user.note").unwrap(), Some(b"mine".to_vec()));
     }
 }
+
+#[test]
+fn a_command_before_a_text_draws_a_warning() {
+    let ran = ellone(&["check", "-e", "args"], "");
+    assert_eq!(ran.out, "[\"check\"]\n");
+    assert!(ran.err.contains("`-e` runs its text, with `check` as an argument"), "{ran:#?}");
+}

@@ -757,3 +757,40 @@ fn the_value_of_a_described_constant_is_held_against_its_type() {
     assert_eq!(session.eval::<String>("str(k * 2)").unwrap(), "2.2");
     assert_eq!(session.set("k", "abc").unwrap_err().code(), Code::BadInput);
 }
+
+#[test]
+fn a_function_that_is_chosen_with_its_argument_is_only_doubted() {
+    let rule = r#"["card": fn(p) = p.brand == "visa", "invoice": fn(p) = p.days <= 30][order.payment.kind](order.payment)"#;
+    let warnings = shop().compile(rule).unwrap().warnings().to_vec();
+    let messages: Vec<&str> = warnings.iter().map(|warning| &*warning.message).collect();
+    assert_eq!(messages, ["`p` may have no `brand`", "`p` may have no `days`"]);
+    let wrong = shop().compile(rule.replace("brand", "brnad")).unwrap_err();
+    assert_eq!(wrong.code(), Code::UnknownField);
+}
+
+#[test]
+fn variants_and_written_maps_are_looked_into() {
+    let engine = shop();
+    for (rule, message) in [
+        (
+            r#"order.payment == ["kind": "crad", "brand": "visa"]"#,
+            "no variant of `order.payment` equals this map",
+        ),
+        (
+            r#"["t": order.customer.tier] == ["t": "Platinum"]"#,
+            r#"`order.customer.tier` is never "Platinum""#,
+        ),
+        (
+            r#"[order.customer.tier, order.total] == ["Gold"]"#,
+            "a list of 2 items never equals one of 1",
+        ),
+    ] {
+        assert_eq!(advice(&engine, rule).0, message);
+    }
+    assert_eq!(findings(&engine, "order.items[0] == order.customer")[0].code, Code::NeverEqual);
+    for fair in
+        [r#"order.payment == ["kind": "card", "brand": "visa"]"#, "let m = [\"a\": 1]\nm == [:]"]
+    {
+        assert!(findings(&engine, fair).is_empty(), "{fair}");
+    }
+}

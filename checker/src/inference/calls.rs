@@ -188,6 +188,9 @@ impl<'a> Inference<'a> {
     }
 
     fn call_each(&mut self, functions: &[Id<Function>], call: &Call) -> Outcome {
+        let may_be_paired = call.arguments.iter().any(|&(_, value)| self.store.has_variants(value));
+        let was_dispatching = self.is_dispatching;
+        self.is_dispatching |= may_be_paired;
         let mut all = Outcome { result: Type::NEVER, passing: Type::NEVER };
         for &id in functions {
             let function = Type { function: Some(id), ..Type::of(Kinds::FUNCTION) };
@@ -195,6 +198,7 @@ impl<'a> Inference<'a> {
             all.result = self.store.join(all.result, own.result);
             all.passing = self.store.join(all.passing, own.passing);
         }
+        self.is_dispatching = was_dispatching;
         all
     }
 

@@ -51,6 +51,9 @@ struct Inference<'a> {
     surroundings: &'a dyn Surroundings,
     /// Whether what may fail is an error; else what must fail is a warning.
     is_strict: bool,
+    /// Inside a call whose function and arguments may have been chosen together, so that not all
+    /// their pairings occur. What only may fail is a warning there.
+    is_dispatching: bool,
     is_exact: bool,
     result: Option<Type>,
     store: Store,
@@ -112,6 +115,7 @@ pub(crate) fn check(
         resolved,
         surroundings,
         is_strict: expectations.is_strict,
+        is_dispatching: false,
         is_exact: ast.numbers().unwrap_or(expectations.numbers) == Numbers::Exact,
         result: None,
         store: Store::default(),

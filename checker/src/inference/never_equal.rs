@@ -1,6 +1,6 @@
 //! Comparisons whose answer the types give away, and which must therefore be mistakes.
 
-use ellone_diagnostics::words::{quote, string_literal};
+use ellone_diagnostics::words::{count, quote, string_literal};
 use ellone_diagnostics::{Code, Diagnostic, Span};
 use ellone_parser::syntax::ast::{Node, NodeId};
 
@@ -12,6 +12,7 @@ use crate::{Kinds, Typing};
 /// Lists and maps are followed so far into them, and for so many parts of each.
 const DEPTH: usize = 3;
 const MOST_PARTS: usize = 32;
+const SHOWN_VARIANTS: usize = 4;
 const LONGEST_CHAIN: usize = 16;
 
 impl Inference<'_> {
@@ -93,7 +94,7 @@ impl Inference<'_> {
         Some(self.with_nearest(finding, strange, &choice.declared, literal))
     }
 
-    /// Lengths are not compared, since `xs == []` is a fair test of a list that is written out.
+    /// Lengths count only where both lists are written here: `xs == []` is a fair test of any `xs`.
     fn items_never_equal(
         &mut self,
         at: Span,
@@ -102,6 +103,15 @@ impl Inference<'_> {
         depth: usize,
     ) -> Option<Diagnostic> {
         let (own_list, other_list) = (self.store.list_in(own.1), self.store.list_in(other.1));
+        let is_written = |id| matches!(self.ast.node(id), Node::List(_));
+        if let Some((one, another)) = own_list.length.zip(other_list.length)
+            && one != another
+            && is_written(own.0)
+            && is_written(other.0)
+        {
+            let message = format!("a list of {} never equals one of {another}", count(one, "item"));
+            return Some(self.finding(Code::NeverEqual, at, message));
+        }
         let length = own_list.length.into_iter().chain(other_list.length).min()?;
         (0..length.min(MOST_PARTS)).find_map(|index| {
             self.store.work += 1;
@@ -119,7 +129,15 @@ impl Inference<'_> {
         }
     }
 
-    /// For a declared record and a map of the text's own.
+    /// The map itself, unless the key is written here.
+    fn written_value(&self, map: NodeId, key: Symbol) -> NodeId {
+        let Node::Map(entries) = self.ast.node(map) else { return map };
+        let key = self.store.symbols.get(key);
+        let is_key = |id| self.ast.node(id) == Node::String && *self.ast.string(id) == *key;
+        let mut pairs = self.ast.list(entries).chunks_exact(2).take(MOST_PARTS);
+        pairs.rfind(|pair| is_key(pair[0])).map_or(map, |pair| pair[1])
+    }
+
     fn fields_never_equal(
         &mut self,
         at: Span,
@@ -128,16 +146,73 @@ impl Inference<'_> {
         depth: usize,
     ) -> Option<Diagnostic> {
         let (records, others) = (self.store.records_in(own.1)?, self.store.records_in(other.1)?);
-        let ([record], [written]) = (&records[..], &others[..]) else { return None };
-        if record.origin.is_none() || written.origin.is_some() || self.is_exhausted() {
+        let [theirs] = &others[..] else { return None };
+        let mut findings = Vec::new();
+        for record in &records {
+            findings.push(self.record_never_equal(
+                at,
+                (own.0, record),
+                (other.0, theirs),
+                depth,
+            )?);
+        }
+        if findings.len() == 1 {
+            return findings.pop();
+        }
+        let message = format!("no variant of {} equals this map", quote(self.ast.text(own.0)));
+        let reasons = findings
+            .into_iter()
+            .take(SHOWN_VARIANTS)
+            .map(|finding| format!("in one, {}", finding.message));
+        Some(reasons.fold(self.finding(Code::NeverEqual, at, message), Diagnostic::with_note))
+    }
+
+    fn record_never_equal(
+        &mut self,
+        at: Span,
+        (id, record): (NodeId, &Record),
+        (other_id, other): (NodeId, &Record),
+        depth: usize,
+    ) -> Option<Diagnostic> {
+        self.store.work += record.fields.len() + other.fields.len();
+        if self.is_exhausted() {
             return None;
         }
-        self.store.work += record.fields.len() + written.fields.len();
+        // As with lengths, `m == [:]` is a fair test of a map that is written out.
+        if record.origin.is_some()
+            && let Some(finding) = self.keys_differ(at, id, record, other)
+        {
+            return Some(finding);
+        }
+        other.fields.iter().filter(|field| field.is_sure).take(MOST_PARTS).find_map(|field| {
+            let own = (self.written_value(id, field.name), record.field(field.name)?.value);
+            let theirs = (self.written_value(other_id, field.name), field.value);
+            let mut finding = self.never_equal_within(at, own, theirs, depth)?;
+            if own.0 == id {
+                finding.notes.insert(
+                    0,
+                    format!(
+                        "this concerns the key {}",
+                        string_literal(&self.store.symbols.get(field.name))
+                    ),
+                );
+            }
+            Some(finding)
+        })
+    }
+
+    fn keys_differ(
+        &mut self,
+        at: Span,
+        id: NodeId,
+        record: &Record,
+        written: &Record,
+    ) -> Option<Diagnostic> {
         let lacking = |record: &Record, other: &Record| {
             let mut sure = other.fields.iter().filter(|field| field.is_sure);
             sure.find(|field| record.field(field.name).is_none()).map(|field| field.name)
         };
-        let subject = quote(self.ast.text(own.0));
+        let subject = quote(self.ast.text(id));
         let key = |own: &Self, name| string_literal(&own.store.symbols.get(name));
         if let Some(name) = lacking(record, written) {
             let message = format!("{subject} never equals a map with the key {}", key(self, name));
@@ -149,18 +224,9 @@ impl Inference<'_> {
                 None,
             ));
         }
-        if let Some(name) = lacking(written, record) {
-            let message =
-                format!("{subject} never equals a map without the key {}", key(self, name));
-            return Some(
-                self.finding(Code::NeverEqual, at, message)
-                    .with_note("compare the fields one by one"),
-            );
-        }
-        written.fields.iter().filter(|field| field.is_sure).take(MOST_PARTS).find_map(|field| {
-            let declared = record.field(field.name)?.value;
-            self.never_equal_within(at, (own.0, declared), (other.0, field.value), depth)
-        })
+        let name = lacking(written, record)?;
+        let message = format!("{subject} never equals a map without the key {}", key(self, name));
+        Some(self.finding(Code::NeverEqual, at, message).with_note("compare the fields one by one"))
     }
 
     /// A field that the host has declared is often tested with `!=` to be safe, which does no harm.

@@ -59,7 +59,11 @@ impl Inference<'_> {
         fails: Fails,
         word: impl FnOnce(&mut Self) -> Diagnostic,
     ) -> bool {
-        if fails == Fails::Surely || fails == Fails::Maybe && self.is_strict {
+        if fails == Fails::Maybe && self.is_dispatching {
+            self.failures += 1;
+            let finding = word(self);
+            self.doubt(finding);
+        } else if fails == Fails::Surely || fails == Fails::Maybe && self.is_strict {
             self.failures += 1;
             self.sure_failures += usize::from(fails == Fails::Surely);
             if self.is_strict || self.frame.calls.is_none() || self.frame.is_certain {
@@ -68,6 +72,14 @@ impl Inference<'_> {
             }
         }
         fails != Fails::Surely
+    }
+
+    #[cold]
+    fn doubt(&mut self, mut finding: Diagnostic) {
+        self.store.work += WORK;
+        finding.severity = Severity::Warning;
+        finding.notes.push("the call may reach several functions, and the checker cannot tell which gets which value".to_owned());
+        self.remarks.entry(finding.span).or_insert(finding);
     }
 
     #[cold]

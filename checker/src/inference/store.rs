@@ -7,6 +7,7 @@ use std::rc::Rc;
 use ellone_parser::syntax::ast::NodeId;
 use foldhash::HashMap;
 
+use crate::types::NAMES;
 use crate::{Kinds, PredefinedId};
 
 /// One of the `T`s of a [`Pool`].
@@ -324,6 +325,15 @@ impl Store {
         ids.sort_unstable();
         ids.dedup();
         Type { records: Some(self.unions.add(ids)), ..value }
+    }
+
+    /// Whether a test could tell its values apart by their kinds or their keys.
+    pub fn has_variants(&self, value: Type) -> bool {
+        let kinds = value.kinds - Kinds::UNKNOWN;
+        let is_one_kind = kinds.is_within(Kinds::NUMBER)
+            || NAMES.iter().any(|&(own, _)| kinds.is_within(own))
+            || kinds == Kinds::OBJECT;
+        !is_one_kind || value.records.is_some_and(|id| self.unions.get(id).len() > 1)
     }
 
     /// The single functions that one may be.
