@@ -43,7 +43,7 @@ export function grammarViews(room: Room): Views {
         select("symbols").value = symbols;
       };
       const { notation, symbols } = room.texts;
-      room.drafts.keep(room.texts);
+      room.drafts.leave();
       // A transformation writes our own notation, whatever it has read.
       room.editor.replace(text, { apply: () => read(), revert: () => read(notation, symbols) });
     };

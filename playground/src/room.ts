@@ -7,7 +7,7 @@ import { Engine, Stopped } from "./engine";
 import type { Example } from "./examples";
 import type { Subject } from "./questions";
 import { Tabs } from "./tabs";
-import { areSame, BOXES, type Chosen, type RoomName, store, storeChoices, storedChoices, storedTexts, type Texts } from "./texts";
+import { areSame, BOXES, type Chosen, type RoomName, storeChoices, storedChoices, type Texts } from "./texts";
 
 /** Milliseconds after the last key, and before work counts as slow enough to mention. */
 const PAUSE = 150;
@@ -46,9 +46,12 @@ export class Room {
 
   constructor(private readonly setting: RoomSetting) {
     this.root = find(document, `#${setting.name}`, HTMLElement);
-    this.drafts = new Drafts(setting.name, setting.examples, find(this.root, ".examples", HTMLSelectElement), (choice) => {
+    const menu = find(this.root, ".examples", HTMLSelectElement);
+    this.drafts = new Drafts(setting.name, setting.examples, menu, () => this.texts, (choice) => {
       this.open(choice, choice.view ? { view: choice.view } : {});
+      this.drafts.given = undefined;
       this.save();
+      this.drafts.mark();
       this.refresh();
     });
     this.editor = new Editor({
@@ -69,15 +72,7 @@ export class Room {
       this.engine.stop();
       this.part(".view").focus();
     });
-    // Another tab's text is about to take this one's place in the lasting storage.
-    addEventListener("storage", ({ key, oldValue }) => {
-      if (key === `ellone.${setting.name}` && oldValue === JSON.stringify(this.texts)) this.drafts.keepForNow(this.texts);
-    });
-    this.load(this.storedOrFirst());
-  }
-
-  private storedOrFirst(): Texts {
-    return storedTexts(this.setting.name) ?? this.setting.examples[0] ?? { text: "" };
+    this.load(this.drafts.restore());
   }
 
   part(selector: string): HTMLElement {
@@ -100,16 +95,16 @@ export class Room {
   open(texts: Texts, chosen: Chosen) {
     // A link to the user's own text does not make it any less their own.
     const isOther = !areSame(texts, this.texts);
-    if (isOther) this.drafts.keep(this.texts);
+    if (isOther) this.drafts.leave();
     const isWhole = [this.load(texts), this.choices.make(chosen)].every(Boolean);
     if (isOther) this.drafts.given = this.texts;
     if (!isWhole) this.setting.notify("The link asks for a choice that this page does not have. The usual one is made.");
   }
 
   openStored() {
-    const texts = this.storedOrFirst();
+    const texts = this.drafts.restore();
     if (areSame(texts, this.texts)) return;
-    this.drafts.keep(this.texts);
+    this.drafts.leave();
     this.load(texts);
     this.drafts.given = undefined;
   }
@@ -145,7 +140,7 @@ export class Room {
       if (box instanceof HTMLSelectElement) isWhole = pick(box, value) && isWhole;
       else if (box) box.value = value;
     }
-    this.drafts.mark(texts);
+    this.drafts.mark();
 this.showWhetherHosted();
     return isWhole;
   }
@@ -156,16 +151,16 @@ this.showWhetherHosted();
   }
 
   private save() {
-    if (!store(this.setting.name, JSON.stringify(this.texts))) {
+    if (!this.drafts.save()) {
       this.setting.notify("This browser does not store the text, so a reload would lose it.");
     }
     this.setting.onEdit();
   }
 
   private edited() {
-    this.drafts.mark();
     this.showWhetherHosted();
     this.save();
+    this.drafts.mark();
     clearTimeout(this.timer);
     this.timer = setTimeout(() => this.refresh(), PAUSE);
   }

@@ -46,11 +46,25 @@ function isTexts(value: unknown): value is Texts {
   return typeof texts?.text === "string" && BOXES.every((box) => typeof (texts[box] ?? "") === "string");
 }
 
-export function storedTexts(room: RoomName): Texts | undefined {
+/** A version of a piece of work. All versions that one tab makes by typing have the same `work`. */
+export interface Draft extends Texts {
+  work?: string;
+}
+
+export function readDraft(json: string | null): Draft | undefined {
   try {
-    return [JSON.parse(stored(room) ?? "") as unknown].find(isTexts);
+    return [JSON.parse(json ?? "") as unknown].find(isTexts);
   } catch {
     return undefined;
+  }
+}
+
+/** What the last tab to write has stored, which may be another than this. */
+export function sharedValue(key: string): string | null {
+  try {
+    return localStorage.getItem(`ellone.${key}`);
+  } catch {
+    return null;
   }
 }
 
@@ -64,19 +78,12 @@ export function storeChoices(room: RoomName, chosen: Chosen) {
 }
 
 /** The user's own texts that have been replaced, in any tab, the latest first. */
-export function earlierTexts(room: RoomName): Texts[] {
+export function earlierDrafts(room: RoomName): Draft[] {
   try {
-    return (JSON.parse(localStorage.getItem(`ellone.${room}.earlier`) ?? "[]") as unknown[]).filter(isTexts);
+    return (JSON.parse(sharedValue(`${room}.earlier`) ?? "[]") as unknown[]).filter(isTexts);
   } catch {
     return [];
   }
-}
-
-/** `outdated` is an earlier version of the same work, whose place it takes. */
-export function keepAsEarlier(room: RoomName, texts: Texts, outdated?: Texts) {
-  const MOST_KEPT = 10;
-  const others = earlierTexts(room).filter((other) => !areSame(other, texts) && !(outdated && areSame(other, outdated)));
-  store(`${room}.earlier`, JSON.stringify([texts, ...others].slice(0, MOST_KEPT)));
 }
 
 export function fragmentOf(room: RoomName, texts: Texts, chosen: Chosen): string {

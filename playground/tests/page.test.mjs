@@ -197,6 +197,27 @@ visit("two tabs that take turns leave one draft each", "", async (page) => {
   await shows(other, "205");
 });
 
+visit("a closed tab's text is kept when an older tab writes", "", async (page) => {
+  await settled(page);
+  const other = await page.context().newPage();
+  await other.goto(site.address);
+  await type(other, "3 * 5");
+  await shows(other, "15");
+  await other.close();
+  await type(page, "20 + 22");
+  await shows(page, "42");
+  assert.deepEqual(await drafts(page), ["Yours: 3 * 5"]);
+});
+
+visit("without storage, an example still keeps what was typed", "", async (page) => {
+  await page.evaluate("Storage.prototype.setItem = () => { throw new Error('full') }; 0");
+  await type(page, "20 + 22");
+  await page.getByText("does not store the text").waitFor();
+  await part(page, ".examples").selectOption({ label: "Primes" });
+  await part(page, ".examples").selectOption({ label: "Yours: 20 + 22" });
+  await shows(page, /^42/);
+});
+
 visit("a transformation is undone with its reading, and keeps the original", link("grammar", "S -> a"), async (page) => {
   await type(page, "S -> S a | ( b )");
   await part(page, "[name=notation]").selectOption("ebnf");
