@@ -2,7 +2,7 @@
 
 use ellone_checker::{Behaviour, Surroundings};
 use ellone_diagnostics::Span;
-use ellone_parser::syntax::ast::{Ast, Node, NodeId, Nodes};
+use ellone_parser::syntax::ast::{Node, NodeId};
 
 use crate::names::{Referent, referent, variable_of};
 use crate::{Script, Setting};
@@ -19,12 +19,6 @@ pub struct Hover {
     pub heading: String,
     /// More, if there is any.
     pub help: Option<String>,
-}
-
-/// As `area(w, h)`.
-pub(crate) fn usage_of(ast: &Ast, name: &str, parameters: Nodes) -> String {
-    let names: Vec<&str> = ast.list(parameters).iter().map(|&id| ast.text(id)).collect();
-    format!("{name}({})", names.join(", "))
 }
 
 impl Script {
@@ -63,7 +57,7 @@ impl Script {
         }
         match variable_of(resolved, id) {
             Some(variable) if variable.declared_at.is_some() => {
-                Some(usage_of(&resolved.ast, name, variable.parameters?))
+                Some(resolved.ast.usage(name, variable.parameters?))
             }
             Some(_) => setting.session.signature(name),
             None => {

@@ -172,12 +172,7 @@ impl Question {
             }
             Wish::Hover { at } => places
                 .hover(GrammarText::read_with(&source, options).hover(places.units.offset(at))),
-            Wish::Verdict if !subject()?.is_context_free() => {
-                json!({"text": verbs::classify(&subject()?)?.text})
-            }
-            Wish::Verdict => {
-                json!({"html": html(&[Section::Verdict, Section::Classes, Section::Sentences])?})
-            }
+            Wish::Verdict => verdict(&subject()?)?,
             Wish::Sets => html(&[Section::Sets])?,
             Wish::Conflicts => html(&[Section::Conflicts])?,
             Wish::Diagrams => html(&[Section::Rules])?,
@@ -204,4 +199,12 @@ impl Question {
             }
         })
     }
+}
+
+fn verdict(subject: &Subject) -> Result<Value, Vec<Diagnostic>> {
+    if !subject.is_context_free() {
+        return Ok(json!({"text": verbs::classify(subject)?.text}));
+    }
+    let sections = [Section::Verdict, Section::Classes, Section::Sentences];
+    Ok(json!({"html": verbs::sections(subject, &sections)?}))
 }

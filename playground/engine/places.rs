@@ -24,14 +24,10 @@ impl Places {
         Places { source: source.clone(), units: Units::of(source.text()) }
     }
 
-    pub fn span(&self, span: Span) -> Value {
-        json!({"from": self.units.before(span.start()), "to": self.units.before(span.end())})
-    }
-
     /// `fields` with `from` and `to`.
     pub fn at(&self, span: Span, mut fields: Value) -> Value {
-        let mut place = self.span(span);
-        (fields["from"], fields["to"]) = (place["from"].take(), place["to"].take());
+        fields["from"] = self.units.before(span.start()).into();
+        fields["to"] = self.units.before(span.end()).into();
         fields
     }
 

@@ -3,7 +3,7 @@
 use ellone::syntax::{self, printable};
 use ellone::{Diagnostic, Echo, Engine, Error, Json, Session, Source, Span};
 use ellone_checker::Surroundings;
-use ellone_editor::{Script, Setting};
+use ellone_editor::{Completion, Script, Setting};
 use ellone_workbench::methods::{Method, Recovery};
 use ellone_workbench::verbs::{self, Form, Text};
 use ellone_workbench::{ReadOptions, Subject};
@@ -56,17 +56,13 @@ impl Question {
         let source = Source::new("script", &self.text);
         let places = Places::of(&source);
         Ok(match self.wish {
-            Wish::Check => self.in_setting(|setting| {
-                let script = Script::new(source.clone(), setting);
-                let mark = |(span, class)| places.at(span, json!({"class": format!("{class:?}").to_lowercase()}));
-                json!({"problems": places.problems(script.diagnostics()), "marks": script.highlights().into_iter().map(mark).collect::<Value>()})
+            Wish::Check => self.in_setting(|setting| check(source, &places, setting))?,
+            Wish::Hover { at } => self.in_setting(|setting| {
+                places.hover(Script::new(source, setting).hover(places.units.offset(at), setting))
             })?,
-            Wish::Hover { at } => self.in_setting(|setting| places.hover(Script::new(source.clone(), setting).hover(places.units.offset(at), setting)))?,
-            Wish::Complete { at } => self.in_setting(|setting| {
-                let found = ellone_editor::complete(&self.text, places.units.offset(at), setting);
-                let items = found.items.iter().map(|item| json!({"label": item.text, "type": format!("{:?}", item.kind).to_lowercase(), "detail": item.detail, "info": item.help}));
-                places.at(found.replaced, json!({"options": items.collect::<Value>()}))
-            })?,
+            Wish::Complete { at } => {
+                self.in_setting(|setting| complete(&self.text, at, &places, setting))?
+            }
             Wish::Format => ellone_editor::format(&source)?.into(),
             Wish::Run => {
                 let mut session = self.session(&self.engine()?)?;
@@ -75,28 +71,14 @@ impl Question {
                 entry.run::<()>().map_err(reports)?;
                 warnings.into()
             }
-            Wish::Tokens => {
-                let row = |token: syntax::Token| {
-                    let place = source.position(token.span.start());
-                    json!([format!("{}:{}", place.line, place.column), format!("{:?}", token.kind), printable(source.slice(token.span))])
-                };
-                let mut rows: Vec<Value> = syntax::tokens(&self.text).take(MOST_TOKENS + 1).map(row).collect();
-                if let Some(last) = rows.get_mut(MOST_TOKENS) {
-                    *last = json!(["…", "", ""]);
-                }
-                json!({"heading": ["place", "kind", "text"], "rows": rows})
-            }
+            Wish::Tokens => tokens(&source),
             Wish::Tree => match syntax::parse(source) {
-                (Some(tree), errors) => json!({"text": tree.to_string(), "isRepaired": !errors.is_empty()}),
+                (Some(tree), errors) => {
+                    json!({"text": tree.to_string(), "isRepaired": !errors.is_empty()})
+                }
                 (None, errors) => return Err(errors),
             },
-            Wish::Trace => {
-                let own = Subject::own_source();
-                let subject = Subject::read(&own, ReadOptions::default())?;
-                let report = verbs::parse(&subject, Text::Given(&self.text), Method::Table(Recovery::Phrase), &[], Form::Json)?;
-                let mut parse: Value = serde_json::from_str(&report.json).unwrap_or_default();
-                json!({"trace": parse["trace"].take(), "remarks": parse["remarks"].take()})
-            }
+            Wish::Trace => trace(&self.text)?,
         })
     }
 
@@ -140,24 +122,63 @@ impl Question {
             )]);
         }
         // A host would refuse a rule that reads what it has not declared.
+        let known = untouched.surroundings();
         let is_wanted = |key: &&str| {
-            let known = untouched.surroundings();
             self.host.trim().is_empty()
                 || known.global(key).is_some()
                 || known.predefined(key).is_some()
         };
         for key in object.keys().filter(|key| syntax::is_name(key)).filter(is_wanted) {
-            // The library has only the value, and so knows no place in its text.
-            let place = self
-                .data
-                .find(&format!("\"{key}\""))
-                .map_or(Span::at(0), |at| Span::new(at, at + key.len() + 2));
-            let in_data =
-                |found: &Diagnostic| Diagnostic::error(found.code, &data, place, &found.message);
-            session
-                .set(key, object.get(key))
-                .map_err(|error| error.diagnostics().iter().map(in_data).collect::<Vec<_>>())?;
+            session.set(key, object.get(key)).map_err(|error| at_key(&error, &data, key))?;
         }
         Ok(session)
     }
+}
+
+/// The library has only the value, and so knows no place in its text.
+fn at_key(error: &Error, data: &Source, key: &str) -> Vec<Diagnostic> {
+    let written = format!("\"{key}\"");
+    let place =
+        data.text().find(&written).map_or(Span::at(0), |at| Span::new(at, at + written.len()));
+    let placed = |found: &Diagnostic| Diagnostic::error(found.code, data, place, &found.message);
+    error.diagnostics().iter().map(placed).collect()
+}
+
+fn check(source: Source, places: &Places, setting: Setting) -> Value {
+    let script = Script::new(source, setting);
+    let mark =
+        |(span, class)| places.at(span, json!({"class": format!("{class:?}").to_lowercase()}));
+    let marks: Value = script.highlights().into_iter().map(mark).collect();
+    json!({"problems": places.problems(script.diagnostics()), "marks": marks})
+}
+
+fn complete(text: &str, at: usize, places: &Places, setting: Setting) -> Value {
+    let found = ellone_editor::complete(text, places.units.offset(at), setting);
+    let option =
+        |item: &Completion| json!({"label": item.text, "detail": item.detail, "info": item.help});
+    let options: Value = found.items.iter().map(option).collect();
+    places.at(found.replaced, json!({"options": options}))
+}
+
+fn tokens(source: &Source) -> Value {
+    let row = |token: syntax::Token| {
+        let position = source.position(token.span.start());
+        let place = format!("{}:{}", position.line, position.column);
+        json!([place, format!("{:?}", token.kind), printable(source.slice(token.span))])
+    };
+    let mut rows: Vec<Value> =
+        syntax::tokens(source.text()).take(MOST_TOKENS + 1).map(row).collect();
+    if let Some(last) = rows.get_mut(MOST_TOKENS) {
+        *last = json!(["…", "", ""]);
+    }
+    json!({"heading": ["place", "kind", "text"], "rows": rows})
+}
+
+fn trace(text: &str) -> Result<Value, Vec<Diagnostic>> {
+    let own = Subject::own_source();
+    let subject = Subject::read(&own, ReadOptions::default())?;
+    let method = Method::Table(Recovery::Phrase);
+    let report = verbs::parse(&subject, Text::Given(text), method, &[], Form::Json)?;
+    let mut parse: Value = serde_json::from_str(&report.json).unwrap_or_default();
+    Ok(json!({"trace": parse["trace"].take(), "remarks": parse["remarks"].take()}))
 }

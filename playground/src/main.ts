@@ -2,10 +2,11 @@
 import { find } from "./dom";
 import { GRAMMARS, SCRIPTS } from "./examples";
 import { grammarViews } from "./grammar-views";
+import { fragmentOf, readFragment } from "./links";
 import { Room } from "./room";
 import { scriptViews } from "./script-views";
 import { Tabs } from "./tabs";
-import { fragmentOf, readFragment, type RoomName, store, stored } from "./texts";
+import { type RoomName, store, stored } from "./texts";
 
 const NOTICE_MILLISECONDS = 6000;
 

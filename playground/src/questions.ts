@@ -24,7 +24,7 @@ export interface Checked {
 }
 
 export interface Completions extends Place {
-  options: { label: string; type: string; detail: string | null; info: string | null }[];
+  options: { label: string; detail: string | null; info: string | null }[];
 }
 
 export type Hover = (Place & { heading: string; help: string | null }) | null;

@@ -51,7 +51,6 @@ export class Room {
       this.open(choice, choice.view ? { view: choice.view } : {});
       this.drafts.given = undefined;
       this.save();
-      this.drafts.mark();
       this.refresh();
     });
     this.editor = new Editor({
@@ -141,7 +140,7 @@ export class Room {
       else if (box) box.value = value;
     }
     this.drafts.mark();
-this.showWhetherHosted();
+    this.showWhetherHosted();
     return isWhole;
   }
 
@@ -154,13 +153,13 @@ this.showWhetherHosted();
     if (!this.drafts.save()) {
       this.setting.notify("This browser does not store the text, so a reload would lose it.");
     }
+    this.drafts.mark();
     this.setting.onEdit();
   }
 
   private edited() {
     this.showWhetherHosted();
     this.save();
-    this.drafts.mark();
     clearTimeout(this.timer);
     this.timer = setTimeout(() => this.refresh(), PAUSE);
   }

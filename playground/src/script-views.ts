@@ -6,16 +6,19 @@ import type { Request, Room, Views } from "./room";
 /** After more lines than these, an error may be out of sight. */
 const FEW_LINES = 10;
 
+function isLong(output: HTMLElement): boolean {
+  const lines = output.textContent.split("\n").length - 1;
+  return lines > FEW_LINES || output.offsetHeight > innerHeight / 2;
+}
+
 async function result({ engine, subject, show, add }: Request) {
   const output = element("pre", "output");
-  let printed = 0;
   const print = (lines: string[]) => {
     if (!output.isConnected) show(output);
     output.append(lines.join("\n") + "\n");
-    printed += lines.join("\n").split("\n").length;
   };
   const warnings = await engine.ask(subject, "run", {}, print).catch((error: unknown) => {
-    if (error instanceof Refusal && (printed > FEW_LINES || output.offsetHeight > innerHeight / 2)) {
+    if (error instanceof Refusal && isLong(output)) {
       output.before(element("p", "failed", `The run failed after this output. ${error.message.split("\n")[0]}`));
     }
     throw error;

@@ -23,6 +23,12 @@ async function type(page, text) {
   await page.keyboard.insertText(text);
 }
 
+async function anotherTab(page) {
+  const other = await page.context().newPage();
+  await other.goto(site.address);
+  return other;
+}
+
 /** Each visit has a storage of its own, and fails on an uncaught error or a request to elsewhere. */
 function visit(title, fragment, steps, { address = site.address, ...options } = {}) {
   test(title, async () => {
@@ -159,8 +165,7 @@ visit("what is typed survives a reload and a link", link("script", "1"), async (
 visit("two tabs keep their own texts", "", async (page) => {
   await type(page, "20 + 22");
   await shows(page, "42");
-  const other = await page.context().newPage();
-  await other.goto(site.address);
+  const other = await anotherTab(page);
   await type(other, "3 * 5");
   await shows(other, "15");
   await page.reload();
@@ -182,8 +187,7 @@ visit("a text is still one's own after its link is copied and opened", "", async
 visit("two tabs that take turns leave one draft each", "", async (page) => {
   await type(page, "homework");
   await part(page, ".examples").selectOption({ label: "Primes" });
-  const other = await page.context().newPage();
-  await other.goto(site.address);
+  const other = await anotherTab(page);
   for (let turn = 1; turn <= 6; turn += 1) {
     await type(page, `100 + ${turn}`);
     await shows(page, `10${turn}`);
@@ -199,8 +203,7 @@ visit("two tabs that take turns leave one draft each", "", async (page) => {
 
 visit("a closed tab's text is kept when an older tab writes", "", async (page) => {
   await settled(page);
-  const other = await page.context().newPage();
-  await other.goto(site.address);
+  const other = await anotherTab(page);
   await type(other, "3 * 5");
   await shows(other, "15");
   await other.close();

@@ -64,10 +64,7 @@ impl<'a> Inference<'a> {
         let captures = self.resolved.closure(id).map_or(&[][..], |closure| &closure.captures);
         self.store.work += captures.len();
         let captures = captures.iter().map(|&(outer, _)| self.variable(outer)).collect();
-        Type {
-            function: Some(self.store.functions.add(Function::Written(id, captures))),
-            ..Type::of(Kinds::FUNCTION)
-        }
+        Type::of_function(self.store.functions.add(Function::Written(id, captures)))
     }
 
     pub(super) fn define_function(&mut self, id: NodeId) {
@@ -193,8 +190,7 @@ impl<'a> Inference<'a> {
         self.is_dispatching |= may_be_paired;
         let mut all = Outcome { result: Type::NEVER, passing: Type::NEVER };
         for &id in functions {
-            let function = Type { function: Some(id), ..Type::of(Kinds::FUNCTION) };
-            let own = self.apply(function, call, false);
+            let own = self.apply(Type::of_function(id), call, false);
             all.result = self.store.join(all.result, own.result);
             all.passing = self.store.join(all.passing, own.passing);
         }
@@ -305,12 +301,7 @@ impl<'a> Inference<'a> {
         let (failures, reads) = (self.failures, self.globals_read.len());
         self.active.push((id, arguments));
         let frame = Frame { is_function: true, calls, is_certain, ..Frame::default() };
-        let outcome = self.run(
-            node,
-            frame,
-            captures,
-            Type { function: Some(id), ..Type::of(Kinds::FUNCTION) },
-        );
+        let outcome = self.run(node, frame, captures, Type::of_function(id));
         let (_, arguments) = self.active.pop().expect("it has just been pushed");
         self.remember(id, arguments, outcome, reads, self.failures == failures && !is_written_here);
         outcome

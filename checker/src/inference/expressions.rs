@@ -190,10 +190,7 @@ impl Inference<'_> {
                 self.import(&declared.result)
             }
             typing if signature.behaviour == Behaviour::Constant => Type::of(typing.result()),
-            _ => Type {
-                function: Some(self.store.functions.add(Function::Predefined(item))),
-                ..Type::of(Kinds::FUNCTION)
-            },
+            _ => Type::of_function(self.store.functions.add(Function::Predefined(item))),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Whether a value fits a type that the host has declared.
 
-use ellone_diagnostics::words::{quote, string_literal};
+use ellone_diagnostics::words::quote;
 use ellone_diagnostics::{Code, Diagnostic};
 use ellone_parser::syntax::ast::NodeId;
 
@@ -202,24 +202,15 @@ impl Inference<'_> {
                     .with_note("test it with `in` first")
             }
             Fault::String(Some(name), known) => {
-                let finding = finding(
-                    self,
-                    format!("cannot be {}", string_literal(&self.store.symbols.get(name))),
-                );
+                let finding = finding(self, format!("cannot be {}", self.store.quoted(name)));
                 self.with_nearest(finding, name, &known, self.literal_span(id))
             }
-            Fault::Missing(name) => finding(
-                self,
-                format!("needs the key {}", string_literal(&self.store.symbols.get(name))),
-            ),
+            Fault::Missing(name) => {
+                finding(self, format!("needs the key {}", self.store.quoted(name)))
+            }
             Fault::Unknown(name, known) => {
-                let finding = finding(
-                    self,
-                    format!(
-                        "cannot have the key {}",
-                        string_literal(&self.store.symbols.get(name))
-                    ),
-                );
+                let finding =
+                    finding(self, format!("cannot have the key {}", self.store.quoted(name)));
                 self.with_nearest(finding, name, &known, None)
             }
         }

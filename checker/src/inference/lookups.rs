@@ -53,7 +53,7 @@ impl Inference<'_> {
         (minds_absence && is_nil_if_absent).then(|| {
             let message = format!(
                 "{subject} always has the key {}, as nil if the data lacks it",
-                string_literal(&self.store.symbols.get(name))
+                self.store.quoted(name)
             );
             self.finding(Code::MayBeNil, at, message)
                 .with_note("test its value with `!= nil`, or give it a fallback with `??`")

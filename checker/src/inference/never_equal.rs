@@ -1,6 +1,6 @@
 //! Comparisons whose answer the types give away, and which must therefore be mistakes.
 
-use ellone_diagnostics::words::{count, quote, string_literal};
+use ellone_diagnostics::words::{count, quote};
 use ellone_diagnostics::{Code, Diagnostic, Span};
 use ellone_parser::syntax::ast::{Node, NodeId};
 
@@ -30,10 +30,11 @@ impl Inference<'_> {
     fn never_equal_within(
         &mut self,
         at: Span,
-        (id, value): Operand,
-        (other_id, other): Operand,
+        left: Operand,
+        right: Operand,
         depth: usize,
     ) -> Option<Diagnostic> {
+        let ((id, value), (other_id, other)) = (left, right);
         let (own, theirs) = (value.kinds - Kinds::NIL, other.kinds - Kinds::NIL);
         if own.is_empty() || theirs.is_empty() {
             return None;
@@ -55,40 +56,36 @@ impl Inference<'_> {
                     .with_readings(fix.into_iter().collect()),
             );
         }
-        if (own | theirs) == Kinds::LIST {
-            return self.items_never_equal(
-                at,
-                (id, value),
-                (other_id, other),
-                depth.checked_sub(1)?,
-            );
+        match own | theirs {
+            Kinds::LIST => self.items_never_equal(at, left, right, depth.checked_sub(1)?),
+            Kinds::MAP => self.fields_never_equal(at, left, right, depth.checked_sub(1)?),
+            _ if theirs == Kinds::STRING => self.strings_never_equal(at, left, right),
+            _ => None,
         }
-        if (own | theirs) == Kinds::MAP {
-            return self.fields_never_equal(
-                at,
-                (id, value),
-                (other_id, other),
-                depth.checked_sub(1)?,
-            );
-        }
+    }
+
+    /// For an enum, and strings of which it lacks one.
+    fn strings_never_equal(
+        &mut self,
+        at: Span,
+        (id, value): Operand,
+        (other_id, other): Operand,
+    ) -> Option<Diagnostic> {
         let (choice, written) =
             (self.store.strings.get(value.strings?), self.store.strings.get(other.strings?));
         let is_strange = |member: &&Symbol| {
             choice.declared.binary_search(member).is_err()
                 && choice.members.binary_search(member).is_err()
         };
-        let is_judged = !choice.declared.is_empty() && theirs == Kinds::STRING;
+        let is_judged = !choice.declared.is_empty();
         let strange = if written.declared.is_empty() {
             written.members.iter().find(is_strange)
         } else {
             written.declared.iter().all(|member| is_strange(&member)).then(|| &written.members[0])
         };
         let strange = *strange.filter(|_| is_judged)?;
-        let message = format!(
-            "{} is never {}",
-            quote(self.ast.text(id)),
-            string_literal(&self.store.symbols.get(strange))
-        );
+        let message =
+            format!("{} is never {}", quote(self.ast.text(id)), self.store.quoted(strange));
         let literal = self.literal_span(other_id);
         let finding = self.finding(Code::NeverEqual, literal.unwrap_or(at), message);
         Some(self.with_nearest(finding, strange, &choice.declared, literal))
@@ -189,13 +186,9 @@ impl Inference<'_> {
             let theirs = (self.written_value(other_id, field.name), field.value);
             let mut finding = self.never_equal_within(at, own, theirs, depth)?;
             if own.0 == id {
-                finding.notes.insert(
-                    0,
-                    format!(
-                        "this concerns the key {}",
-                        string_literal(&self.store.symbols.get(field.name))
-                    ),
-                );
+                finding
+                    .notes
+                    .insert(0, format!("this concerns the key {}", self.store.quoted(field.name)));
             }
             Some(finding)
         })
@@ -213,9 +206,9 @@ impl Inference<'_> {
             sure.find(|field| record.field(field.name).is_none()).map(|field| field.name)
         };
         let subject = quote(self.ast.text(id));
-        let key = |own: &Self, name| string_literal(&own.store.symbols.get(name));
         if let Some(name) = lacking(record, written) {
-            let message = format!("{subject} never equals a map with the key {}", key(self, name));
+            let message =
+                format!("{subject} never equals a map with the key {}", self.store.quoted(name));
             let known: Vec<Symbol> = record.fields.iter().map(|field| field.name).collect();
             return Some(self.with_nearest(
                 self.finding(Code::NeverEqual, at, message),
@@ -225,7 +218,8 @@ impl Inference<'_> {
             ));
         }
         let name = lacking(written, record)?;
-        let message = format!("{subject} never equals a map without the key {}", key(self, name));
+        let message =
+            format!("{subject} never equals a map without the key {}", self.store.quoted(name));
         Some(self.finding(Code::NeverEqual, at, message).with_note("compare the fields one by one"))
     }
 

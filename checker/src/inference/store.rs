@@ -4,6 +4,7 @@ use std::hash::Hash;
 use std::marker::PhantomData;
 use std::rc::Rc;
 
+use ellone_diagnostics::words::string_literal;
 use ellone_parser::syntax::ast::NodeId;
 use foldhash::HashMap;
 
@@ -171,6 +172,10 @@ impl Type {
         Type { kinds, strings: None, list: None, records: None, function: None, object: None }
     }
 
+    pub fn of_function(id: Id<Function>) -> Type {
+        Type { function: Some(id), ..Type::of(Kinds::FUNCTION) }
+    }
+
     /// Whether no value has it, as of a call that never returns.
     #[inline]
     pub fn is_never(self) -> bool {
@@ -234,6 +239,11 @@ impl Store {
     pub fn symbol(&mut self, text: &str) -> Symbol {
         self.work += text.len() / 64;
         self.symbols.add(text)
+    }
+
+    /// In quotes, for a message.
+    pub fn quoted(&self, symbol: Symbol) -> String {
+        string_literal(&self.symbols.get(symbol))
     }
 
     pub fn literal(&mut self, text: &str) -> Type {

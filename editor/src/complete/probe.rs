@@ -122,7 +122,7 @@ impl Probe {
                     return Completion::new(name, CompletionKind::Variable);
                 };
                 Completion {
-                    detail: Some(crate::hover::usage_of(ast, name, parameters)),
+                    detail: Some(ast.usage(name, parameters)),
                     ..Completion::new(name, CompletionKind::Function)
                 }
             });

@@ -14,6 +14,7 @@ use ellone_parser::syntax::ast::{Arithmetic, BinaryOp, Node, NodeId};
 use super::check::{Context, Globals, Role};
 use super::host::{Host, Item, signature};
 use super::{Error, Numbers};
+use crate::builtins;
 use crate::eval::{AfterFailure, Setting, Unit, Units};
 use crate::lower::tree::{Predefined, Tree};
 use crate::runtime::machine::{Fault, Machine};
@@ -174,15 +175,17 @@ pub fn load(host: &mut Host, source: &Source) -> Result<Vec<Diagnostic>, Error> 
 
 /// Whether a node may give a float that would be an exact number in an exact text.
 fn would_differ_if_exact(resolved: &Resolved, id: NodeId) -> bool {
-    /// They divide, or read numbers as literals are read.
-    const BUILTINS: [&str; 3] = ["mean", "median", "from_json"];
     let ast = &resolved.ast;
     match ast.node(id) {
         Node::Float(_) | Node::Binary { op: BinaryOp::Arithmetic(Arithmetic::Divide), .. } => true,
         Node::Binary { op: BinaryOp::Arithmetic(Arithmetic::Power), right, .. } => {
             !matches!(ast.node(right), Node::Int(_))
         }
-        Node::Name(name) => resolved.signature(id).is_some() && BUILTINS.contains(&ast.name(name)),
+        Node::Name(name) => {
+            resolved.signature(id).is_some()
+                && builtins::find(ast.name(name))
+                    .is_some_and(|builtin| builtin.makes_floats_unless_exact)
+        }
         _ => false,
     }
 }
@@ -211,11 +214,10 @@ pub fn shared_slot(host: &Host, name: &str) -> Option<usize> {
 
 fn signature_of(resolved: &Resolved, variable: &Variable) -> Signature {
     let (ast, name) = (&resolved.ast, resolved.ast.name(variable.name));
-    let plain = match variable.parameters.map(|parameters| ast.list(parameters)) {
+    let plain = match variable.parameters {
         Some(parameters) => {
-            let names: Vec<&str> = parameters.iter().map(|&id| ast.text(id)).collect();
-            let usage = format!("{name}({})", names.join(", "));
-            signature(usage, Origin::Script, Arity::exactly(names.len()), Behaviour::Acts)
+            let arity = Arity::exactly(ast.list(parameters).len());
+            signature(ast.usage(name, parameters), Origin::Script, arity, Behaviour::Acts)
         }
         None => signature(name.to_owned(), Origin::Script, Arity::exactly(0), Behaviour::Constant),
     };

@@ -94,7 +94,8 @@ pub(super) const TABLE: &[Builtin] = &[
         Gives::Plain(Kinds::ANY),
         "The value of a JSON text. Its numbers are read as literals are.",
         Pure(json::from_json),
-    ),
+    )
+    .making_floats_unless_exact(),
 ];
 
 fn shown(budget: &mut Budget, value: &Value, style: Style) -> Outcome {

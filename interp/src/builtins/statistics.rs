@@ -45,14 +45,16 @@ pub(super) const TABLE: &[Builtin] = &[
         Gives::Statistic(Kinds::NUMBER),
         "The sum of the numbers over their count.",
         Pure(mean),
-    ),
+    )
+    .making_floats_unless_exact(),
     builtin(
         "median(x, …)",
         &[],
         Gives::Statistic(Kinds::NUMBER),
         "The middle one of the numbers in order, or the mean of the middle two.",
         Pure(median),
-    ),
+    )
+    .making_floats_unless_exact(),
     builtin(
         "stdev(x, …)",
         &[],

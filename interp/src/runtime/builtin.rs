@@ -67,6 +67,7 @@ pub struct Builtin {
     pub(crate) quick: Option<Quick>,
     /// With the index of the argument that it judges.
     pub(crate) vet: Option<(usize, Vet)>,
+    pub(crate) makes_floats_unless_exact: bool,
 }
 
 /// Name and arity are read from the signature, so that they cannot disagree with it.
@@ -114,6 +115,7 @@ pub const fn builtin(
         work,
         quick,
         vet: None,
+        makes_floats_unless_exact: false,
     }
 }
 
@@ -126,6 +128,11 @@ impl Builtin {
     /// Adds a note for a call with the wrong number of arguments.
     pub(crate) const fn hinting(self, hint: &'static str) -> Builtin {
         Builtin { hint: Some(hint), ..self }
+    }
+
+    /// It divides, or reads numbers as literals are read.
+    pub(crate) const fn making_floats_unless_exact(self) -> Builtin {
+        Builtin { makes_floats_unless_exact: true, ..self }
     }
 
     /// Has an argument judged before the run, where it is a literal string.

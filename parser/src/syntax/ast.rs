@@ -345,6 +345,12 @@ impl Ast {
         }
     }
 
+    /// How a function is called, as `area(w, h)`.
+    pub fn usage(&self, name: &str, parameters: Nodes) -> String {
+        let names: Vec<&str> = self.list(parameters).iter().map(|&id| self.text(id)).collect();
+        format!("{name}({})", names.join(", "))
+    }
+
     /// A call's arguments, with a method's receiver first.
     pub fn arguments(&self, call: NodeId) -> impl Iterator<Item = NodeId> {
         let callee = match self.node(call) {

@@ -40,7 +40,7 @@ fn with_listing<T>(
 }
 
 fn report(subject: &Subject, listing: &Listing, form: Form) -> Result<Report, Refusal> {
-    let (table, fits_grid) = (listing.table, listing.fits_grid());
+    let table = listing.table;
     let mut report = Report::new(String::new(), "");
     match form {
         Form::Json if !listing.has_short_kernels() => return Err(listing.too_large("to list")),
@@ -50,14 +50,14 @@ fn report(subject: &Subject, listing: &Listing, form: Form) -> Result<Report, Re
         }
         Form::Dot => report.text = automata::dot(&listing.boxes()),
         Form::Svg => report.text = automata::svg(&listing.boxes()),
-        Form::Markdown | Form::Csv if !fits_grid => return Err(listing.too_large("for a grid")),
         Form::Markdown => {
-            report.text = format!("{}\n{}", listing.grid().markdown(), listing.key().markdown())
+            report.text =
+                format!("{}\n{}", listing.bounded_grid()?.markdown(), listing.key().markdown())
         }
-        Form::Csv => report.text = listing.grid().csv(),
+        Form::Csv => report.text = listing.bounded_grid()?.csv(),
         Form::Text(width) => {
             let mut parts = vec![subject.reading(listing.grammar)];
-            if fits_grid && listing.has_few_entries() {
+            if listing.fits_grid() && listing.has_few_entries() {
                 let grid = listing.grid();
                 parts.extend([listing.key().text(), listing.item_sets()]);
                 parts.push(if grid.width() > width {
@@ -84,10 +84,7 @@ fn report(subject: &Subject, listing: &Listing, form: Form) -> Result<Report, Re
 pub fn lr_section(subject: &Subject, kind: Kind) -> Result<String, Refusal> {
     with_listing(subject, kind, |listing| {
         let mut html = super::page::paragraphs(&listing.summary());
-        if !listing.fits_grid() {
-            return Err(listing.too_large("for a grid"));
-        }
-        let grid = listing.grid();
+        let grid = listing.bounded_grid()?;
         html += &grid
             .html(|row, column| if grid.rows[row][column].contains('/') { "conflict" } else { "" });
         html += &listing.key().html(|_, _| "");
@@ -104,13 +101,7 @@ pub fn lr_section(subject: &Subject, kind: Kind) -> Result<String, Refusal> {
 
 /// Only ACTION and GOTO, and the productions by the numbers that they have there.
 pub(super) fn lr_grids(subject: &Subject, kind: Kind) -> Result<(Grid, Grid), Refusal> {
-    with_listing(subject, kind, |listing| {
-        if listing.fits_grid() {
-            Ok((listing.grid(), listing.key()))
-        } else {
-            Err(listing.too_large("for a grid"))
-        }
-    })
+    with_listing(subject, kind, |listing| Ok((listing.bounded_grid()?, listing.key())))
 }
 
 /// Only the conflicts of that table.
@@ -155,6 +146,10 @@ impl Listing<'_> {
     fn fits_grid(&self) -> bool {
         self.size() * (self.grammar.terminal_count() + self.grammar.nonterminals().len())
             <= MAX_CELLS
+    }
+
+    fn bounded_grid(&self) -> Result<Grid, Refusal> {
+        if self.fits_grid() { Ok(self.grid()) } else { Err(self.too_large("for a grid")) }
     }
 
     fn too_large(&self, for_what: &str) -> Refusal {

@@ -64,7 +64,8 @@ fn analysed(subject: &Subject) -> Result<(Grammar, Analysis), Refusal> {
 /// Some parts as HTML, for a page of another's making. In it, every symbol is text.
 pub fn sections(subject: &Subject, wanted: &[Section]) -> Result<Vec<String>, Refusal> {
     let (grammar, analysis) = analysed(subject)?;
-    wanted.iter().map(|section| section.html(subject, &grammar, &analysis)).collect()
+    let findings = Findings::of(subject, &grammar, &analysis);
+    wanted.iter().map(|section| section.html(subject, &grammar, &analysis, &findings)).collect()
 }
 
 impl Section {
@@ -73,10 +74,10 @@ impl Section {
         subject: &Subject,
         grammar: &Grammar,
         analysis: &Analysis,
+        findings: &Findings,
     ) -> Result<String, Refusal> {
-        let findings = || Findings::of(subject, grammar, analysis);
         Ok(match self {
-            Section::Verdict => paragraphs(&findings().verdict()),
+            Section::Verdict => paragraphs(&findings.verdict()),
             Section::Rules => rules(subject, grammar),
             Section::Classes => {
                 let classes = Classes::of(grammar, analysis);
@@ -85,7 +86,7 @@ impl Section {
             Section::Sentences => samples(grammar, analysis),
             Section::Sets => super::sets::grid(grammar, &analysis.sets).html(|_, _| ""),
             Section::Table => table(grammar, analysis)?,
-            Section::Conflicts => problems(subject, grammar, analysis, &findings()),
+            Section::Conflicts => problems(subject, grammar, analysis, findings),
         })
     }
 }
@@ -93,15 +94,16 @@ impl Section {
 /// The page, with the trace and tree of `input` if there is one.
 pub fn page(subject: &Subject, input: Option<&str>) -> Result<Report, Refusal> {
     let (grammar, analysis) = analysed(subject)?;
+    let findings = Findings::of(subject, &grammar, &analysis);
+    let html = |section: Section| section.html(subject, &grammar, &analysis, &findings);
     let mut sections = Vec::new();
     for section in HEADED {
-        sections.push((format!("{section:?}"), section.html(subject, &grammar, &analysis)?));
+        sections.push((format!("{section:?}"), html(section)?));
     }
     if let Some(text) = input {
         sections.push(("Parse".to_owned(), parse(subject, &grammar, &analysis, text)?));
     }
-    let (title, summary) =
-        (escaped(grammar.source().name()), Section::Verdict.html(subject, &grammar, &analysis)?);
+    let (title, summary) = (escaped(grammar.source().name()), html(Section::Verdict)?);
     let links: String =
         sections.iter().map(|(name, _)| format!("<a href=\"#{name}\">{name}</a>")).collect();
     let body: String = sections

@@ -36,6 +36,9 @@ const TYPES: [(&str, Kinds); 7] = [
     ("object", Kinds::MAP),
 ];
 
+const TIME_FORMATS: [(&str, Kinds); 3] =
+    [("date", Kinds::DATE), ("date-time", Kinds::INSTANT), ("datetime", Kinds::INSTANT)];
+
 /// Whether a keyword's value has the right shape, and what that is.
 type Shape = (fn(&Json) -> bool, &'static str);
 
@@ -287,15 +290,13 @@ impl<'a> Reader<'a> {
         if let Some(values) = self.listed_values(conjunction) {
             return Ok(forms_of_values(&values, stated.unwrap_or(Kinds::ALL)));
         }
+        let has_decimal_format = conjunction.has_text("format", &["decimal"]);
+        let has_time_format = conjunction.has_text("format", &TIME_FORMATS.map(|(name, _)| name));
         let mut kinds = match stated {
             Some(kinds) => kinds,
             None if has(&["properties", "additionalProperties"]) => Kinds::MAP,
             None if has(&["items", "prefixItems"]) => Kinds::LIST,
-            None if conjunction
-                .has_text("format", &["decimal", "date", "date-time", "datetime"]) =>
-            {
-                Kinds::STRING
-            }
+            None if has_decimal_format || has_time_format => Kinds::STRING,
             None => return Ok(vec![Form::Plain(Kinds::ANY)]),
         };
         let mut forms = Vec::new();
@@ -305,7 +306,7 @@ impl<'a> Reader<'a> {
         if kinds.meets(Kinds::LIST) {
             forms.push(self.list(conjunction)?);
         }
-        let is_decimal = conjunction.has_text("format", &["decimal"])
+        let is_decimal = has_decimal_format
             || conjunction.has_text("pattern", &DECIMAL_PATTERNS)
             || conjunction
                 .all("pattern")
@@ -315,9 +316,7 @@ impl<'a> Reader<'a> {
             forms.push(Form::Decimal);
             kinds = kinds - Kinds::STRING - Kinds::NUMBER;
         }
-        for (format, kind) in
-            [("date", Kinds::DATE), ("date-time", Kinds::INSTANT), ("datetime", Kinds::INSTANT)]
-        {
+        for (format, kind) in TIME_FORMATS {
             if cfg!(feature = "dates")
                 && kinds.meets(Kinds::STRING)
                 && conjunction.has_text("format", &[format])
